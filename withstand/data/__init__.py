@@ -1,0 +1,1 @@
+"""Test results: samples, pairs, and the files they come from."""

@@ -1,0 +1,75 @@
+"""What samples and pairs have in common."""
+
+from abc import abstractmethod
+from typing import Any, Self
+
+import numpy as np
+
+from withstand.data.columns import Origin, frozen
+from withstand.numerics.ops import Array
+from withstand.tables import Displayed, Table
+
+
+class Observations(Displayed):
+    """Immutable rows, each standing for ``count`` units or pairs."""
+
+    count: Array
+    origin: Origin
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"A {type(self).__name__} cannot be changed. Build a new one.")
+
+    def __len__(self) -> int:
+        return len(self.count)
+
+    @property
+    def units(self) -> int:
+        """How many units, or pairs, were on test."""
+        return int(self.count.sum())
+
+    @property
+    @abstractmethod
+    def failures(self) -> int:
+        """How many failures were seen."""
+
+    @property
+    @abstractmethod
+    def censored(self) -> int:
+        """How many units, or components, were still working when last seen."""
+
+    @property
+    @abstractmethod
+    def latest(self) -> float:
+        """The greatest value in the data."""
+
+    @abstractmethod
+    def _description(self) -> list[str]: ...
+
+    def _facts(self) -> dict[str, Any]:
+        return {
+            "units": self.units,
+            "failures": self.failures,
+            "censored": self.censored,
+            "source": self.origin.source or None,
+            "columns": dict(self.origin.columns),
+            "notes": list(self.origin.notes),
+        }
+
+    def _lines(self) -> list[str]:
+        used = ", ".join(f"{role}: {name}" for role, name in self.origin.columns)
+        source = [f"{self.origin.source} ({used})" if used else self.origin.source] if self.origin.source else []
+        return [*source, *self._description(), *self.origin.notes]
+
+    def _tables(self) -> list[Table]:
+        return [Table(type(self).__name__, [[line] for line in self._lines()])]
+
+    def _store(self, origin: Origin, columns: dict[str, Array]) -> None:
+        """Keep checked columns, leaving out rows that stand for no units."""
+        if not columns["count"].all():
+            kept = np.flatnonzero(columns["count"])
+            origin, columns = origin.taking(kept), {name: values[kept] for name, values in columns.items()}
+        self.__dict__.update({name: frozen(values) for name, values in columns.items()}, origin=origin)
+
+    @classmethod
+    def _blank(cls) -> Self:
+        return cls.__new__(cls)

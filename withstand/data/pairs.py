@@ -1,0 +1,101 @@
+"""Test results from systems of two components."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from withstand.data import columns
+from withstand.data.columns import Origin
+from withstand.data.observations import Observations
+from withstand.data.sample import Sample
+from withstand.errors import counted
+from withstand.numerics.ops import Array
+
+_UNNAMED = Origin()
+
+
+class Pairs(Observations):
+    """Lifetimes or strengths of two components per system, each with its own right censoring.
+
+    A censored component ran on unobserved; it was not taken out. Two failures at exactly the same time
+    are a tie: one shock took both.
+
+    Parameters
+    ----------
+    time_1, time_2
+        When each component failed or was last seen working.
+    failed_1, failed_2
+        True for a failure, false for a suspension. By default every component failed.
+    count
+        How many pairs each row stands for.
+
+    Examples
+    --------
+    >>> Pairs([2.0, 5.0], [2.0, 7.5], failed_2=[True, False]).ties
+    1
+    """
+
+    time_1: Array
+    time_2: Array
+    failed_1: Array
+    failed_2: Array
+
+    def __init__(
+        self,
+        time_1: ArrayLike,
+        time_2: ArrayLike,
+        failed_1: ArrayLike | None = None,
+        failed_2: ArrayLike | None = None,
+        count: ArrayLike | None = None,
+        *,
+        _origin: Origin = _UNNAMED,
+    ) -> None:
+        size = len(columns.numbers("time_1", time_1, _origin))
+        rows = {"count": columns.counts(count, _origin, size)}
+        for i, times, failed in ((1, time_1, failed_1), (2, time_2, failed_2)):
+            rows[f"time_{i}"] = columns.times(f"time_{i}", times, _origin, size)
+            rows[f"failed_{i}"] = columns.flags(f"failed_{i}", failed, _origin, size)
+            columns.require_lifetimes(f"time_{i}", rows[f"time_{i}"], rows[f"failed_{i}"], _origin)
+        self._store(_origin, rows)
+
+    @property
+    def failures(self) -> int:
+        return int(self.count @ self.failed_1 + self.count @ self.failed_2)
+
+    @property
+    def censored(self) -> int:
+        return 2 * self.units - self.failures
+
+    @property
+    def latest(self) -> float:
+        return float(max(self.time_1.max(), self.time_2.max()))
+
+    @property
+    def ties(self) -> int:
+        """How many pairs failed together."""
+        return int(self.count @ self._tied)
+
+    @property
+    def _tied(self) -> Array:
+        return np.asarray(self.failed_1 & self.failed_2 & (self.time_1 == self.time_2))
+
+    def _lifetimes(self, system: str) -> Sample:
+        """The observed life of the series system or of one component."""
+        if system == "series":
+            first = np.minimum(self.time_1, self.time_2)
+            seen = self.failed_1 & (self.time_1 == first) | self.failed_2 & (self.time_2 == first)
+            return Sample(first, seen, self.count)
+        if system == "component-1":
+            return Sample(self.time_1, self.failed_1, self.count)
+        return Sample(self.time_2, self.failed_2, self.count)
+
+    def _facts(self) -> dict[str, Any]:
+        return {**super()._facts(), "ties": self.ties}
+
+    def _description(self) -> list[str]:
+        each = f"{self.count @ self.failed_1:,.0f} of component 1, {self.count @ self.failed_2:,.0f} of component 2"
+        return [
+            f"{counted(self.units, 'pair')}: {counted(self.failures, 'failure')} ({each}), "
+            f"{counted(self.censored, 'suspension')}, {counted(self.ties, 'tie')}"
+        ]

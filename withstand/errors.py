@@ -1,0 +1,32 @@
+"""The errors Withstand raises on purpose. Each message gives the place, the cause and the remedy."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class WithstandError(ValueError):
+    """Input that Withstand cannot use."""
+
+
+class Unavailable(WithstandError):
+    """A method that has no valid answer for these data. The message is the reason."""
+
+
+def unknown_name(kind: str, name: object, valid: Iterable[str], place: str = "") -> WithstandError:
+    """An error for a misspelt name that lists the valid ones."""
+    names = list(valid)
+    close = get_close_matches(str(name), names, n=1)
+    hint = f" Did you mean {close[0]!r}?" if close else ""
+    where = f"{place}: " if place else ""
+    return WithstandError(f"{where}unknown {kind} {name!r}.{hint} Choose from: {', '.join(names)}.")
+
+
+def listing(items: Iterable[object], most: int = 10) -> str:
+    """Join items for a message, cutting a long list short."""
+    words = [str(item) for item in items]
+    rest = f" and {len(words) - most:,} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest
+
+
+def counted(number: float, noun: str) -> str:
+    return f"{number:,.0f} {noun}" + ("" if number == 1 else "s")

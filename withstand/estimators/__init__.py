@@ -1,0 +1,1 @@
+"""Every estimate that needs no MCMC, and the table that compares them."""

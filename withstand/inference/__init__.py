@@ -1,0 +1,1 @@
+"""Sampling with PyMC, checks with ArviZ, and fits that can be saved."""

@@ -1,0 +1,75 @@
+"""Checks on a sampler's draws."""
+
+import numpy as np
+
+from withstand.checks import Check
+from withstand.estimators.bayes import ExactPosterior
+from withstand.models.problem import Problem
+from withstand.numerics.ops import Array
+
+_MORE = "Raise --draws, use --engine exact where it is offered, or state firmer priors."
+_LARGEST_R_HAT = 1.01
+_LEAST_ESS = 400
+_ALLOWED_ERRORS = 4.5
+_PROBABILITIES = (0.05, 0.5, 0.95)
+_EXACT_DRAWS = 10_000
+
+
+def effective_size(values: Array, method: str = "mean") -> float:
+    from arviz_stats.base import array_stats
+
+    if values.shape[-1] < 4:
+        return 1.0
+    options = {"prob": (0.05, 0.95)} if method == "tail" else {}
+    return float(np.nan_to_num(array_stats.ess(values, chain_axis=0, draw_axis=1, method=method, **options), nan=1.0))
+
+
+def _lines(problem: Problem, params: dict[str, Array]) -> dict[str, Array]:
+    return {name: line for name, (line, _) in problem.reported(params).items()}
+
+
+def convergence(problem: Problem, params: dict[str, Array], statistics: dict[str, Array]) -> list[Check]:
+    from arviz_stats.base import array_stats
+
+    lines = _lines(problem, params)
+    if "scale" in lines:
+        lines.pop("rate", None)
+    # R-hat needs two chains, so a lone one is compared with itself, half against half.
+    halves = {n: v if len(v) > 1 else v[0, : v.shape[1] // 2 * 2].reshape(2, -1) for n, v in lines.items()}
+    r_hats = {n: float(np.nan_to_num(array_stats.rhat(v, chain_axis=0, draw_axis=1), nan=np.inf)) for n, v in halves.items()}
+    sizes = {name: min(effective_size(v, "bulk"), effective_size(v, "tail")) for name, v in lines.items()}
+    worst, fewest = max(r_hats, key=lambda name: r_hats[name]), min(sizes, key=lambda name: sizes[name])
+    checks = [
+        Check("r-hat", r_hats[worst] < _LARGEST_R_HAT, f"largest {r_hats[worst]:.3f} ({worst})", f"The chains disagree. {_MORE}"),
+        Check(
+            "ess",
+            sizes[fewest] >= _LEAST_ESS,
+            f"smallest {sizes[fewest]:,.0f} effective draws ({fewest})",
+            f"Intervals need {_LEAST_ESS} or more. {_MORE}",
+        ),
+    ]
+    if "diverging" in statistics:
+        count = int(statistics["diverging"].sum())
+        remedy = "The sampler may have missed part of the posterior. Use --engine exact, or state firmer priors."
+        checks.append(Check("divergences", count == 0, f"{count:,} of {statistics['diverging'].size:,} draws", remedy))
+    return checks
+
+
+def agreement(problem: Problem, params: dict[str, Array], exact: ExactPosterior) -> Check:
+    """Whether the draws fall below the exact posterior's quantiles as often as they should."""
+    reference = _lines(problem, exact._draw(_EXACT_DRAWS, np.random.default_rng(0)))
+    worst, where = 0.0, ""
+    for name, values in _lines(problem, params).items():
+        cuts = np.quantile(reference[name], _PROBABILITIES)
+        for p, cut in zip(_PROBABILITIES, cuts, strict=True):
+            below = values <= cut
+            size = min(effective_size(below * 1.0), values.size) if 0 < below.mean() < 1 else values.size
+            error = np.sqrt(p * (1 - p) * (1 / size + 1 / exact._effective_size(reference[name])))
+            if (distance := abs(below.mean() - p) / error) >= worst:
+                worst, where = distance, name
+    return Check(
+        "exact-posterior",
+        worst < _ALLOWED_ERRORS,
+        f"the draws' quantiles lie within {worst:.1f} Monte Carlo errors of the exact ones ({where})",
+        f"Up to {_ALLOWED_ERRORS} is chance. Trust the bayes row, or use --engine exact.",
+    )

@@ -1,0 +1,167 @@
+"""Rank families on the same data by leave-one-out cross-validation."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from withstand.data.observations import Observations
+from withstand.errors import WithstandError, counted, listing
+from withstand.estimators.compare import Request
+from withstand.estimators.intervals import Confidence
+from withstand.estimators.methods import posterior_estimate
+from withstand.estimators.results import Estimate, strict_json
+from withstand.inference.fitting import Fit
+from withstand.numerics.ops import Array, quiet
+from withstand.tables import Displayed, Table, chance, number, percent
+
+MOST_ROWS = 20_000
+_CELLS_AT_ONCE = 2_000_000
+_UNRELIABLE_K = 0.7
+# Sivula and others, "Uncertainty in Bayesian leave-one-out cross-validation based model comparison": below
+# about 4 the difference is too small to matter, and its standard error cannot be trusted.
+_SMALL_DIFFERENCE = 4.0
+
+
+@dataclass(frozen=True)
+class Candidate:
+    model: str
+    elpd: float
+    difference: float
+    standard_error: float
+    """Of the difference from the best."""
+    distinguishable: bool
+    high_pareto_k: int
+    estimates: tuple[Estimate, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class Ranking(Displayed):
+    """Families from best to worst. ``best`` is the first one's fit, and ``verdict`` says what it all means."""
+
+    candidates: tuple[Candidate, ...]
+    best: Fit
+    level: float
+
+    @property
+    def verdict(self) -> str:
+        first = self.candidates[0].model
+        close = [each.model for each in self.candidates[1:] if not each.distinguishable]
+        if not close:
+            return f"The data favour {first}."
+        return (
+            f"The data cannot tell {first} apart from {listing(close)}. Choose on engineering grounds, or use the most "
+            "cautious of their answers."
+        )
+
+    @property
+    def warnings(self) -> list[str]:
+        return [
+            f"{each.model}: Pareto k is above {_UNRELIABLE_K} for {counted(each.high_pareto_k, 'unit')}, so its score is "
+            "unreliable; single results sway this fit."
+            for each in self.candidates
+            if each.high_pareto_k
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        content = {"models": [asdict(each) for each in self.candidates], "verdict": self.verdict, "warnings": self.warnings}
+        return dict(strict_json(content))
+
+    def to_pandas(self) -> Any:
+        """One row for each family and question."""
+        import pandas as pd
+
+        models = self.to_dict()["models"]
+        return pd.DataFrame([{k: v for k, v in m.items() if k != "estimates"} | e for m in models for e in m["estimates"] or [{}]])
+
+    def _tables(self) -> list[Table]:
+        header, rows = ["model", "elpd", "difference", "standard error"], []
+        for each in self.candidates:
+            rows.append([each.model, f"{each.elpd:.2f}", f"{each.difference:.2f}", f"{each.standard_error:.2f}"])
+            for e in each.estimates:
+                limits = f"{chance(e.lower, e.failure_upper, 4)} to {chance(e.upper, e.failure_lower, 4)}"
+                rows[-1].append(f"{chance(e.reliability, e.failure_probability, 4)} ({limits})")
+        for e in self.candidates[0].estimates:
+            header.append(f"{'R' if e.time is None else f'R({number(e.time)})'} ({percent(self.level)} interval)")
+        title = "Families, ranked by leave-one-out prediction (a higher elpd is better)"
+        return [Table(title, rows, header), Table("Verdict", [[line] for line in (self.verdict, *self.warnings)])]
+
+
+@quiet
+def rank(
+    fits: Sequence[Fit], time: float | Sequence[float] | None = None, system: str | None = None, *, level: float = 0.95
+) -> Ranking:
+    """Rank fits of different families to the same data, each beside its own reliability.
+
+    The score is ArviZ's Pareto-smoothed estimate of the log predictive density of each unit when left out.
+    """
+    fits = list(fits)
+    if len(fits) < 2 or not all(isinstance(each, Fit) for each in fits):
+        raise WithstandError("rank takes a list of two or more fits.")
+    data = fits[0]._problem.data
+    if any(_columns(each._problem.data) != _columns(data) for each in fits):
+        raise WithstandError("These fits are to different data, so their scores cannot be compared. Fit all to the same.")
+    require_few_rows(data)
+    count = np.concatenate([each.count for each in data.values()])
+    scores = [_leave_one_out(each) for each in fits]
+    order = np.argsort([-count @ elpd for elpd, _ in scores], kind="stable")
+    names = [each.model.name for each in fits]
+    candidates = []
+    for index in order:
+        (elpd, pareto_k), fit = scores[index], fits[index]
+        gaps = elpd - scores[order[0]][0]
+        difference = float(count @ gaps)
+        error = float(np.sqrt(count @ (gaps - difference / count.sum()) ** 2))
+        questions = Request(time, system, level).questions(fit._problem)
+        candidates.append(
+            Candidate(
+                names[index] if names.count(names[index]) == 1 else f"{names[index]} (fit {index + 1})",
+                float(count @ elpd),
+                difference,
+                error,
+                -difference > max(_SMALL_DIFFERENCE, 2 * error),
+                int(count @ (pareto_k > _UNRELIABLE_K)),
+                tuple(posterior_estimate("posterior", fit, question, Confidence(level)) for question in questions),
+            )
+        )
+    return Ranking(tuple(candidates), fits[order[0]], level)
+
+
+def require_few_rows(data: dict[str, Observations]) -> None:
+    if sum(map(len, data.values())) > MOST_ROWS:
+        raise WithstandError(f"Ranking is limited to {MOST_ROWS:,} rows. Merge equal rows with counts, or fit one model.")
+
+
+def _columns(data: dict[str, Observations]) -> dict[str, list[bytes]]:
+    return {p: [v.tobytes() for _, v in sorted(vars(each).items()) if isinstance(v, np.ndarray)] for p, each in data.items()}
+
+
+def _leave_one_out(fit: Fit) -> tuple[Array, Array]:
+    """For one unit of each row: its score and Pareto k. A count repeats the score; it does not scale the density."""
+    from arviz_base import from_dict
+    from arviz_stats import loo
+
+    elpd, pareto_k = [], []
+    step = max(_CELLS_AT_ONCE // fit._draws["log_slope"].size, 1)
+    for prefix, data in fit._problem.data.items():
+        for start in range(0, len(data), step):
+            rows = np.maximum(fit._log_likelihood_rows(prefix, slice(start, start + step)), -1e6)
+            # A row that no parameter affects, such as a suspension at time 0, has no tail to smooth.
+            varies = np.ptp(rows, axis=(0, 1)) > 1e-7
+            scores, shapes = rows.mean(axis=(0, 1)), np.zeros(len(varies))
+            if varies.any():
+                tree = from_dict({"posterior": {"any": rows[..., 0]}, "log_likelihood": {"row": rows[..., varies]}})
+                with warnings.catch_warnings():
+                    warnings.simplefilter("ignore")
+                    result = loo(tree, pointwise=True, reff=_efficiency(fit))
+                scores[varies], shapes[varies] = result.elpd_i.values, result.pareto_k.values
+            elpd.append(scores)
+            pareto_k.append(shapes)
+    return np.concatenate(elpd), np.concatenate(pareto_k)
+
+
+def _efficiency(fit: Fit) -> float:
+    total = fit._problem.log_likelihood(fit._draws)
+    return float(min(fit._effective_size(total) / total.size, 1.0))

@@ -1,0 +1,145 @@
+"""The saved fit: one netCDF file with no pickles.
+
+ArviZ's own groups hold the draws. The ``withstand`` group holds the internal coordinates and the data, and
+the root's ``withstand`` attribute describes the rest as JSON. A checksum covers all of them.
+"""
+
+import hashlib
+import io
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from withstand import limits
+from withstand.checks import Check
+from withstand.data.columns import Origin
+from withstand.data.observations import Observations
+from withstand.data.pairs import Pairs
+from withstand.data.replacement import Replacement
+from withstand.data.sample import Sample
+from withstand.errors import WithstandError
+from withstand.files import FilePath, read_bytes, replacing
+from withstand.models.problem import Problem
+from withstand.models.registry import FAMILIES
+from withstand.models.stress_strength import StressStrength
+from withstand.models.terms import STRESS
+from withstand.numerics.ops import Array
+from withstand.priors import distributions
+from withstand.priors.anchors import Anchored
+
+FORMAT = 1
+_SAMPLE_COLUMNS = ("times", "failed", "count", "start", "continued")
+_PAIR_COLUMNS = ("time_1", "time_2", "failed_1", "failed_2", "count")
+_PRIORS = (
+    "Beta", "Exponential", "Gamma", "HalfNormal", "InverseGamma", "LogNormal", "Normal", "StudentT", "Tabulated",
+    "Truncated", "Uniform", "Vague",
+)  # fmt: skip
+_TYPES: dict[str, Any] = {
+    **FAMILIES,
+    "stress-strength": StressStrength,
+    "prior.Anchored": Anchored,
+    "replacement": Replacement,
+    **{f"prior.{name}": getattr(distributions, name) for name in _PRIORS},
+}
+
+Contents = tuple[Problem, dict[str, Array], dict[str, Array], dict[str, Any], list[Check]]
+
+
+def write(
+    path: FilePath, draws: Any, problem: Problem, params: dict[str, Array], run: dict[str, Any], checks: Sequence[Check]
+) -> None:
+    import xarray as xr
+
+    variables: dict[str, Any] = {f"draws.{key}": (("chain", "draw"), np.array(values)) for key, values in params.items()}
+    described = {}
+    for prefix, data in problem.data.items():
+        side = "stress" if prefix else "data"
+        columns = {name: getattr(data, name) for name in (_PAIR_COLUMNS if isinstance(data, Pairs) else _SAMPLE_COLUMNS)}
+        columns["source_row"] = np.arange(1, len(data) + 1) if data.origin.rows is None else data.origin.rows
+        variables |= {f"{side}.{name}": (f"{side}_row", values) for name, values in columns.items()}
+        described[side] = {
+            "origin": {"source": data.origin.source, "columns": data.origin.columns, "notes": data.origin.notes},
+            "design": getattr(data, "design", None),
+            "replacement": _encode(getattr(data, "replacement", None)),
+        }
+    description = {"model": _encode(problem.model), "priors": problem.describe(), "run": run, **described}
+    text = json.dumps(description | {"checks": [asdict(check) for check in checks]})
+    tree = draws.copy()
+    tree["withstand"] = xr.Dataset(variables)
+    tree.attrs.update(withstand_format=FORMAT, withstand=text, withstand_sha256=_checksum(tree, text))
+    with replacing(path) as draft:
+        tree.to_netcdf(draft, engine="h5netcdf")
+
+
+def read(path: FilePath) -> Contents:
+    import xarray as xr
+
+    content = read_bytes(path, 4 * limits.FILE_BYTES)
+    try:
+        with xr.open_datatree(io.BytesIO(content), engine="h5netcdf") as tree:
+            if "withstand_format" not in tree.attrs:
+                raise WithstandError(f"{path}: not a fit saved by Withstand. Write one with --save or Fit.save.")
+            if (version := int(tree.attrs["withstand_format"])) > FORMAT:
+                raise WithstandError(
+                    f"{path}: saved in format {version}, but this release reads up to format {FORMAT}. Upgrade Withstand."
+                )
+            if tree.nbytes > 8 * limits.FILE_BYTES or _checksum(tree.load(), tree.attrs["withstand"]) != tree.attrs["withstand_sha256"]:
+                raise ValueError
+            return _contents(tree)
+    except WithstandError:
+        raise
+    except Exception:  # HDF5 reports damage through many kinds of error
+        raise WithstandError(f"{path}: damaged, or not a saved fit. Restore it from a copy, or fit again.") from None
+
+
+def _contents(tree: Any) -> Contents:
+    description = json.loads(tree.attrs["withstand"])
+
+    def arrays(group: str, prefix: str = "") -> dict[str, Array]:
+        variables = tree[group].data_vars if group in tree.children else {}
+        return {name.removeprefix(prefix): v.values for name, v in variables.items() if name.startswith(prefix)}
+
+    data = {
+        prefix: _observations(arrays("withstand", f"{side}."), description[side])
+        for prefix, side in (("", "data"), (STRESS, "stress"))
+        if side in description
+    }
+    problem = Problem.of(_decode(description["model"]), data.get(""), data.get(STRESS))
+    checks = [Check(**check) for check in description["checks"]]
+    return problem, arrays("withstand", "draws."), arrays("sample_stats"), description["run"], checks
+
+
+def _observations(columns: dict[str, Array], described: dict[str, Any]) -> Observations:
+    facts = described["origin"]
+    origin = Origin(facts["source"], columns.pop("source_row"), _decode(facts["columns"]), tuple(facts["notes"]))
+    if "time_1" in columns:
+        return Pairs(**columns, _origin=origin)
+    sample = Sample._blank()
+    sample._fill(origin, described["design"], _decode(described["replacement"]), **columns)
+    return sample
+
+
+def _checksum(tree: Any, text: str) -> str:
+    digest = hashlib.sha256(text.encode())
+    for group in sorted(tree.children):
+        for name in sorted(tree[group].data_vars):
+            digest.update(f"{group}/{name}".encode() + np.asarray(tree[group][name].values, "<f8").tobytes())
+    return digest.hexdigest()
+
+
+def _encode(value: Any) -> Any:
+    if is_dataclass(value):
+        names = [name for name, kind in _TYPES.items() if kind is type(value)]
+        if not names:
+            raise WithstandError(f"A {type(value).__name__} cannot be saved: it is not one of Withstand's own types.")
+        return {"type": names[0], **{field.name: _encode(getattr(value, field.name)) for field in fields(value)}}
+    return [_encode(item) for item in value] if isinstance(value, tuple) else value
+
+
+def _decode(value: Any) -> Any:
+    if isinstance(value, dict):
+        return _TYPES[value["type"]](**{key: _decode(item) for key, item in value.items() if key != "type"})
+    return tuple(_decode(item) for item in value) if isinstance(value, list) else value

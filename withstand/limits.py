@@ -1,0 +1,12 @@
+"""Sizes past which Withstand refuses at once, so that a mistake does not exhaust time or memory."""
+
+ROWS = 5_000_000
+COLUMNS = 1_000
+FILE_BYTES = 256 * 2**20
+UNPACKED_BYTES = 512 * 2**20
+PRIOR_FILE_BYTES = 4 * 2**20
+UNITS = 10**12
+SYSTEM_SIZE = 1_000
+DRAWS = 1_000_000
+CHAINS = 64
+REPLICATES = 1_000_000

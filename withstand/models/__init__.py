@@ -1,0 +1,1 @@
+"""Families of lifetimes, and their likelihoods and priors once bound to data."""

@@ -1,0 +1,90 @@
+"""Many one-dimensional integrals at once, on a log scale.
+
+SciPy's adaptive rules refine a whole batch wherever one member needs it, and work on the plain scale.
+Here each integral is refined on its own, and one of size 1e-300 is as accurate as one of size 1.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from withstand.errors import Unavailable
+from withstand.numerics.ops import Array, Value
+
+Integrand = Callable[[Array, Array], Value]
+"""Takes points of shape (m, n), and of shape (m, 1) the integral that each row of points belongs to."""
+
+# Lobatto nodes include a panel's ends, so mass piled against one end is never overlooked.
+_ORDER = 10
+_NODES = np.concatenate([[-1.0], legendre.Legendre.basis(_ORDER).deriv().roots().real, [1.0]])
+_TO_COEFFICIENTS = np.linalg.inv(legendre.legvander(_NODES, _ORDER))
+_MEAN_AND_TAIL = _TO_COEFFICIENTS[[0, -2, -1]].T
+_CHUNK = 1_500
+_MOST_PANELS = 2_000
+
+
+def log_integral(log_integrand: Integrand, knots: Array, tolerance: float = 1e-8) -> Array:
+    """The log of the integral of ``exp(log_integrand)`` across each row of sorted ``knots``.
+
+    ``tolerance`` bounds each panel's last Legendre coefficients relative to the total. The rule is
+    exact to twice that degree, so the error itself is far smaller.
+    """
+    return _adapt(lambda x, rows: (log_integrand(x, rows), None), knots, tolerance)[0]
+
+
+def integral(integrand: Integrand, knots: Array, tolerance: float = 1e-8) -> Array:
+    """The same for an integrand of either sign; the tolerance is relative to its absolute integral."""
+
+    def split(x: Array, rows: Array) -> tuple[Value, Value]:
+        values = integrand(x, rows)
+        return np.log(np.abs(values)), np.sign(values)
+
+    log_size, sign = _adapt(split, knots, tolerance)
+    return np.asarray(sign * np.exp(log_size))
+
+
+def _adapt(
+    integrand: Callable[[Array, Array], tuple[Value, Value]], knots: Array, tolerance: float
+) -> tuple[Array, Array]:
+    size = len(knots)
+    rows = np.repeat(np.arange(size), knots.shape[1] - 1)
+    left, right = knots[:, :-1].ravel(), knots[:, 1:].ravel()
+    wide = right > left
+    rows, left, right = rows[wide], left[wide], right[wide]
+    shift, total, magnitude = np.full(size, -1e300), np.zeros(size), np.zeros(size)
+    while rows.size:
+        if rows.size > _MOST_PANELS * size:
+            raise Unavailable("an integral did not converge for these parameter values")
+        top, sums = _panels(integrand, rows, left, right)
+        previous = shift.copy()
+        np.maximum.at(shift, rows, top)
+        total *= np.exp(previous - shift)
+        magnitude *= np.exp(previous - shift)
+        sums *= (np.exp(top - shift[rows]) * (right - left))[:, None]
+        area, error = sums[:, 0], np.abs(sums[:, 1]) + np.abs(sums[:, 2])
+        estimate = magnitude + np.bincount(rows, np.abs(area), size)
+        # A log-integrand of size L carries rounding noise of about L * 1e-16.
+        allowed = estimate * np.maximum(tolerance, 1e-13 * np.abs(shift))
+        middle = (left + right) / 2
+        split = (error > allowed[rows]) & (middle > left) & (middle < right)
+        total += np.bincount(rows[~split], area[~split], size)
+        magnitude += np.bincount(rows[~split], np.abs(area[~split]), size)
+        rows = np.tile(rows[split], 2)
+        left, right = np.append(left[split], middle[split]), np.append(middle[split], right[split])
+    return np.log(np.abs(total)) + shift, np.sign(total)
+
+
+def _panels(
+    integrand: Callable[[Array, Array], tuple[Value, Value]], rows: Array, left: Array, right: Array
+) -> tuple[Array, Array]:
+    top, sums = np.empty(rows.size), np.empty((rows.size, 3))
+    for start in range(0, rows.size, _CHUNK):
+        part = slice(start, start + _CHUNK)
+        points = left[part, None] + (right[part] - left[part])[:, None] * ((_NODES + 1) / 2)
+        logs, signs = integrand(points, rows[part, None])
+        logs = np.fmax(logs, -1e300)
+        top[part] = np.ascontiguousarray(logs.T).max(axis=0)
+        values = np.exp(np.maximum(logs - top[part, None], -700.0))
+        sums[part] = (values if signs is None else values * signs) @ _MEAN_AND_TAIL
+    return top, sums

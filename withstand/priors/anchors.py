@@ -1,0 +1,44 @@
+"""Priors placed on a quantity that a parameter determines, not on the parameter itself."""
+
+from dataclasses import dataclass
+
+from withstand import validate
+from withstand.priors.distributions import Prior
+from withstand.priors.foreign import as_prior
+
+_LABELS = {
+    "hazard": "cumulative hazard at {time:.6g}",
+    "score": "standard score of {time:.6g}",
+    "mean-life": "mean life",
+    "margin": "safety margin in combined spreads",
+    "total": "cumulative hazard of the first failure at {time:.6g}",
+    "share": "share of first failures that strike both",
+    "split": "component 1's share of lone first failures",
+}
+
+
+@dataclass(frozen=True)
+class Anchored:
+    prior: Prior
+    on: str
+    time: float = 1.0
+
+    def __post_init__(self) -> None:
+        validate.choice("anchor", self.on, _LABELS)
+
+    def __str__(self) -> str:
+        return f"{_LABELS[self.on].format(time=self.time)} ~ {self.prior}"
+
+
+def at_time(prior: object, time: float) -> Anchored:
+    """A prior for ``rate * time**shape``, to be given as a ``rate``.
+
+    With an unknown shape a rate has no fixed units, but this cumulative hazard does. A gamma prior on it
+    stays conjugate for every shape.
+
+    Examples
+    --------
+    >>> print(at_time(Gamma(2, 40), 1000))
+    cumulative hazard at 1000 ~ Gamma(alpha=2, beta=40)
+    """
+    return Anchored(as_prior("at_time", prior), "hazard", validate.positive("time", time))

@@ -1,0 +1,105 @@
+"""Systems of components, and the questions asked about them."""
+
+import math
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from withstand import limits, validate
+from withstand.errors import WithstandError
+from withstand.numerics.ops import Value, log1mexp
+
+
+@dataclass(frozen=True)
+class System:
+    """A system that works while at least ``s`` of its ``k`` identical components do."""
+
+    s: int = 1
+    k: int = 1
+
+    def __post_init__(self) -> None:
+        validate.whole("The number of components", self.k, 1, limits.SYSTEM_SIZE)
+        if not 1 <= self.s <= self.k:
+            raise WithstandError(
+                f"The system {self} cannot exist: it must need between 1 and {self.k} of its components. "
+                "Write the number needed first, as in 2-of-4."
+            )
+
+    def __str__(self) -> str:
+        return f"{self.s}-of-{self.k}"
+
+    @classmethod
+    def parse(cls, text: object) -> "System":
+        if text is None:
+            return cls()
+        match = re.fullmatch(r"(\d{1,9})[- ]*(?:out[- ]*)?of[- ]*(\d{1,9})", str(text).strip().lower())
+        if not match:
+            raise WithstandError(
+                f"The system {text!r} is not understood. Write it like 2-of-4: three components in series "
+                "are 3-of-3, and three in parallel are 1-of-3."
+            )
+        return cls(int(match[1]), int(match[2]))
+
+    def log_reliability(self, log_unit_reliability: Value) -> Value:
+        return self._log_at_least(self.s, log_unit_reliability)
+
+    def log_failure(self, log_unit_failure: Value) -> Value:
+        return self._log_at_least(self.k - self.s + 1, log_unit_failure)
+
+    def unit_log_odds(self, log_odds: Value) -> Value:
+        """The log-odds of one component's survival that give the system these log-odds."""
+        if self.k == 1:
+            return log_odds
+        spare = self.k - self.s + 1
+        works = special.betaincinv(self.s, spare, special.expit(log_odds))
+        fails = special.betaincinv(spare, self.s, special.expit(-log_odds))
+        return np.where(log_odds < 0, special.logit(works), -special.logit(fails))
+
+    def expansion(self) -> list[tuple[int, int]]:
+        """Pairs (j, weight) such that R = sum of weight * P(j given components all survive)."""
+        return [
+            (j, (-1) ** (j - self.s) * math.comb(j - 1, self.s - 1) * math.comb(self.k, j))
+            for j in range(self.s, self.k + 1)
+        ]
+
+    def _log_at_least(self, events: int, log_each: Value) -> Value:
+        if events == self.k:
+            return self.k * log_each
+        if events == 1:
+            tail = log1mexp(self.k * log1mexp(log_each))
+        else:
+            tail = np.log(special.betainc(events, self.k - events + 1, np.exp(log_each)))
+        # Where the tail underflows, its first term keeps it finite and monotone.
+        first = math.log(math.comb(self.k, events)) + events * log_each
+        return np.where(tail > -700, tail, np.minimum(first, -700))
+
+
+PAIR_SYSTEMS = ("series", "parallel", "component-1", "component-2")
+
+
+def pair_system(text: object) -> str:
+    if text is None:
+        raise WithstandError(
+            "Say which system the pair forms: --system series (both must survive) or --system parallel "
+            "(either is enough); component-1 or component-2 asks about one alone. In Python, pass system=."
+        )
+    name = str(text).strip().lower()
+    name = {"2-of-2": "series", "1-of-2": "parallel"}.get(name, name)
+    return validate.choice("system for a pair", name, PAIR_SYSTEMS)
+
+
+@dataclass(frozen=True)
+class Question:
+    """Does this system survive to ``time``, or the stress if there is no time?"""
+
+    system: System | str
+    time: float | None = None
+    independent: bool = False
+    positive_stress_only: bool = False
+
+    @property
+    def s_of_k(self) -> System:
+        assert isinstance(self.system, System)
+        return self.system
