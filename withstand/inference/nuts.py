@@ -12,7 +12,7 @@ import numpy as np
 
 from withstand.errors import Unavailable, WithstandError
 from withstand.inference import pymc_models
-from withstand.inference.stack import compile_mode, from_pyfunc, nutpie, pm, pt, pytensor
+from withstand.inference.stack import compiled_gradient, from_pyfunc, nutpie, pt, pytensor
 from withstand.models.problem import Problem, broadcast
 from withstand.numerics.ops import Array, Value
 from withstand.numerics.optimise import Peak, maximise
@@ -37,20 +37,19 @@ class _Gradient:
     def __init__(self, problem: Problem) -> None:
         self.model = pymc_models.build(problem)
         size = len(problem.free)
-        self.centre, self.basis = pytensor.shared(np.zeros(size)), pytensor.shared(np.eye(size))
+        self.axes = [(pytensor.shared(np.zeros(())), pytensor.shared(row)) for row in np.eye(size)]
         point = pt.dvector("point")
-        free = self.centre + (self.basis * point).sum(-1)
+        free = [centre + (row * point).sum() for centre, row in self.axes]
         values = [self.model.rvs_to_values[variable] for variable in self.model.free_RVs]
-        log_density = pytensor.graph_replace(self.model.logp(), {v: free[i] for i, v in enumerate(values)})
-        log_density = pm.pytensorf.rewrite_pregrad(log_density)
-        outputs = [log_density, pytensor.grad(log_density, point)]
-        self.function = pm.pytensorf.compile([point], outputs, mode=compile_mode(), trust_input=True)
+        log_density = pytensor.graph.graph_replace(self.model.logp(), {v: free[i] for i, v in enumerate(values)})
+        self.function = compiled_gradient(log_density, point)
 
     def load(self, problem: Problem, centre: Array, basis: Array) -> None:
         for name, value in pymc_models.shared_values(problem).items():
             self.model[name].set_value(value)
-        self.centre.set_value(centre)
-        self.basis.set_value(basis)
+        for (shared_centre, shared_row), value, row in zip(self.axes, centre, basis, strict=True):
+            shared_centre.set_value(np.asarray(value))
+            shared_row.set_value(row)
 
     def callback(self) -> Value:
         function = self.function
@@ -124,9 +123,9 @@ def _run(
     if len(points) < chains or any(batch.num_rows < settings.tune + settings.draws for batch in points):
         raise KeyboardInterrupt  # nutpie answers an interrupt with the draws so far
     kept = slice(-settings.draws, None)
-    result = {"point": np.array([batch.column("point").values.to_numpy().reshape(-1, size)[kept] for batch in points])}
+    result = {"point": np.array([batch.column("point").to_pylist()[kept] for batch in points])}
     for theirs, ours in _STATISTICS.items():
-        result[ours] = np.array([batch.column(theirs).to_numpy(zero_copy_only=False)[kept] for batch in statistics])
+        result[ours] = np.array([batch.column(theirs).to_numpy()[kept] for batch in statistics])
     return result
 
 

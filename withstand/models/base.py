@@ -40,6 +40,7 @@ class Summary:
     """Whether the likelihood keeps rising with the slope."""
     any_survival: bool = False
     row_cost: int = 1
+    """How many rows the likelihood visits for each set of parameters, exposures aside."""
 
     @property
     def constants(self) -> Params:

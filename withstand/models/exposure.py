@@ -6,6 +6,8 @@ from withstand.numerics.condense import condense
 from withstand.numerics.ops import NUMPY, Array, Ops, Value
 from withstand.numerics.roots import root
 
+_CELLS_AT_ONCE = 200_000
+
 
 def exposure_arrays(name: str, points: Array, weights: Array) -> dict[str, Value]:
     """Log ages, stored as gaps below the greatest so that no power of them overflows."""
@@ -18,6 +20,10 @@ def exposure_arrays(name: str, points: Array, weights: Array) -> dict[str, Value
 
 def log_exposure(arrays: dict[str, Value], name: str, slope: Value, origin: Value = 0.0, ops: Ops = NUMPY) -> Value:
     """The log of the sum of (age / exp(origin))^slope."""
+    if ops is NUMPY and np.size(slope) > 1 and np.size(slope) * len(arrays[f"{name}_gaps"]) > _CELLS_AT_ONCE:
+        halves = np.array_split(np.ravel(slope), 2)
+        logs = np.concatenate([log_exposure(arrays, name, half, arrays[f"{name}_top"]) for half in halves])
+        return logs.reshape(np.shape(slope)) + slope * (arrays[f"{name}_top"] - origin)
     relative = (arrays[f"{name}_weights"] * ops.exp(ops.per_row(slope) * arrays[f"{name}_gaps"])).sum(-1)
     return slope * (arrays[f"{name}_top"] - origin) + ops.log(relative + 1e-300)
 

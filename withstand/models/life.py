@@ -60,10 +60,10 @@ class LifeModel(Component):
         slope = ops.exp(params["log_slope"])
         return self.standard.log_mean_exp(slope, ops) if self.positive else 0.0 * slope
 
-    def _b_life_offset(self, params: Params, percent: float) -> Value:
+    def _b_life_offset(self, params: Params, percent: float, ops: Ops = NUMPY) -> Value:
         if not 0 < validate.finite("percent", percent) < 100:
             raise WithstandError(f"percent is {percent:g}, but it must lie between 0 and 100: 10 gives the B10 life.")
-        return self.standard.score_at_hazard(-np.log1p(-percent / 100)) * np.exp(-params["log_slope"])
+        return float(self.standard.score_at_hazard(-np.log1p(-percent / 100))) * ops.exp(-params["log_slope"])
 
     def _score(self, params: Params, at: Value) -> Value:
         return np.exp(params["log_slope"]) * (at - params["location"])
@@ -104,12 +104,14 @@ class LifeModel(Component):
         def line(params: Params, ops: Ops) -> tuple[Value, Value]:
             spread = ops.exp(-params["log_slope"])
             if given.on == "score":
-                return float(self._axis(given.time)), -spread
+                return float(self._axis(given.at)), -spread
+            if given.on == "b-life":
+                return -self._b_life_offset(params, given.at, ops), 1.0
             if given.on == "mean-life":
                 return -self._mean_offset(params, ops), 1.0
             return params[STRESS + "location"], (spread**2 + ops.exp(-2 * params[STRESS + "log_slope"])) ** 0.5
 
-        link = self._domain if given.on == "mean-life" else REAL
+        link = self._domain if given.on.endswith("life") else REAL
         return Term(given.on.replace("-", "_"), "location", given.prior, link, line, str(given))
 
     @abstractmethod
@@ -150,7 +152,7 @@ class LifeModel(Component):
             float(log_hazard),
             unbounded_slope=unbounded and sample.failures > 0,
             any_survival=bool(np.isfinite(survived).any()),
-            row_cost=max(np.size(value) for value in arrays.values()),
+            row_cost=max(np.size(value) for key, value in arrays.items() if not key.startswith("age_")),
         )
 
     def _checked(self, data: Observations) -> Sample:

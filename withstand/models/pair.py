@@ -106,7 +106,7 @@ class PairModel(Component):
         given = {rate.on: rate for rate in first if isinstance(rate, Anchored)}
         terms = [Term("relative_total", "log_total", Vague(), POSITIVE, _relative, "total rate ~ 1/rate", 2.0, True)]
         if total := given.get("total"):
-            terms = [Term("total", "log_total", total.prior, POSITIVE, _at(math.log(total.time)), str(total))]
+            terms = [Term("total", "log_total", total.prior, POSITIVE, _at(math.log(total.at)), str(total))]
         for on in ("split", "share")[: len(first) - 1]:
             prior: Prior = given[on].prior if on in given else EVEN
             part = "rate_1 / (rate_1 + rate_2)" if on == "split" else "rate_12 / total rate"
@@ -154,7 +154,7 @@ class PairModel(Component):
             float(np.log(max(pairs.failures, 0.5)) - log_exposure(ages, "age", slope, reference)),
             unbounded_slope=fitted is None and pairs.failures > 0,
             any_survival=bool(rows.early.max() > LOG_ZERO),
-            row_cost=max(np.size(value) for value in arrays.values()),
+            row_cost=max(np.size(value) for key, value in arrays.items() if not key.endswith(("gaps", "weights"))),
         )
 
     def _checked(self, data: Observations) -> Pairs:

@@ -30,7 +30,7 @@ def shape_term(shape: Parameter, summary: Summary, default: Prior = DEFAULT_SHAP
 def hazard_and_time(name: str, rate: Parameter, shape_known: bool, neutral: float = 0.0) -> tuple[Parameter, float]:
     """A rate's value or prior, and the log of the time at which it is a cumulative hazard."""
     if isinstance(rate, Anchored):
-        return rate.prior, math.log(rate.time)
+        return rate.prior, math.log(rate.at)
     if isinstance(rate, Prior) and not rate.proper and not shape_known and rate.as_gamma != (neutral, 0):
         raise WithstandError(
             f"With an unknown shape, the prior {rate} on {name} would make the answer depend on the units of "

@@ -6,7 +6,7 @@ and pass it to ``withstand.elicit``.
 """
 
 from withstand.priors.anchors import at_time
-from withstand.priors.beliefs import Belief, EarlierTest, Expert, Worth
+from withstand.priors.beliefs import Belief, EarlierTest, Expert, Stated, Worth
 from withstand.priors.distributions import (
     Beta,
     Exponential,
@@ -32,6 +32,7 @@ __all__ = [
     "InverseGamma",
     "LogNormal",
     "Normal",
+    "Stated",
     "StudentT",
     "Truncated",
     "Uniform",

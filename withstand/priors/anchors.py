@@ -7,11 +7,12 @@ from withstand.priors.distributions import Prior
 from withstand.priors.foreign import as_prior
 
 _LABELS = {
-    "hazard": "cumulative hazard at {time:.6g}",
-    "score": "standard score of {time:.6g}",
-    "mean-life": "mean life",
+    "hazard": "cumulative hazard at {at:.6g}",
+    "score": "standard score of {at:.6g}",
+    "b-life": "B{at:g} life",
+    "mean-life": "mean",
     "margin": "safety margin in combined spreads",
-    "total": "cumulative hazard of the first failure at {time:.6g}",
+    "total": "cumulative hazard of the first failure at {at:.6g}",
     "share": "share of first failures that strike both",
     "split": "component 1's share of lone first failures",
 }
@@ -21,13 +22,14 @@ _LABELS = {
 class Anchored:
     prior: Prior
     on: str
-    time: float = 1.0
+    at: float = 1.0
+    """The time of a hazard or score, or the percentage of a B-life."""
 
     def __post_init__(self) -> None:
         validate.choice("anchor", self.on, _LABELS)
 
     def __str__(self) -> str:
-        return f"{_LABELS[self.on].format(time=self.time)} ~ {self.prior}"
+        return f"{_LABELS[self.on].format(at=self.at)} ~ {self.prior}"
 
 
 def at_time(prior: object, time: float) -> Anchored:

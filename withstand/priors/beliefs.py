@@ -8,6 +8,7 @@ from typing import Any
 from withstand import validate
 from withstand.data.sample import Sample
 from withstand.errors import WithstandError, counted
+from withstand.priors.foreign import as_prior
 from withstand.tables import percent
 
 _TOPICS = {
@@ -191,7 +192,26 @@ class EarlierTest:
         return f"an earlier test of {counted(self.sample.units, 'unit')} with {counted(self.sample.failures, 'failure')}"
 
 
-Judgement = Belief | Worth | EarlierTest
+@dataclass(frozen=True)
+class Stated:
+    """A prior for a parameter, given outright. With ``time``, a rate's prior is for its hazard at that time."""
+
+    parameter: str
+    prior: Any
+    _: KW_ONLY
+    time: float | None = None
+    why: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "prior", as_prior(str(self.parameter), self.prior))
+        if self.time is not None:
+            validate.positive("time", self.time)
+
+    def __str__(self) -> str:
+        return f"{self.parameter} ~ {self.prior}" + ("" if self.time is None else f" at time {self.time:g}")
+
+
+Judgement = Belief | Worth | EarlierTest | Stated
 
 
 @dataclass(frozen=True)
@@ -206,7 +226,7 @@ class Expert:
         validate.positive("An expert's weight", self.weight)
         beliefs = tuple(_items("An expert's beliefs", self.beliefs))
         if not beliefs or not all(isinstance(belief, Judgement) for belief in beliefs):
-            raise WithstandError("An expert needs a list of one or more Belief, Worth or EarlierTest values.")
+            raise WithstandError("An expert needs a list of one or more Belief, Worth, EarlierTest or Stated values.")
         if not all(isinstance(text, str) for text in (self.name, *(belief.why for belief in beliefs))):
             raise WithstandError("An expert's name, and the why of each belief, must be text.")
         object.__setattr__(self, "beliefs", beliefs)

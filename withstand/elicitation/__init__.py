@@ -1,0 +1,1 @@
+"""Turn beliefs and a model into priors, and show what those priors imply."""

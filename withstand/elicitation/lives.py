@@ -1,0 +1,123 @@
+"""Priors for a single-component family, from beliefs about its life."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from withstand.errors import Unavailable
+from withstand.elicitation import matching
+from withstand.elicitation.matching import Met, conflict
+from withstand.estimators.bayes import exact_posterior
+from withstand.estimators.posterior import Quantity
+from withstand.models.life import LifeModel
+from withstand.models.problem import Problem
+from withstand.models.weibull import WeibullLike
+from withstand.numerics.domains import POSITIVE, REAL
+from withstand.numerics.ops import Array
+from withstand.priors import fitting
+from withstand.priors.anchors import Anchored
+from withstand.priors.beliefs import Belief, EarlierTest, Worth
+from withstand.priors.distributions import Gamma, InverseGamma, LogNormal, Normal, Prior
+
+Fitted = tuple[dict[str, Any], list[Met]]
+"""New values for the model's parameters, and how each belief is met."""
+
+
+def from_worth(belief: Worth, memoryless: bool) -> Anchored:
+    if belief.time is None and not memoryless:
+        raise conflict([belief], "unless the shape is 1, hours at different ages differ. Give the time each unit ran.")
+    time = belief.time or 1.0
+    return Anchored(Gamma(belief.failures, belief.hours / time), "hazard", time)
+
+
+def from_one(family: LifeModel, belief: Belief | Worth) -> Fitted:
+    if isinstance(belief, Worth):
+        return {"rate": from_worth(belief, family._memoryless)}, []
+    slope = family._known_slope
+    if belief.about == "reliability" or slope is not None and isinstance(family, WeibullLike):
+        axis = matching.central_axis(family, belief)
+        thresholds = matching.score_thresholds(family, belief, axis, np.log([slope or 1.0]))
+        prior, met = matching.through(belief, matching.score_family(family), thresholds, np.ones(1))
+        return matching.at_score(family, prior, axis), [met]
+    # A gamma on the hazard would make the life look far more certain at steep slopes than the expert said.
+    prior, met = matching.direct(belief, LogNormal if family.positive else Normal, family._domain)
+    anchor = Anchored(prior, "b-life", belief.percent) if belief.about == "b-life" else Anchored(prior, "mean-life")
+    return {family.level_name: anchor}, [met]
+
+
+def from_two(family: LifeModel, beliefs: list[Belief]) -> Fitted:
+    """Two points on the curve fix its slope as well as its level."""
+    axes = np.array([matching.central_axis(family, belief) for belief in beliefs])
+    if np.isclose(axes[0], axes[1], rtol=1e-12, atol=0):
+        raise conflict(beliefs, "both describe the same point of the curve. Keep one, or give them to two experts.")
+
+    def guess(slope: float) -> Array:
+        rows = []
+        for belief, axis in zip(beliefs, axes, strict=True):
+            probabilities, values = matching.split(belief)
+            thresholds = matching.score_thresholds(family, belief, axis, np.log([slope]))
+            rows.append(fitting.first_guess(np.array([thresholds(v)[0] for v in values]), 1 - probabilities))
+        return np.array(rows).T
+
+    slope = 1.0 if family.positive else 1 / abs(axes[1] - axes[0])
+    for _ in range(3):
+        centres, log_spreads = guess(slope)
+        slope = (centres[1] - centres[0]) / (axes[1] - axes[0])
+        if not slope > 0:
+            raise conflict(beliefs, "these contradict each other: reliability would have to rise with time. Revise one.")
+    precision = np.exp(-2 * log_spreads)
+    # Between the two points the beliefs count as independent. Failing that, the firmer one anchors the other.
+    for shares in (precision / precision.sum(), np.eye(2)[precision.argmax()]):
+        start = (np.log(slope), np.log(min(np.hypot(*np.exp(log_spreads)) / abs(np.diff(centres)[0]), 1.0)))
+        level = (shares @ centres, 0.5 * np.log(shares**2 @ (1 / precision)))
+        fitted = _both(family, beliefs, float(shares @ axes), start, level)
+        if all(met.acceptable for met in fitted[1]):
+            return fitted
+    raise conflict(beliefs, "these contradict each other: no shape gives both ranges. Widen one, or state the shape instead.")
+
+
+def _both(family: LifeModel, beliefs: list[Belief], axis: float, slope: tuple[float, float], level: tuple[float, float]) -> Fitted:
+    def fitted(steps: Array) -> Fitted:
+        centre, log_spread = slope[0] + steps[0], min(slope[1] + steps[1], 2.0)
+        slopes, weights = matching.nodes(fitting.member(LogNormal, float(np.clip(centre, -300, 300)), log_spread), 401)
+        prior = fitting.member(matching.score_family(family), level[0] + steps[2], level[1] + steps[3])
+        mets = [matching.met_through(b, prior, matching.score_thresholds(family, b, axis, np.log(slopes)), weights) for b in beliefs]
+        slope_prior = fitting.member(LogNormal, centre if isinstance(family, WeibullLike) else -centre, log_spread)
+        return {str(family.slope_name): slope_prior, **matching.at_score(family, prior, axis)}, mets
+
+    def chances(steps: Array) -> Array:
+        return np.nan_to_num([met.cdf(value) for met in fitted(steps)[1] for _, value in met.belief.points])
+
+    return fitted(fitting.solve(chances, np.array([p for belief in beliefs for p, _ in belief.points]), 4))
+
+
+def after_test(family: LifeModel, test: EarlierTest) -> LifeModel:
+    """The posterior, restated as independent priors on the slope and on the level where they are uncorrelated.
+
+    With a known Weibull shape and a gamma prior that is exact. Otherwise it matches five quantiles of each.
+    """
+    problem = Problem.of(family, test.sample)
+    try:
+        posterior = exact_posterior(problem)
+    except Unavailable as reason:
+        raise conflict([test], f"this gives no prior by itself ({str(reason).split(',')[0]}). Add a belief.") from None
+    probabilities = special.ndtr(np.linspace(-2, 2, 5))
+
+    def matched(kind: fitting.Family, quantity: Quantity) -> Prior:
+        spread = posterior._spread(quantity)
+        return fitting.match(kind, np.array([spread.cut(p, False) for p in probabilities]), probabilities)
+
+    changes: dict[str, Any] = {}
+    axis = problem.summaries[""].reference
+    if family._known_slope is None:
+        name, sign = str(family.slope_name), 1 if isinstance(family, WeibullLike) else -1
+        changes[name] = matched(Gamma if sign > 0 else InverseGamma, Quantity(name, lambda p: sign * p["log_slope"], POSITIVE))
+        draws = posterior._params
+        covariance = np.cov(np.exp(draws["log_slope"]), family._score(draws, axis))
+        axis -= covariance[0, 1] / covariance[0, 0]
+    if not isinstance(family._level, float):
+        score = matched(matching.score_family(family), Quantity("score", lambda p: family._score(p, axis), REAL))
+        changes |= {family.level_name: None} | matching.at_score(family, score, axis)
+    return replace(family, **changes)

@@ -1,0 +1,131 @@
+"""Fit priors to beliefs about one quantity, and record how closely each belief is met."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from withstand.errors import WithstandError
+from withstand.models.base import Summary
+from withstand.models.life import LifeModel
+from withstand.models.terms import Params
+from withstand.models.weibull import WeibullLike
+from withstand.numerics.domains import POSITIVE, REAL, UNIT, Domain
+from withstand.numerics.ops import Array, Value
+from withstand.numerics.roots import root
+from withstand.priors import fitting
+from withstand.priors.anchors import Anchored
+from withstand.priors.beliefs import CHANCES, Belief
+from withstand.priors.distributions import Gamma, Normal, Prior
+from withstand.systems import System
+
+_RANGE_TOLERANCE = 1e-7
+_WORST_MISS = 0.2
+
+
+@dataclass(frozen=True)
+class Met:
+    """A belief, and the fitted prior's probability below any value of its quantity."""
+
+    belief: Belief
+    cdf: Callable[[float], Value]
+
+    @property
+    def miss(self) -> float:
+        return max(abs(float(self.cdf(value)) - p) for p, value in self.belief.points)
+
+    @property
+    def acceptable(self) -> bool:
+        return self.miss < (_RANGE_TOLERANCE if len(self.belief.points) == 2 else _WORST_MISS)
+
+    def quantile(self, p: float) -> float:
+        domain = domain_of(self.belief)
+        low, *_, high = (domain.to_line(value) for _, value in self.belief.points)
+        return float(domain.from_line(root(lambda line: self.cdf(domain.from_line(line)) - p, low, high)))
+
+
+def domain_of(belief: Belief) -> Domain:
+    return UNIT if belief.about in CHANCES else REAL if belief.about == "stress-mean" else POSITIVE
+
+
+def conflict(beliefs: Sequence[object], problem: str) -> WithstandError:
+    return WithstandError(f"{' and '.join(f'[{belief}]' for belief in beliefs)}: {problem}")
+
+
+def split(belief: Belief) -> tuple[Array, Array]:
+    probabilities, values = np.array(belief.points).T
+    return probabilities, values
+
+
+def direct(belief: Belief, family: fitting.Family, domain: Domain) -> tuple[Prior, Met]:
+    """A prior on the very quantity that the belief is about."""
+    probabilities, values = split(belief)
+    if values.min() <= domain.lower:
+        raise conflict([belief], "this model's values are positive. Correct it, or use a normal model.")
+    prior = fitting.match(family, domain.to_line(values), probabilities)
+    return prior, Met(belief, prior.cdf)
+
+
+def through(
+    belief: Belief, family: fitting.Family, thresholds: Callable[[float], Value], weights: Array, rising: bool = False
+) -> tuple[Prior, Met]:
+    """A prior on another variable, which has reached ``thresholds(value)`` when the quantity equals ``value``."""
+    probabilities, values = split(belief)
+    lines = np.array([np.atleast_1d(thresholds(value)) for value in values])
+    if not np.isfinite(lines[:, weights.argmax()]).all():
+        raise conflict([belief], "the model cannot reach these values. Check them and the known parameters.")
+    prior = fitting.match(family, lines, probabilities if rising else 1 - probabilities, weights)
+    return prior, met_through(belief, prior, thresholds, weights, rising)
+
+
+def met_through(belief: Belief, prior: Prior, thresholds: Callable[[float], Value], weights: Array, rising: bool = False) -> Met:
+    def cdf(value: float) -> Value:
+        share = fitting.below(prior, np.atleast_1d(thresholds(value))) @ weights
+        return share if rising else 1 - share
+
+    return Met(belief, cdf)
+
+
+def nodes(prior: Prior, size: int = 141) -> tuple[Array, Array]:
+    """Values and weights for averaging over a prior."""
+    scores = np.linspace(-6.5, 6.5, size)
+    weights = np.exp(-(scores**2) / 2)
+    return prior.quantile(special.ndtr(scores)), weights / weights.sum()
+
+
+def slope_nodes(family: LifeModel, size: int = 141) -> tuple[Array, Array]:
+    """Log slopes, and their weights under the model's prior."""
+    term = family._slope_term(Summary({}))
+    values, weights = nodes(term.prior, size) if term.free else (np.array([term.given]), np.ones(1))
+    return term.coordinate(np.log(values), {"log_unit": 0.0}), weights
+
+
+def score_family(family: LifeModel) -> fitting.Family:
+    """The conjugate choice: a gamma on a Weibull's cumulative hazard, a normal on a normal's score."""
+    return Gamma if isinstance(family, WeibullLike) else Normal
+
+
+def at_score(family: LifeModel, prior: Prior, axis: float) -> dict[str, Anchored]:
+    time = float(family._domain.from_line(axis))
+    if isinstance(family, WeibullLike):
+        return {"rate": Anchored(prior, "hazard", time)}
+    return {family.level_name: Anchored(prior, "score", time)}
+
+
+def score_thresholds(family: LifeModel, belief: Belief, axis: float, log_slopes: Array) -> Callable[[float], Value]:
+    """The score at ``axis`` when the belief's quantity takes a value, for each slope."""
+    slopes: Params = {"log_slope": log_slopes}
+
+    def thresholds(value: float) -> Value:
+        if belief.about == "reliability":
+            unit = System.parse(belief.system).unit_log_odds(special.logit(value))
+            return family.standard.score_at_log_odds(unit) + np.exp(log_slopes) * (axis - family._axis(belief.time))
+        offset = family._b_life_offset(slopes, belief.percent) if belief.about == "b-life" else family._mean_offset(slopes)
+        return family._score(slopes | {"location": family._axis(value) - offset}, axis)
+
+    return thresholds
+
+
+def central_axis(family: LifeModel, belief: Belief) -> float:
+    return float(np.mean(family._axis(belief.time or split(belief)[1])))

@@ -1,0 +1,153 @@
+"""The prior file: TOML that keeps each judgement as it was given."""
+
+import tomllib
+from collections.abc import Sequence
+from dataclasses import MISSING, fields
+from typing import Any
+
+import numpy as np
+import tomli_w
+
+from withstand.data import columns
+from withstand.data.columns import Origin
+from withstand.data.sample import Sample
+from withstand.errors import WithstandError, unknown_name
+from withstand.priors import distributions as own
+from withstand.priors.beliefs import TOPICS, Belief, EarlierTest, Expert, Judgement, Stated, Worth
+
+FORMAT = 1
+_HEADER = """\
+# Beliefs for Withstand: pass this file with --prior. You may edit it; priors are fitted to it on each use.
+# A range holds the quantity with probability `mass`, and is as likely to be too low as too high.
+
+"""
+_DISTRIBUTIONS: dict[str, Any] = {
+    "beta": own.Beta, "exponential": own.Exponential, "gamma": own.Gamma, "half-normal": own.HalfNormal,
+    "inverse-gamma": own.InverseGamma, "lognormal": own.LogNormal, "normal": own.Normal, "student-t": own.StudentT,
+    "uniform": own.Uniform, "vague": own.Vague,
+}  # fmt: skip
+_TEST_COLUMNS = ("times", "failed", "count", "start", "continued")
+
+
+def dumps(experts: Sequence[Expert]) -> str:
+    # Each table is written on its own, since tomli_w would squeeze short ones onto one line.
+    parts = [f"{_HEADER}format = {FORMAT}\n"]
+    for expert in as_tables(experts):
+        beliefs = expert.pop("belief")
+        parts += [f"[[expert]]\n{tomli_w.dumps(expert)}", *(f"[[expert.belief]]\n{tomli_w.dumps(b)}" for b in beliefs)]
+    return "\n".join(parts)
+
+
+def loads(content: bytes, source: str) -> list[Expert]:
+    try:
+        table = tomllib.loads(content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+    except (ValueError, RecursionError) as error:
+        raise WithstandError(f"{source}: not valid TOML in UTF-8 ({error}). Correct it, or run withstand elicit.") from None
+    version = table.get("format")
+    if type(version) is int and version > FORMAT:
+        raise WithstandError(f"{source}: written in format {version}, but this release reads up to {FORMAT}. Upgrade Withstand.")
+    _only(table, ("format", "expert"), source)
+    if version != FORMAT:
+        raise WithstandError(f"{source}: the format version is missing or wrong. Begin the file with: format = {FORMAT}")
+    return from_tables(table.get("expert"), source)
+
+
+def as_tables(experts: Sequence[Expert]) -> list[dict[str, Any]]:
+    return [{"name": e.name, "weight": float(e.weight), "belief": [_as_table(b) for b in e.beliefs]} for e in experts]
+
+
+def from_tables(tables: Any, source: str) -> list[Expert]:
+    experts = []
+    for number, table in enumerate(_tables(tables, "expert", source), start=1):
+        place = f"{source}, expert {number}"
+        _only(table, ("name", "weight", "belief"), place)
+        listed = _tables(table.get("belief"), "expert.belief", place)
+        beliefs = [_placed(f"{place}, belief {n}", _judgement, dict(each)) for n, each in enumerate(listed, start=1)]
+        experts.append(_placed(place, Expert, beliefs, table.get("name", ""), table.get("weight", 1.0)))
+    return experts
+
+
+def _as_table(belief: Judgement) -> dict[str, Any]:
+    given = {field.name: getattr(belief, field.name) for field in fields(belief)}
+    if isinstance(belief, Belief):
+        given |= {"mass": None if belief.low is None else belief.mass, "percent": belief.percent if belief.about == "b-life" else None}
+    elif isinstance(belief, Worth):
+        given = {"about": "worth", **given}
+    elif isinstance(belief, EarlierTest):
+        sample = given.pop("sample")
+        if sample.replacement is not None and not sample.replacement.ages_known:
+            raise WithstandError("An earlier test with new replacements can be saved only with its positions.")
+        needed = {"start": sample._inspected.any(), "continued": sample.continued.any()}
+        given = {"about": "earlier-test", **given, **{c: getattr(sample, c).tolist() for c in _TEST_COLUMNS if needed.get(c, True)}}
+    else:
+        prior = given.pop("prior")
+        names = [name for name, family in _DISTRIBUTIONS.items() if type(prior) is family]
+        if not names:
+            raise WithstandError(f"The prior {prior} cannot go in a file. Use one of: {', '.join(_DISTRIBUTIONS)}.")
+        given = {"about": "parameter", **given, "distribution": names[0], **prior.arguments()}
+    return {key: value.item() if isinstance(value, np.generic) else value for key, value in given.items() if value is not None}
+
+
+def _judgement(table: dict[str, Any]) -> Judgement:
+    about, subjects = table.get("about"), (*TOPICS, "worth", "earlier-test", "parameter")
+    if about is None:
+        _only(table, [field.name for field in fields(Belief)])
+    if about not in subjects:
+        raise unknown_name("value of about", about, subjects)
+    if about in TOPICS:
+        return _built(Belief, table)  # type: ignore[no-any-return]
+    del table["about"]
+    if about == "worth":
+        return _built(Worth, table)  # type: ignore[no-any-return]
+    if about == "earlier-test":
+        return EarlierTest(_earlier_sample(table), why=table.get("why", ""))
+    name = table.pop("distribution", None)
+    if not isinstance(name, str) or name not in _DISTRIBUTIONS:
+        raise unknown_name("distribution", name, _DISTRIBUTIONS)
+    outer = {key: table.pop(key) for key in ("parameter", "time", "why") if key in table}
+    return _built(Stated, outer | {"prior": _built(_DISTRIBUTIONS[name], table)})  # type: ignore[no-any-return]
+
+
+def _earlier_sample(table: dict[str, Any]) -> Sample:
+    _only(table, (*_TEST_COLUMNS, "why"))
+    origin = Origin("the earlier test")
+    times = columns.times("times", table.get("times", []), origin)
+    rows = {
+        "times": times,
+        "failed": columns.flags("failed", table.get("failed"), origin, len(times)),
+        "count": columns.counts(table.get("count"), origin, len(times)),
+        "start": columns.numbers("start", table.get("start", np.full(len(times), np.nan)), origin, len(times)),
+        "continued": columns.flags("continued", table.get("continued", np.zeros(len(times))), origin, len(times)),
+    }
+    misplaced = (rows["start"] >= times) | ~rows["failed"] & (rows["continued"] | ~np.isnan(rows["start"]))
+    origin.reject(misplaced, "the time", times, "start and continued are for failures, and start must come first.")
+    sample = Sample._blank()
+    sample._fill(origin, None, None, **rows)
+    return sample
+
+
+def _built(kind: Any, table: dict[str, Any]) -> Any:
+    _only(table, [field.name for field in fields(kind)])
+    for field in fields(kind):
+        if field.default is MISSING and field.name not in table:
+            raise WithstandError(f"{field.name} is missing. Add it.")
+    return kind(**table)
+
+
+def _only(table: dict[str, Any], keys: Sequence[str], place: str = "") -> None:
+    for key in table:
+        if key not in keys:
+            raise unknown_name("key", key, keys, place)
+
+
+def _tables(value: Any, name: str, place: str) -> list[dict[str, Any]]:
+    if not isinstance(value, list) or not value or not all(isinstance(item, dict) for item in value):
+        raise WithstandError(f"{place}: there must be one or more [[{name}]] tables.")
+    return value
+
+
+def _placed(place: str, build: Any, *arguments: Any) -> Any:
+    try:
+        return build(*arguments)
+    except WithstandError as error:
+        raise WithstandError(f"{place}: {error}") from None

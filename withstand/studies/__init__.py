@@ -1,0 +1,1 @@
+"""How well estimators do for a test design, whether our intervals hold, and how much to test."""

@@ -1,0 +1,62 @@
+"""Simulation-based calibration: if the sampler is right, the truth ranks uniformly among its draws.
+
+The method is that of Talts and others, "Validating Bayesian inference algorithms with simulation-based
+calibration". The simulators share no code with the likelihoods, so an error in either shows.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from withstand.models.base import Model
+from withstand.models.designs import Design
+from withstand.models.problem import Problem
+from withstand.models.terms import STRESS, local
+from withstand.numerics.ops import Array, quiet
+from withstand.studies.parallel import run_all
+from withstand.studies.simulation import short_run
+
+_KEPT, _THINNING, _BINS = 99, 5, 10
+_BATCH = 20
+
+
+@dataclass(frozen=True)
+class Calibration:
+    ranks: dict[str, Array]
+    divergences: int
+
+    @property
+    def p_value(self) -> float:
+        """The least chi-squared p-value for uniform ranks, multiplied by the number of parameters."""
+        counts = [np.bincount(ranks * _BINS // (_KEPT + 1), minlength=_BINS) for ranks in self.ranks.values()]
+        statistic = max(np.sum((each - each.mean()) ** 2 / each.mean()) for each in counts)
+        return float(min(special.chdtrc(_BINS - 1, statistic) * len(counts), 1.0))
+
+
+def calibrate(
+    model: Model, design: Design, data_sets: int, seed: int, workers: int | None = None, inspections: Array | None = None
+) -> Calibration:
+    """``model`` needs proper priors. With ``inspections``, failures are seen only at those times."""
+    tasks = [(model, design, inspections, seed, range(i, min(i + _BATCH, data_sets))) for i in range(0, data_sets, _BATCH)]
+    runs = [run for batch in run_all(_batch, tasks, workers=workers) for run in batch]
+    ranks = {name: np.array([each[name] for each, _ in runs]) for name in runs[0][0]}
+    return Calibration(ranks, sum(divergences for _, divergences in runs))
+
+
+@quiet
+def _batch(model: Model, design: Design, inspections: Array | None, seed: int, indices: range) -> list[tuple[dict[str, int], int]]:
+    runs = []
+    for index in indices:
+        rng = np.random.default_rng([seed, index])
+        truth = {key: values[0] for key, values in Problem.of(model).prior_draws(1, rng).items()}
+        data = {prefix: side._simulate(local(truth, prefix), design, rng) for prefix, side in model._sides().items()}
+        if inspections is not None:
+            edges, visit = np.concatenate([[-np.inf], inspections, [np.inf]]), np.searchsorted(inspections, data[""].times)
+            data[""] = data[""].inspected(edges[visit], edges[visit + 1])
+        problem = Problem.of(model, data[""], data.get(STRESS))
+        fit = short_run(problem, rng, _KEPT * _THINNING)
+        drawn, true = problem.reported(fit._draws), problem.reported(truth)
+        ranks = {name: int(np.sum(drawn[name][0][0, ::_THINNING] < true[name][0])) for name in true}
+        runs.append((ranks, int(fit._statistics["diverging"].sum())))
+    return runs

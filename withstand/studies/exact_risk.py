@@ -1,0 +1,94 @@
+"""Bias, error, coverage and width as one-dimensional integrals.
+
+With known Weibull shapes and failure-terminated tests, every estimate is a function of one pivot whose law
+does not depend on the true rates.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from withstand.estimators import umvue
+from withstand.estimators.intervals import Confidence
+from withstand.estimators.pivot import Pivot
+from withstand.models.base import Model
+from withstand.numerics.integrate import integral, log_integral
+from withstand.numerics.laws import knots
+from withstand.numerics.ops import Array, Value
+from withstand.numerics.roots import bisect
+from withstand.systems import System
+
+METHODS = ("bayes", "mle", "umvue", "mle-corrected")
+_TOLERANCE = 1e-5
+
+
+@dataclass(frozen=True)
+class ExactRisk:
+    model: Model
+    pivot: Pivot
+    """Centred on the truth: ``pivot.at(0)`` is the true log-odds."""
+    system: System
+    confidence: Confidence
+
+    def of(self, method: str) -> dict[str, float | None]:
+        true_failure, errors = special.expit(-self.pivot.at(0.0)), {}
+
+        def error_and_square(v: Array, rows: Array) -> Value:
+            # Both integrals visit mostly the same points, and the UMVUE is costly.
+            if new := sorted(set(v.ravel().tolist()) - errors.keys()):
+                errors.update(zip(new, true_failure - self._failure(method, self._seen(np.array(new))), strict=True))
+            return np.array([errors[point] for point in v.ravel().tolist()]).reshape(v.shape) ** (rows + 1)
+
+        bias, mse = self._means(error_and_square, 2, method == "umvue")
+        risk: dict[str, float | None] = {"bias": float(bias), "mse": float(mse), "coverage": None, "width": None}
+        if method in ("bayes", "mle"):
+            kind = "exact" if method == "bayes" else self.confidence.kind or "exact"
+            risk |= {"coverage": self._coverage(kind), "width": float(self._means(lambda v, _: self._width(v, kind), 1)[0])}
+        return risk
+
+    def _seen(self, v: Array) -> Pivot:
+        """The pivot of the data in which the pivotal variable took each of these values."""
+        return replace(self.pivot, shift=self.pivot.shift - self.pivot.gain * v)
+
+    def _failure(self, method: str, seen: Pivot) -> Value:
+        if method == "mle":
+            return special.expit(-seen.mle)
+        if method != "bayes":
+            return (umvue.umvue if method == "umvue" else umvue.corrected_mle)(self.model, seen, self.system)[1]
+
+        def log_integrand(v: Array, rows: Array) -> Value:
+            return seen.law.log_density(v) - np.logaddexp(0.0, seen.curve(seen.shift[rows] + seen.gain * v))
+
+        return np.exp(log_integral(log_integrand, knots(seen.law, len(seen.shift)), _TOLERANCE))
+
+    def _means(self, function: Callable[[Array, Array], Value], size: int, kinked: bool = False) -> Array:
+        law = self.pivot.law
+        points = knots(law)[0, 1:-1]
+        if kinked:  # the UMVUE changes formula wherever j times the load reaches 1
+            kinks = self.pivot.shift + np.log(np.arange(self.system.s, self.system.k + 1))
+            points = np.unique(np.append(points, kinks.clip(points[0], points[-1])))
+        return integral(lambda v, rows: np.exp(law.log_density(v)) * function(v, rows), np.tile(points, (size, 1)), _TOLERANCE)
+
+    def _limits(self, v: Array, kind: str) -> tuple[Value, Value]:
+        low, high = self._seen(v).limits(self.confidence, kind)
+        return low, high if self.confidence.two_sided else np.inf
+
+    def _width(self, v: Array, kind: str) -> Value:
+        low, high = self._limits(v, kind)
+        return special.expit(-low) - special.expit(-high)
+
+    def _coverage(self, kind: str) -> float:
+        law, truth = self.pivot.law, self.pivot.at(0.0)
+
+        def covers(v: Array) -> Value:
+            low, high = self._limits(v, kind)
+            return (low <= truth) & (truth <= high)
+
+        grid = law.cut(special.ndtr(np.linspace(-7, 7, 141)), False)
+        covered = covers(grid)
+        changes = np.flatnonzero(covered[1:] != covered[:-1])
+        turns = bisect(lambda v: np.where(covers(v) == covered[changes], -1, 1), grid[changes], grid[changes + 1], 32)
+        shares = np.diff([0, *law.tail(turns, False), 1])
+        return float(shares[0 if covered[0] else 1 :: 2].sum())

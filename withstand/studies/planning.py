@@ -1,0 +1,217 @@
+"""How many units, or how long a test, it takes to demonstrate a reliability."""
+
+import bisect
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from withstand import limits, validate
+from withstand.elicitation.feedback import Implications
+from withstand.errors import Unavailable, WithstandError, counted
+from withstand.estimators.bayes import load_law, slices_by_side
+from withstand.estimators.results import JSON_FORMAT
+from withstand.models.base import Model
+from withstand.models.problem import Problem
+from withstand.models.weibull import Weibull, WeibullLike
+from withstand.numerics.integrate import log_integral
+from withstand.numerics.laws import knots
+from withstand.numerics.ops import Array, Value, log1mexp, log_sum, quiet
+from withstand.numerics.roots import root
+from withstand.systems import Question, System
+from withstand.tables import Displayed, Table, chance, percent
+
+Outcome = Callable[[Value], Value]
+"""The log probability of a test result, from the log cumulative hazard at the test's end."""
+
+
+@dataclass(frozen=True, repr=False)
+class Plan(Displayed):
+    """Run ``units`` components for ``test_time``; the test passes with at most ``failures`` failures.
+
+    ``consumer_risk`` is the chance of passing if the system only just misses the requirement. With a prior,
+    ``assurance`` is the chance of passing, ``posterior_risk`` the chance that the requirement is missed
+    although the test was passed, and ``classical`` the units or time needed without the prior.
+    """
+
+    units: int
+    test_time: float | None
+    failures: int
+    reliability: float
+    time: float | None
+    level: float
+    system: str
+    unit_reliability: float
+    consumer_risk: float | None
+    assurance: float | None = None
+    posterior_risk: float | None = None
+    classical: dict[str, Any] | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``withstand plan --json`` prints."""
+        return {"format": JSON_FORMAT, **asdict(self)}
+
+    def _tables(self) -> list[Table]:
+        length = "one mission" if self.test_time is None else f"{self.test_time:.6g}"
+        allowed = f"at most {counted(self.failures, 'failure')}" if self.failures else "no failure"
+        what = "one unit" if self.system == "1-of-1" else f"the {self.system} system (each unit: {chance(self.unit_reliability)})"
+        when = "" if self.time is None else f" at time {self.time:g}"
+        test = f"run {counted(self.units, 'unit')} for {length} each; pass with {allowed}"
+        rows = [
+            ("to show", f"reliability {self.reliability:.12g}{when} for {what}, at the {percent(self.level)} level"),
+            ("test", test if self.units else "none: the prior alone already meets the requirement"),
+        ]
+        if self.consumer_risk is not None:
+            rows.append(("consumer's risk", f"{chance(self.consumer_risk, digits=4)}: the chance of passing if the requirement is only just missed"))
+        if self.assurance is not None:
+            rows.append(("assurance", f"{chance(self.assurance, digits=4)}: the chance of passing, under your prior"))
+            rows.append(("posterior risk", f"{chance(self.posterior_risk, digits=4)}: the chance that the requirement is missed although the test passes"))
+        if self.classical:
+            rows.append(("without the prior", f"{counted(self.classical['units'], 'unit')} for {self.classical['test_time']:.6g} each"))
+        return [Table("Test plan" if self.assurance is None else "Bayesian test plan", rows)]
+
+
+@quiet
+def plan(
+    reliability: float,
+    time: float | None = None,
+    *,
+    level: float = 0.95,
+    failures: int = 0,
+    system: str | None = None,
+    shape: float | None = None,
+    test_time: float | None = None,
+    units: int | None = None,
+    prior: Any = None,
+) -> Plan:
+    """The fewest units, or given ``units`` the shortest test, that demonstrates a reliability.
+
+    Without a prior, a system that misses the requirement passes with probability at most 1 - ``level``. With
+    one, even the worst passing result leaves a posterior probability of ``level`` that it is met.
+
+    Parameters
+    ----------
+    reliability, time, system
+        The requirement. Components are tested singly, whatever the system.
+    failures
+        How many failures the test may have and still pass.
+    shape
+        The known Weibull shape, which trades time against units. A prior may describe it instead.
+    test_time
+        How long each unit runs; by default the mission time.
+    prior
+        Beliefs from ``elicit`` or ``read_prior``, or a Weibull or exponential model with proper priors.
+
+    Examples
+    --------
+    >>> plan(0.95, time=1000, level=0.9, shape=2, test_time=2000).units
+    12
+    """
+    target, level = validate.probability("reliability", reliability), validate.probability("level", level)
+    failures, structure = validate.whole("failures", failures, 0, 10**6), System.parse(system)
+    if units is not None and test_time is not None:
+        raise WithstandError("Give the units or the test time, and the plan finds the other. Leave one out.")
+    if time is None and (units is not None or test_time is not None or prior is not None):
+        raise WithstandError("This plan needs the mission time. Give --time.")
+    mission = 1.0 if time is None else validate.positive("time", time)
+    stretch = 0.0 if test_time is None else float(np.log(validate.positive("test_time", test_time) / mission))
+    units = None if units is None else validate.whole("units", units, failures + 1, limits.UNITS)
+    log_odds = structure.unit_log_odds(special.logit(target))
+    limit = float(np.log(np.logaddexp(0.0, -log_odds)))
+    beliefs = None if prior is None else _Beliefs(prior, shape, mission, limit)
+    slope = beliefs.known_slope if beliefs else None if shape is None else validate.positive("shape", shape)
+    trades = units is not None or stretch != 0
+    if slope is None and trades and beliefs is None:
+        raise WithstandError("Trading test time against units needs the Weibull shape. Give --shape (1 is exponential).")
+
+    def consumer_risk(n: int, stretch: float) -> float:
+        return float(np.exp(_passing(n, failures)(limit + (slope or 0) * stretch)))
+
+    def solved(risk: Callable[[int, float], float], least: int) -> tuple[int, float]:
+        # An exact tie, such as 0.5^2 against 0.25, must not be lost to rounding.
+        return _solve(lambda n, s: risk(n, s) - (1 - level) * (1 + 1e-12), units, stretch, least)
+
+    classical = solved(consumer_risk, failures + 1) if slope is not None or not trades else None
+    if beliefs is None:
+        assert classical is not None
+        n, stretch = classical
+        extra = {}
+    else:
+        n, stretch = solved(lambda n, s: beliefs.missed_given(_exactly(n, failures), s)[0], failures + (failures > 0))
+        risk, assurance = beliefs.missed_given(_passing(n, failures), stretch)
+        without = classical and {"units": classical[0], "test_time": mission * float(np.exp(classical[1]))}
+        extra = {"assurance": assurance, "posterior_risk": risk, "classical": without}
+    length = None if time is None else test_time or mission * float(np.exp(stretch))
+    risk_at_limit = None if classical is None else consumer_risk(n, stretch)
+    return Plan(n, length, failures, target, time, level, str(structure), float(special.expit(log_odds)), risk_at_limit, **extra)  # type: ignore[arg-type]
+
+
+def _solve(excess: Callable[[int, float], float], units: int | None, stretch: float, least: int) -> tuple[int, float]:
+    """The fewest units, or the least log(test time / mission time), with no excess risk."""
+    unreachable = WithstandError("No test of a practical size shows this. Lengthen the test, or ask for less.")
+    if units is not None:
+        if excess(units, -200.0) <= 0:
+            return 0, 0.0
+        if excess(units, 200.0) > 0:
+            raise unreachable
+        return units, root(lambda s: excess(units, s), -1, 1)
+    most = max(least, 1)
+    while excess(most, stretch) > 0:
+        if (most := 4 * most) > 4 * limits.UNITS:
+            raise unreachable
+    return least + bisect.bisect_left(range(least, most), True, key=lambda n: excess(n, stretch) <= 0), stretch
+
+
+def _passing(units: int, failures: int) -> Outcome:
+    if units <= failures:
+        return lambda log_hazard: 0.0 * log_hazard
+    return lambda log_hazard: np.log(special.betaincc(failures + 1, units - failures, -np.expm1(-np.exp(log_hazard))))
+
+
+def _exactly(units: int, failures: int) -> Outcome:
+    """Up to a constant."""
+
+    def log_chance(log_hazard: Value) -> Value:
+        hazard = np.exp(np.clip(log_hazard, -700, 600))
+        return failures * log1mexp(-hazard) - (units - failures) * hazard
+
+    return log_chance
+
+
+class _Beliefs:
+    """The prior as slices over the shape, each with the law of the log cumulative hazard at the mission time."""
+
+    def __init__(self, prior: Any, shape: float | None, mission: float, limit: float) -> None:
+        if isinstance(prior, Model) and shape is not None:
+            raise WithstandError("The prior is a model, which has its own shape. Leave out shape=.")
+        model = prior if isinstance(prior, Model) else Problem.of(Weibull(shape=shape), prior=prior).model
+        if not isinstance(model, WeibullLike) or isinstance(model._level, float):
+            raise WithstandError("A Bayesian plan needs a Weibull or exponential life whose scale has a prior.")
+        try:
+            problem = Implications(model).problem
+        except Unavailable:
+            raise WithstandError("A Bayesian plan needs a belief about the reliability or a life. Add one to the prior.") from None
+        self.known_slope, self.limit, self.parts = model._known_slope, limit, []
+        for weight, expert in problem.experts:
+            sides = slices_by_side(expert)
+            found = load_law(expert, sides, Question(System(), mission))
+            assert found is not None
+            self.parts.append((np.log(weight) + sides[""].log_weights, np.exp(sides[""].log_slopes), found[0]))
+
+    def missed_given(self, outcome: Outcome, stretch: float) -> tuple[float, float]:
+        """The chance that the requirement is missed given an outcome, and the chance of that outcome."""
+        met, missed = (log_sum(np.hstack([self._joint(part, outcome, stretch, side) for part in self.parts])) for side in (False, True))
+        return float(special.expit(missed - met)), float(min(np.exp(np.logaddexp(met, missed)), 1.0))
+
+    def _joint(self, part: Any, outcome: Outcome, stretch: float, missed: bool) -> Array:
+        log_weights, slopes, hazard = part
+        points = knots(hazard.law, len(slopes))
+        border = np.clip(hazard.inverse(self.limit, np.arange(len(slopes))[:, None]), points[:, :1], points[:, -1:])
+        points = (np.maximum if missed == hazard.rising else np.minimum)(points, border)
+
+        def log_integrand(v: Array, rows: Array) -> Value:
+            return hazard.law.log_density(v, rows) + outcome(hazard.value(v, rows) + slopes[rows] * stretch)
+
+        return np.asarray(log_weights + log_integral(log_integrand, points, 1e-6))
