@@ -14,6 +14,7 @@ from withstand.models.terms import Params, Term
 from withstand.numerics.domains import POSITIVE, UNIT
 from withstand.numerics.ops import Array, Value
 from withstand.numerics.optimise import Peak, Surface, maximise
+from withstand.numerics.region import Region
 
 # A pair's rates are searched on their own scale, so that they can reach the boundary at 0.
 _EDGE = 1e-14
@@ -38,6 +39,7 @@ class MaximumLikelihood:
         self.peak = max(peaks, key=lambda peak: peak.height)
         self._equals = np.array([p.point for p in peaks if p.height > self.peak.height - max(1e-7, 1e3 * p.noise)])
         self._require_finite_slopes()
+        self._regions: dict[float, Region] = {}
         self.params = self._params(self.peak.point)
 
     @property
@@ -93,10 +95,13 @@ class MaximumLikelihood:
 
     def _extreme(self, surface: Surface, drop: float, sign: int) -> float:
         inside = surface(self._inside[None])[0]
-        edges = [edge.point for edge in self._edges if edge.height >= self.peak.height - drop]
+        # A rate's log has no least value if the region reaches the boundary, so that is settled first.
+        faces = [index for index in np.flatnonzero(self._linear) if self._runs_off(surface, index, sign)]
+        edges = [edge.point for index in faces for edge in self._edges(index) if edge.height >= self.peak.height - drop]
         reached = [self._snapped(value, inside) for value in surface(np.array([self.peak.point, *edges]))]
         if sign * np.inf not in reached:
-            reached.append(surface(self.peak.extreme(surface, drop, sign, self._covariance)[None])[0])
+            region = self._regions.setdefault(drop, Region(self.peak, drop, self._covariance))
+            reached.append(sign * region.greatest(lambda points: sign * surface(points)))
         return float(sign * max(sign * value for value in reached))
 
     def _snapped(self, value: float, inside: float) -> float:
@@ -108,16 +113,23 @@ class MaximumLikelihood:
         peak = self.peak
         return np.asarray(peak.point + 0.3 * np.minimum(peak.scale, 1) * (peak.at_lower * 1.0 - peak.at_upper))
 
-    @cached_property
-    def _edges(self) -> list[Peak]:
-        """The highest point on each face of the boundary that the likelihood can reach."""
+    def _ends(self, index: int) -> list[float]:
+        return [self.peak.lower[index], self.peak.upper[index]][: 2 if self.peak.upper[index] < 1 else 1]
+
+    def _runs_off(self, surface: Surface, index: int, sign: int) -> bool:
+        points = np.tile(self._inside, (3, 1))
+        points[1:, index] = self._ends(index)
+        inside, *at_ends = surface(points)
+        return any(self._snapped(value, inside) == sign * np.inf for value in at_ends)
+
+    def _edges(self, index: int) -> list[Peak]:
+        """The highest point at each end of one coordinate, if it is within reach of the peak."""
         peak, edges = self.peak, []
-        for index in np.flatnonzero(self._linear):
-            for end in (peak.lower[index], peak.upper[index])[: 2 if peak.upper[index] < 1 else 1]:
-                lower, upper = peak.lower.copy(), peak.upper.copy()
-                lower[index] = upper[index] = end
-                if abs(peak.point[index] - end) < 40 * peak.scale[index]:
-                    edges.append(maximise(peak.surface, self._inside, lower, upper))
+        for end in self._ends(index):
+            lower, upper = peak.lower.copy(), peak.upper.copy()
+            lower[index] = upper[index] = end
+            if abs(peak.point[index] - end) < 40 * peak.scale[index]:
+                edges.append(maximise(peak.surface, self._inside, lower, upper))
         return edges
 
     @cached_property

@@ -51,7 +51,7 @@ def fit(
     engine: str = "nuts",
     draws: int = 1000,
     chains: int = 4,
-    tune: int = 400,
+    tune: int = 300,
     progress: bool | None = None,
 ) -> "Fit":
     """Sample the posterior of a model.
@@ -97,7 +97,7 @@ def sample(
     engine: str = "nuts",
     draws: int = 1000,
     chains: int = 4,
-    tune: int = 400,
+    tune: int = 300,
     progress: bool | None = None,
 ) -> "Fit":
     validate.choice("engine", engine, ENGINES)

@@ -4,6 +4,7 @@ Data enter as shared variables, so a second fit reuses the compiled gradient. Th
 it moves in coordinates that are standardised by the curvature at the posterior's mode.
 """
 
+import ctypes
 import threading
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -66,6 +67,26 @@ class _Gradient:
         return log_density_and_gradient
 
 
+class _Recorder:
+    """Hands each draw of one chain to nutpie, and keeps the chain's Python thread state alive meanwhile.
+
+    nutpie calls back from a thread of its own, for which Python would otherwise build and free a thread
+    state around every gradient. That costs several times more than the gradient.
+    """
+
+    def __init__(self, draws: int) -> None:
+        self._left = draws
+        self._held: tuple[int, int] | None = None
+
+    def __call__(self, position: Array) -> dict[str, Array]:
+        self._left -= 1
+        if self._held is None and self._left > 0:
+            self._held = threading.get_ident(), ctypes.pythonapi.PyGILState_Ensure()
+        elif self._held is not None and self._left == 0 and self._held[0] == threading.get_ident():
+            ctypes.pythonapi.PyGILState_Release(self._held[1])
+        return {"point": position}
+
+
 def sample(
     problem: Problem, settings: Settings, target_accept: float, seed: int
 ) -> tuple[dict[str, Array], dict[str, Array]]:
@@ -102,7 +123,7 @@ def _run(
     model = from_pyfunc(
         size,
         gradient.callback,
-        lambda *seeds: lambda position: {"point": position},
+        lambda *seeds: _Recorder(settings.tune + settings.draws),
         [np.dtype(float)],
         [(size,)],
         ["point"],

@@ -160,15 +160,16 @@ class Mixture:
         return float(sum(np.sum(np.exp(w) * part.tail(x, upper, np.arange(len(w)))) for w, part in self.parts))
 
     def cut(self, p: float, upper: bool) -> float:
-        ends = np.hstack([part.cut(p, upper, np.flatnonzero(w > -40)) for w, part in self.parts])
-        low, high = np.clip([ends.min(), ends.max()], -1e300, 1e300)
-        if high - low <= 1e-14 * abs(high):
-            return float(low)
-        # Searching in asinh copes with members that lie many orders of magnitude away.
-        centre, width = np.median(ends), (np.ptp(np.percentile(ends, [40, 60])) or high - low)
-        low, high = np.arcsinh((np.array([low, high]) - centre) / width)
-        found = root(lambda t: self.tail(centre + width * np.sinh(t), upper) - p, low - 0.1, high + 0.1)
-        return float(centre + width * np.sinh(found))
+        weights, heaviest = max(self.parts, key=lambda part: part[0].max())
+        if len(self.parts) == len(weights) == 1:
+            return float(heaviest.cut(p, upper, 0))
+        centre, low, high = heaviest.cut(np.array([p, 0.25, 0.75]), upper, np.full(3, weights.argmax()))
+
+        def placed(t: float) -> float:
+            """Searching in asinh copes with members that lie many orders of magnitude away."""
+            return float(centre + abs(high - low) * np.sinh(np.clip(t, -600, 600)))
+
+        return placed(root(lambda t: self.tail(placed(t), upper) - p, -1, 1))
 
     def log_mean(self, log_function: Callable[[Value], Value]) -> float:
         return float(log_sum(np.hstack([w + part.log_means(log_function, len(w)) for w, part in self.parts])))

@@ -1,4 +1,4 @@
-"""The peak of a log-likelihood within a box, and the extremes of a function near that peak.
+"""The peak of a log-likelihood within a box.
 
 Functions take a batch of points, one per row, so a whole finite-difference gradient is one call.
 """
@@ -64,56 +64,11 @@ class Peak:
         covariance[np.ix_(free, free)] = np.linalg.pinv(np.nan_to_num(curvature), rtol=1e-6, hermitian=True)
         return covariance
 
-    def extreme(self, function: Surface, drop: float, sign: int, covariance: Array) -> Array:
-        """The point with the greatest ``sign * function`` among those within ``drop`` of the peak."""
-        found = []
-        on_edge = self.at_lower | self.at_upper
-        # A peak on the box's edge may hide a second extreme, so such a search starts in several places.
-        for nudge in (0.05, 1.0, 0.0, 0.3):
-            inward = nudge * self.scale * (self.at_lower.astype(float) - self.at_upper)
-            base = np.clip(self.point + inward, self.lower, self.upper)
-            gradient = sign * self.slope(function, base)[1]
-            spread = np.sqrt(max(gradient @ covariance @ gradient, 0) + np.sum(gradient[on_edge] ** 2))
-            if not spread > 0:
-                return self.point
-            move = np.sqrt(2 * drop) * self.scale * (covariance @ gradient) / spread
-            path = np.clip(base + np.outer(0.8 ** np.arange(12), move), self.lower, self.upper)
-            inside = self.surface(path) >= self.height - drop * (1.5 if nudge == 0.05 else 1.0)
-            start = path[inside.argmax()] if inside.any() else base
-            point = self._constrained(lambda x, s=spread: -sign * function(x) / s, drop, start)  # type: ignore[misc]
-            if point is not None:
-                found.append(point)
-            if len(found) > int(on_edge.any()):
-                break
-        if not found:
-            raise Unavailable("the search for the likelihood-ratio limit did not converge")
-        return np.asarray(found[int(np.argmax(sign * function(np.array(found))))])
-
-    def _constrained(self, objective: Surface, drop: float, start: Array) -> Array | None:
-        latest: dict[bytes, tuple[float, Array]] = {}
-
-        def slack(u: Array) -> tuple[float, Array]:
-            if u.tobytes() not in latest:
-                value, gradient = self.slope(self.surface, self._placed(u))
-                latest[u.tobytes()] = value - self.height + drop, gradient
-            return latest[u.tobytes()]
-
-        result = optimize.minimize(
-            lambda u: self.slope(objective, self._placed(u)),
-            (start - self.point) / self.scale,
-            jac=True,
-            method="SLSQP",
-            bounds=self._bounds(),
-            constraints={"type": "ineq", "fun": lambda u: slack(u)[0], "jac": lambda u: slack(u)[1]},
-            options={"ftol": max(1e-8, 100 * self.noise), "maxiter": 200},
-        )
-        feasible = slack(result.x)[0] > -max(1e-5, 1e3 * self.noise)
-        return self._placed(result.x) if result.success and feasible else None
-
-    def _placed(self, u: Array) -> Array:
+    def placed(self, u: Array) -> Array:
+        """The point at ``u`` scales from the peak."""
         return np.asarray(np.clip(self.point + self.scale * u, self.lower, self.upper))
 
-    def _bounds(self) -> Value:
+    def bounds(self) -> Value:
         return optimize.Bounds((self.lower - self.point) / self.scale, (self.upper - self.point) / self.scale)
 
     def _moved(self, point: Array) -> "Peak":
@@ -127,7 +82,7 @@ class Peak:
 
     def _climbed(self) -> "Peak":
         def depth(u: Array) -> tuple[float, Array]:
-            value, gradient = self.slope(self.surface, self._placed(u))
+            value, gradient = self.slope(self.surface, self.placed(u))
             # Compressing deep values keeps the line search sane where the likelihood falls off a cliff.
             below = max(self.height - value - 10, 0.0)
             return min(self.height - value, 10) + np.log1p(below), -gradient / (1 + below)
@@ -137,10 +92,10 @@ class Peak:
             np.zeros(len(self.point)),
             jac=True,
             method="L-BFGS-B",
-            bounds=self._bounds(),
+            bounds=self.bounds(),
             options={"ftol": 10 * self.noise, "gtol": 10 * self.noise ** (2 / 3), "maxiter": 300},
         )
-        return self._moved(self._placed(result.x)) if result.fun < -10 * self.noise else self
+        return self._moved(self.placed(result.x)) if result.fun < -10 * self.noise else self
 
 
 def maximise(surface: Surface, start: Array, lower: Array, upper: Array) -> Peak:

@@ -11,7 +11,6 @@ import numpy as np
 
 from withstand.numerics.laws import Mapped
 from withstand.numerics.ops import Array, Value, log_sum
-from withstand.numerics.roots import bisect
 
 NODES = 161
 _SEARCH_NODES = 33
@@ -47,9 +46,15 @@ class Table:
         return np.clip(self._hermite(above if upper else below, -weights if upper else weights, v, rows), 0, 1)
 
     def cut(self, p: Value, upper: bool, rows: Value = 0) -> Value:
-        low = self._start[rows] + 0 * p
-        high, sign = low + self._step[rows] * (NODES - 1), -1 if upper else 1
-        return bisect(lambda v: sign * (self.tail(v, upper, rows) - p), low, high, steps=36)
+        p, rows = np.broadcast_arrays(p, rows)
+        below, above = self._cumulative[:2]
+        beyond = above[rows] > p[..., None] if upper else below[rows] < p[..., None]
+        low = self._start[rows] + self._step[rows] * np.clip(beyond.sum(axis=-1) - 1, 0, NODES - 2)
+        point, sign = low + self._step[rows] / 2, -1 if upper else 1
+        for _ in range(3):  # Newton's method, within the cell that holds the cut
+            move = sign * (self.tail(point, upper, rows) - p) * np.exp(-self.log_density(point, rows))
+            point = np.clip(point - move, low, low + self._step[rows])
+        return point
 
     def rough_cut(self, p: Array, rows: Array) -> Value:
         """The lower-tail ``cut`` by interpolation alone: good to 1e-4 in probability, and quick."""
