@@ -90,6 +90,11 @@ def pair_system(text: object) -> str:
     return validate.choice("system for a pair", name, PAIR_SYSTEMS)
 
 
+def spoken(system: object) -> str:
+    names = {"1-of-1": "one unit", "component-1": "component 1", "component-2": "component 2"}
+    return names.get(str(system), f"the {system} system")
+
+
 @dataclass(frozen=True)
 class Question:
     """Does this system survive to ``time``, or the stress if there is no time?"""

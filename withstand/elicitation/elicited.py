@@ -159,7 +159,10 @@ class Elicited(Displayed):
                 stated.append([who + row["subject"], percent(round(p, 4)), show(asked), show(achieved)])
         implied = []
         for row in content["implied"]:
-            lower, median, upper = ((chance if "reliability" in row["name"] else number)(row[key], digits=4) for key in ("lower", "median", "upper"))
+            show = chance if "reliability" in row["name"] else number
+            lower, median, upper = (
+                "almost 1" if show is chance and row[key] == 1 else show(row[key], digits=4) for key in ("lower", "median", "upper")
+            )
             implied.append([row["name"], median, f"{lower} to {upper or 'beyond any number'}"])
         worth = content["worth_failures"]
         notes = ([] if worth is None else [f"the prior is worth about {worth:.3g} failures"]) + content["notes"]

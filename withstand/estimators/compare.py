@@ -104,8 +104,20 @@ def compare(
     """
     problem = Problem.of(model, data, stress, prior)
     request = Request(time, system, level, bound, interval, target, b_life, positive_stress_only)
-    problem.require_something_to_estimate()
-    return Comparer(problem, request, validate.seed(seed) or 0).result()
+    return comparison(problem, request, validate.seed(seed) or 0)
+
+
+@quiet
+def comparison(problem: Problem, request: Request, seed: int = 0) -> Comparison:
+    if problem.free:
+        problem.require_something_to_estimate()
+        return Comparer(problem, request, seed).result()
+    questions, params = request.questions(problem), problem.known_params()
+    known = tuple(Estimate.at_log_odds("known", q, problem.model._log_odds(params, q)) for q in questions)
+    lives = tuple(ParameterEstimate("known", q.name, float(q.domain.from_line(q.line(params)))) for q in request.lives(problem))
+    notes = ("Every parameter is known, so the data do not affect the answer.",) if problem.data else ()
+    system = str(questions[0].system) if questions else None
+    return Comparison(problem, Confidence(request.level, request.bound), system, None, known, derived=lives, notes=notes)
 
 
 class Comparer:

@@ -13,7 +13,7 @@ from withstand.models.problem import Problem
 from withstand.models.stress_strength import StressStrength
 from withstand.models.terms import STRESS
 from withstand.numerics.ops import Value
-from withstand.systems import Question
+from withstand.systems import Question, spoken
 from withstand.tables import Displayed, Table, chance, number, percent
 
 JSON_FORMAT = 1
@@ -95,13 +95,13 @@ class Comparison(Displayed):
     system: str | None
     target: float | None
     estimates: tuple[Estimate, ...]
-    parameters: tuple[ParameterEstimate, ...]
-    derived: tuple[ParameterEstimate, ...]
-    if_independent: tuple[Estimate, ...]
-    unavailable: tuple[Omission, ...]
-    notes: tuple[str, ...]
-    checks: tuple[Check, ...]
-    model_checks: tuple[Check, ...]
+    parameters: tuple[ParameterEstimate, ...] = ()
+    derived: tuple[ParameterEstimate, ...] = ()
+    if_independent: tuple[Estimate, ...] = ()
+    unavailable: tuple[Omission, ...] = ()
+    notes: tuple[str, ...] = ()
+    checks: tuple[Check, ...] = ()
+    model_checks: tuple[Check, ...] = ()
     sensitivity: tuple[dict[str, Any], ...] = ()
     _run: dict[str, Any] | None = None
 
@@ -121,10 +121,14 @@ class Comparison(Displayed):
     def __iter__(self) -> Any:
         return iter(self.estimates)
 
-    def to_pandas(self, table: str = "estimates") -> Any:
-        """One of ``estimates``, ``parameters``, ``derived``, ``unavailable`` or ``checks`` as a DataFrame."""
+    def to_pandas(self, table: str | None = None) -> Any:
+        """One of ``estimates``, ``parameters``, ``derived``, ``unavailable`` or ``checks`` as a DataFrame.
+
+        By default it is the estimates, or the parameters if no question was asked.
+        """
         import pandas as pd
 
+        table = table or ("estimates" if self.estimates else "parameters")
         tables = {key: rows for key, rows in self.to_dict().items() if isinstance(rows, list)}
         if table not in tables:
             raise unknown_name("table", table, tables)
@@ -176,8 +180,7 @@ class Comparison(Displayed):
         return [*tables, Table("Not available", reasons), Table("Notes", [[n] for n in (*self.notes, *map(": ".join, notes))])]
 
     def _subject(self, time: float | None) -> str:
-        names = {"1-of-1": "one unit", "component-1": "component 1", "component-2": "component 2"}
-        system = names.get(str(self.system), f"the {self.system} system")
+        system = spoken(self.system)
         return f"{system} under the stress" if time is None else f"{system} at time {time:.10g}"
 
     def _estimate_table(self, title: str, estimates: list[Estimate]) -> Table:

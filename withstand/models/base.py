@@ -117,7 +117,7 @@ class Model(Displayed):
             side = "stress: " if term.prefix == STRESS else ""
             return side + term.text + (" (default prior)" if term.default else "" if term.free else " (known)")
 
-        return [line(term) for term in terms if term.text]
+        return [line(term) for term in sorted(terms, key=lambda term: term.prefix) if term.text]
 
     @abstractmethod
     def _title(self) -> str: ...

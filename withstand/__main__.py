@@ -1,0 +1,5 @@
+import sys
+
+from withstand.cli import main
+
+sys.exit(main())

@@ -1,0 +1,35 @@
+"""The command line. Nothing numerical is imported until a command runs."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from withstand.cli.parser import build_parser
+from withstand.errors import WithstandError
+from withstand.tables import printable
+
+BAD_INPUT, CHECK_FAILED, INTERRUPTED = 2, 3, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    options = build_parser().parse_args(words or ["--help"])
+    options.words = words
+    try:
+        status = int(import_module(f"withstand.cli.{options.command}").run(options))
+        sys.stdout.flush()
+    except WithstandError as error:
+        print("withstand: " + "\n".join(map(printable, str(error).split("\n"))), file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("\nwithstand: interrupted; no file was left half written.", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status

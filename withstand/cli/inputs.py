@@ -1,0 +1,103 @@
+"""From options to data, models and requests."""
+
+import re
+from argparse import Namespace
+from dataclasses import replace
+from typing import Any
+
+from withstand.cli.parser import READING
+from withstand.data.observations import Observations
+from withstand.data.pairs import Pairs
+from withstand.data.reading import read
+from withstand.errors import WithstandError
+from withstand.estimators.compare import Request
+from withstand.models.base import Model
+from withstand.models.life import LifeModel
+from withstand.models.registry import build
+from withstand.models.stress_strength import StressStrength
+from withstand.models.terms import STRESS
+
+_READING_FLAG = re.compile(rf"--(?=({'|'.join(name.replace('_', '-') for name in READING)})\b)")
+
+
+def data(options: Namespace) -> tuple[Observations | None, Observations | None]:
+    if options.data == options.stress == "-":
+        raise WithstandError("Standard input can be read only once. Put the data or the stresses in a file.")
+    return _read(options.data, options, ""), _read(options.stress, options, "stress_")
+
+
+def _read(path: str | None, options: Namespace, prefix: str) -> Observations | None:
+    given = {name: value for name in READING if (value := getattr(options, prefix + name)) is not None}
+    if path is None:
+        if given:
+            flag = (prefix + next(iter(given))).replace("_", "-")
+            raise WithstandError(f"--{flag} describes a file, but none is given. Add {'--stress FILE' if prefix else 'DATA'}.")
+        return None
+    given["where"] = assignments("--where", given.get("where", []))
+    if not prefix:
+        return read(path, **given)
+    try:
+        stress = read(path, **{"design": options.design} | given, _stress=True)
+    except WithstandError as error:
+        raise WithstandError(_READING_FLAG.sub("--stress-", str(error))) from None
+    vars(stress)["origin"] = replace(stress.origin, notes=tuple(_READING_FLAG.sub("--stress-", n) for n in stress.origin.notes))
+    return stress
+
+
+def assignments(flag: str, items: list[str]) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for item in items:
+        name, equals, value = (part.strip() for part in item.partition("="))
+        if not (name and equals):
+            raise WithstandError(f"{flag} {item}: write it as NAME=VALUE.")
+        if values.setdefault(name, value) != value:
+            raise WithstandError(f"{flag} gives {name} two values. Keep one.")
+    return values
+
+
+def number(flag: str, text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise WithstandError(f"{flag}: {text!r} is not a number. Write it like 1250.5.") from None
+
+
+def models(options: Namespace, shape: float | None, observed: Observations | None = None, loaded: bool = False) -> list[Model]:
+    """One model for each --model. With several, a known value goes to the families that have that parameter."""
+    names = list(dict.fromkeys(options.model or ["marshall-olkin" if isinstance(observed, Pairs) else "weibull"]))
+    items = [item.removeprefix("strength.") for item in options.set] + ([] if shape is None else [f"shape={shape!r}"])
+    values = {name: number(f"--set {name}", text) for name, text in assignments("--set or --shape", items).items()}
+    loaded = loaded or options.stress_model or options.common_shape or any(name.startswith(STRESS) for name in values)
+    own = {name: value for name, value in values.items() if not name.startswith(STRESS)}
+    theirs = {name.removeprefix(STRESS): value for name, value in values.items() if name.startswith(STRESS)}
+    somewhere = {parameter for name in names for parameter in build(name, {})._stated()}
+    built: list[Model] = []
+    for name in names:
+        irrelevant = somewhere - build(name, {})._stated().keys() | ({"shape"} if name == "exponential" and own.get("shape") == 1 else set())
+        model = build(name, {key: value for key, value in own.items() if key not in irrelevant})
+        stress_name = options.stress_model or (name if isinstance(model, LifeModel) else "normal")
+        stress: Any = build(stress_name, theirs) if loaded else None
+        built.append(StressStrength(model, stress, options.common_shape) if loaded else model)
+    return built
+
+
+def one_model(options: Namespace, shape: float | None, observed: Observations | None = None, loaded: bool = False) -> Model:
+    first, *others = models(options, shape, observed, loaded)
+    if others:
+        raise WithstandError(f"withstand {options.command} takes one --model.")
+    return first
+
+
+def prior(path: str | None) -> Any:
+    if path is None:
+        return None
+    from withstand.elicitation.elicited import read_prior
+
+    return read_prior(path)
+
+
+def request(options: Namespace) -> Request:
+    return Request(
+        options.time, options.system, options.level, options.bound, options.interval, options.target, options.b_life,
+        options.positive_stress_only,
+    )  # fmt: skip

@@ -1,0 +1,134 @@
+"""One self-contained HTML page for a design review."""
+
+import base64
+import io
+import platform
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from importlib import metadata, resources
+from typing import Any
+
+import jinja2
+import matplotlib
+from scipy import special
+
+from withstand.errors import Unavailable, WithstandError
+from withstand.estimators.bayes import exact_posterior
+from withstand.estimators.posterior import Posterior
+from withstand.estimators.results import Comparison
+from withstand.files import FilePath, ensure_writable, write_text
+from withstand.inference.fitting import Fit
+from withstand.models.life import LifeModel
+from withstand.models.stress_strength import StressStrength
+from withstand.models.terms import STRESS
+from withstand.numerics.ops import quiet
+from withstand.tables import Table, chance, percent, printable
+from withstand.version import __version__
+from withstand.views import plots
+
+_LIBRARIES = ("pymc", "nutpie", "arviz-stats", "numpy", "scipy")
+
+
+def report(
+    fit: Fit,
+    path: FilePath,
+    *,
+    time: float | Sequence[float] | None = None,
+    system: str | None = None,
+    target: float | None = None,
+    **options: Any,
+) -> None:
+    """Write the answer, checks, plots, comparison, data and priors as one HTML file that works offline.
+
+    ``target`` is a required reliability. Further arguments are those of ``Fit.compare``.
+    """
+    if not isinstance(fit, Fit):
+        raise WithstandError("report takes the result of withstand.fit or withstand.load.")
+    ensure_writable(path)
+    write(path, fit.compare(time, system, target=target, **options), fit, positive_stress_only=options.get("positive_stress_only", False))
+
+
+@quiet
+def write(
+    path: FilePath,
+    table: Comparison,
+    posterior: Posterior | None,
+    command: str = "",
+    ranking: Sequence[Table] = (),
+    seed: int = 0,
+    positive_stress_only: bool = False,
+) -> None:
+    if posterior is None and table._problem.free:
+        with suppress(Unavailable):
+            posterior = exact_posterior(table._problem, seed)
+    versions = [f"withstand {__version__}", f"Python {platform.python_version()}", *(f"{n} {metadata.version(n)}" for n in _LIBRARIES)]
+    run = table._run or {"engine": "no sampling", "seed": seed}
+    record = [("settings", ", ".join(f"{key} {value}" for key, value in run.items())), ("versions", ", ".join(versions))]
+    template = resources.files(__package__).joinpath("report.html").read_text("utf-8")
+    page = jinja2.Template(template, autoescape=True, undefined=jinja2.StrictUndefined).render(
+        title=table._problem.model._title(),
+        sentences=list(_sentences(table, posterior, positive_stress_only)),
+        failures=[each.html() for each in [table._failures()] if each.rows],
+        figures=[_rendered(*each) for each in _figures(table, posterior, positive_stress_only)],
+        tables=[each.html() for each in (*ranking, *table._answers(), *table._details(), *table._inputs()) if each.rows],
+        command=printable(command),
+        record=Table("To reproduce this", record).html(),
+    )
+    write_text(path, page)
+
+
+def _sentences(table: Comparison, posterior: Posterior | None, positive_stress_only: bool) -> Iterator[str]:
+    level = table._confidence.level
+    for time in dict.fromkeys(estimate.time for estimate in table.estimates):
+        first = next(estimate for estimate in table.estimates if estimate.time == time)
+        sentence = f"The reliability of {table._subject(time)} is {chance(first.reliability, first.failure_probability, 4)}"
+        if posterior is not None and first.interval == "credible":
+            bound = posterior.reliability(time, table.system, positive_stress_only=positive_stress_only)._spread.cut(1 - level, False)
+            sentence += f", and with {percent(level)} probability it is at least {chance(special.expit(bound), special.expit(-bound), 4)}"
+        elif first.lower is not None:
+            confidence = percent(1 - table._confidence.tail)
+            sentence += f" by the {first.method} method, and with {confidence} confidence at least {chance(first.lower, first.failure_upper, 4)}"
+        yield sentence + "."
+        if first.probability_above_target is not None:
+            yield f"The probability that it meets the requirement of {table.target:.12g} is {table._target_chance(first)}."
+    if not table.estimates:
+        yield "No reliability was asked for or could be given, so this report covers the model's parameters only."
+
+
+def _figures(table: Comparison, fit: Posterior | None, positive_stress_only: bool) -> Iterator[tuple[str, Callable[[], Any]]]:
+    if table.estimates:
+        yield "Estimates by each method", lambda: plots.estimates(table)
+    if fit is None:
+        return
+    problem, system = table._problem, table.system
+    times = [estimate.time for estimate in table.estimates if estimate.time is not None]
+    time, single = times[0] if times else None, isinstance(problem.sides[""], LifeModel)
+    if isinstance(problem.model, StressStrength):
+        yield "Stress and strength", lambda: plots.interference(fit)
+    else:
+        shown = system or (None if single else "series")
+        yield "Reliability against time", lambda: plots.reliability(fit, system=shown, level=table._confidence.level, until=max(times, default=None))
+    if "" in problem.data:
+        yield ("Probability plot", lambda: plots.probability(fit, level=table._confidence.level)) if single else ("The pairs", lambda: plots.pairs(fit))
+    if STRESS in problem.data:
+        yield "Probability plot of the stress", lambda: plots.probability(fit, level=table._confidence.level, stress=True)
+    if table.estimates:
+        yield "Prior and posterior", lambda: plots.prior_posterior(fit, time=time, system=system, positive_stress_only=positive_stress_only)
+    if table.estimates and single and not positive_stress_only:
+        yield "Other systems", lambda: plots.systems(fit, time=time)
+    if isinstance(fit, Fit) and fit._run["engine"] == "nuts":
+        yield "Trace of the chains: healthy ones overlap like noise", lambda: plots.trace(fit)
+        yield "Ranks of the chains: healthy ones stay near zero", lambda: plots.rank(fit)
+
+
+def _rendered(caption: str, draw: Callable[[], Any]) -> dict[str, str]:
+    image = io.BytesIO()
+    # Text stays text in the image, so the browser supplies any script that Matplotlib has no font for.
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "withstand", "font.size": 12}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        try:
+            draw().savefig(image, format="svg", metadata={"Date": None, "Creator": None})
+        except Unavailable as reason:
+            return {"caption": caption, "missing": str(reason), "image": ""}
+    return {"caption": caption, "missing": "", "image": base64.b64encode(image.getvalue()).decode()}
