@@ -56,8 +56,14 @@ COVERED = {
     "Weibull": (ws.Weibull(2), {"reliability": 0.9}),
     "lognormal": (ws.Lognormal(sigma=0.8), {"reliability": 0.9}),
     "normal": (ws.Normal(sd=1), {"reliability": 0.9}),
-    "stress-strength, common shape": (ws.StressStrength(ws.Weibull(5), ws.Weibull(), True), {"reliability": 0.9}),
-    "stress-strength, separate shapes": (ws.StressStrength(ws.Weibull(5), ws.Weibull(3)), {"reliability": 0.9}),
+    "stress-strength, common shape": (
+        ws.StressStrength(ws.Weibull(5), ws.Weibull(), True),
+        {"reliability": 0.9},
+    ),
+    "stress-strength, separate shapes": (
+        ws.StressStrength(ws.Weibull(5), ws.Weibull(3)),
+        {"reliability": 0.9},
+    ),
     "Marshall-Olkin, known shape": (ws.MarshallOlkin(1, 0.8, 0.5, 2), PAIRS | {"known": ["shape"]}),
     "Marshall-Olkin": (ws.MarshallOlkin(1, 0.8, 0.5, 2), PAIRS),
     "Block-Basu": (ws.BlockBasu(1, 0.8, 0.5, 2), PAIRS),
@@ -87,7 +93,9 @@ def design_for(truth, question, failures):
 
 
 def coverage(names, sizes, replicates, nuts_replicates):
-    print("| Model | Failures | Replicates | Bayes | Likelihood ratio | No estimate |\n|---|---|---|---|---|---|")
+    print(
+        "| Model | Failures | Replicates | Bayes | Likelihood ratio | No estimate |\n|---|---|---|---|---|---|"
+    )
     right = True
     for name in names:
         truth, question = COVERED[name]
@@ -98,7 +106,9 @@ def coverage(names, sizes, replicates, nuts_replicates):
                 replicates=count, simulate=True, seed=SEED, **question,
             ).rows  # fmt: skip
             right &= failures < 10 or abs(bayes["coverage"] - 0.95) <= 0.02 + 2 * bayes["coverage_error"]
-            cells = " | ".join(f"{100 * r['coverage']:.1f} ± {100 * r['coverage_error']:.1f}" for r in (bayes, mle))
+            cells = " | ".join(
+                f"{100 * r['coverage']:.1f} ± {100 * r['coverage_error']:.1f}" for r in (bayes, mle)
+            )
             missing = f"{bayes['no_estimate']}, {mle['no_estimate'] + mle['no_interval']}"
             print(f"| {name} | {failures} | {count} | {cells} | {missing} |", flush=True)
     return right

@@ -11,59 +11,59 @@ from withstand.version import __version__ as __version__
 
 # Names load on first use, so that importing the package and printing help stay instant.
 _HOMES = {
-    "data.pairs": ('Pairs',),
-    "data.reading": ('read',),
-    "data.sample": ('Sample',),
-    "elicitation.elicited": ('elicit', 'read_prior'),
-    "errors": ('Unavailable', 'WithstandError'),
-    "estimators.bayes": ('bayes',),
-    "estimators.compare": ('compare',),
-    "estimators.results": ('Comparison',),
-    "inference.fitting": ('Fit', 'fit', 'load'),
-    "inference.pymc_models": ('pymc_model',),
-    "inference.ranking": ('rank',),
-    "models.designs": ('Design',),
-    "models.normal": ('Lognormal', 'Normal'),
-    "models.pair_families": ('BlockBasu', 'Freund', 'MarshallOlkin', 'ProschanSullo'),
-    "models.stress_strength": ('StressStrength',),
-    "models.weibull": ('Exponential', 'Weibull'),
-    "studies.planning": ('plan',),
-    "studies.studying": ('study',),
-    "views.report": ('report',),
+    "data.pairs": ("Pairs",),
+    "data.reading": ("read",),
+    "data.sample": ("Sample",),
+    "elicitation.elicited": ("elicit", "read_prior"),
+    "errors": ("Unavailable", "WithstandError"),
+    "estimators.bayes": ("bayes",),
+    "estimators.compare": ("compare",),
+    "estimators.results": ("Comparison",),
+    "inference.fitting": ("Fit", "fit", "load"),
+    "inference.pymc_models": ("pymc_model",),
+    "inference.ranking": ("rank",),
+    "models.designs": ("Design",),
+    "models.normal": ("Lognormal", "Normal"),
+    "models.pair_families": ("BlockBasu", "Freund", "MarshallOlkin", "ProschanSullo"),
+    "models.stress_strength": ("StressStrength",),
+    "models.weibull": ("Exponential", "Weibull"),
+    "studies.planning": ("plan",),
+    "studies.studying": ("study",),
+    "views.report": ("report",),
 }
 _MODULES = {"priors": "priors", "plots": "views.plots"}
 __all__ = [*_MODULES, *(name for names in _HOMES.values() for name in names)]
 
 if TYPE_CHECKING:
     from withstand import priors as priors
-    from withstand.views import plots as plots
+    from withstand.data.pairs import Pairs as Pairs
+    from withstand.data.reading import read as read
+    from withstand.data.sample import Sample as Sample
+    from withstand.elicitation.elicited import elicit as elicit
+    from withstand.elicitation.elicited import read_prior as read_prior
+    from withstand.errors import Unavailable as Unavailable
+    from withstand.errors import WithstandError as WithstandError
+    from withstand.estimators.bayes import bayes as bayes
+    from withstand.estimators.compare import compare as compare
+    from withstand.estimators.results import Comparison as Comparison
+    from withstand.inference.fitting import Fit as Fit
+    from withstand.inference.fitting import fit as fit
+    from withstand.inference.fitting import load as load
+    from withstand.inference.pymc_models import pymc_model as pymc_model
+    from withstand.inference.ranking import rank as rank
     from withstand.models.designs import Design as Design
+    from withstand.models.normal import Lognormal as Lognormal
+    from withstand.models.normal import Normal as Normal
     from withstand.models.pair_families import BlockBasu as BlockBasu
     from withstand.models.pair_families import Freund as Freund
     from withstand.models.pair_families import MarshallOlkin as MarshallOlkin
     from withstand.models.pair_families import ProschanSullo as ProschanSullo
+    from withstand.models.stress_strength import StressStrength as StressStrength
     from withstand.models.weibull import Exponential as Exponential
     from withstand.models.weibull import Weibull as Weibull
-    from withstand.models.normal import Lognormal as Lognormal
-    from withstand.models.normal import Normal as Normal
-    from withstand.models.stress_strength import StressStrength as StressStrength
-    from withstand.data.sample import Sample as Sample
-    from withstand.data.pairs import Pairs as Pairs
-    from withstand.data.reading import read as read
-    from withstand.errors import WithstandError as WithstandError
-    from withstand.errors import Unavailable as Unavailable
-    from withstand.estimators.bayes import bayes as bayes
-    from withstand.estimators.compare import compare as compare
-    from withstand.estimators.results import Comparison as Comparison
-    from withstand.elicitation.elicited import elicit as elicit
-    from withstand.elicitation.elicited import read_prior as read_prior
-    from withstand.inference.fitting import fit as fit
-    from withstand.inference.fitting import Fit as Fit
-    from withstand.inference.fitting import load as load
-    from withstand.inference.pymc_models import pymc_model as pymc_model
-    from withstand.inference.ranking import rank as rank
-    from withstand.studies.studying import study as study
     from withstand.studies.planning import plan as plan
+    from withstand.studies.studying import study as study
+    from withstand.views import plots as plots
     from withstand.views.report import report as report
 else:
 

@@ -17,7 +17,10 @@ def problems(options: Namespace) -> list[Problem]:
     output.check_destinations(outputs, [options.data, options.stress, options.prior])
     data, stress = inputs.data(options)
     prior = inputs.prior(options.prior)
-    found = [Problem.of(model, data, stress, prior) for model in inputs.models(options, options.shape, data, stress is not None)]
+    found = [
+        Problem.of(model, data, stress, prior)
+        for model in inputs.models(options, options.shape, data, stress is not None)
+    ]
     for problem in found:
         inputs.request(options).questions(problem)
     return found
@@ -35,5 +38,10 @@ def run(options: Namespace) -> int:
             exact_posterior(problem)
     except Unavailable as reason:
         raise WithstandError(f"These models cannot be ranked without sampling: {reason}.") from None
-    ranking = rank([sample(each, seed, "exact") for each in candidates], request.time, request.system, level=request.level)
+    ranking = rank(
+        [sample(each, seed, "exact") for each in candidates],
+        request.time,
+        request.system,
+        level=request.level,
+    )
     return output.deliver(options, comparison(ranking.best._problem, request, seed), ranking=ranking)

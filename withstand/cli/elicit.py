@@ -24,7 +24,9 @@ _USUAL_FILE = "prior.toml"
 
 def run(options: Namespace) -> int:
     if (options.data or options.stress) and not options.web:
-        raise WithstandError("Data are shown only on the page. Add --web; or, to learn from an earlier test, use --earlier.")
+        raise WithstandError(
+            "Data are shown only on the page. Add --web; or, to learn from an earlier test, use --earlier."
+        )
     out = options.out or (_USUAL_FILE if options.web else None)
     output.check_destinations([out], [options.data, options.stress, options.earlier])
     # The page saves without asking, so it starts from the file that it would replace.
@@ -33,20 +35,35 @@ def run(options: Namespace) -> int:
     if beliefs := _beliefs(options):
         experts = [*([] if reopened else experts), Expert(beliefs, options.expert, options.weight)]
     data, stress = inputs.data(options)
-    known_shape = inputs.number("--shape", options.shape) if options.shape and ":" not in options.shape else None
-    if experts and data is None and not (options.model or options.stress_model or options.common_shape or options.set):
+    known_shape = (
+        inputs.number("--shape", options.shape) if options.shape and ":" not in options.shape else None
+    )
+    if (
+        experts
+        and data is None
+        and not (options.model or options.stress_model or options.common_shape or options.set)
+    ):
         usual = usual_model(experts)
         options.model = [usual.name]
-        options.stress_model, options.common_shape = getattr(getattr(usual, "stress", None), "name", None), getattr(usual, "common_shape", False)
-    loaded = stress is not None or any(getattr(b, "about", "").startswith("stress") for e in experts for b in e.beliefs)
+        options.stress_model, options.common_shape = (
+            getattr(getattr(usual, "stress", None), "name", None),
+            getattr(usual, "common_shape", False),
+        )
+    loaded = stress is not None or any(
+        getattr(b, "about", "").startswith("stress") for e in experts for b in e.beliefs
+    )
     model = inputs.one_model(options, known_shape, data, loaded)
     if known_shape is not None:
-        output.note(f"note: a known shape is not a belief and is not saved; give --shape {known_shape:g} to fit too.")
+        output.note(
+            f"note: a known shape is not a belief and is not saved; give --shape {known_shape:g} to fit too."
+        )
     if options.web:
         return _serve(Problem.of(model, data, stress), experts, Path(out or _USUAL_FILE), options)
     if not experts:
         if options.json:
-            raise WithstandError("--json needs beliefs as flags, such as --reliability 0.9:0.99 --time 1000, or --prior FILE.")
+            raise WithstandError(
+                "--json needs beliefs as flags, such as --reliability 0.9:0.99 --time 1000, or --prior FILE."
+            )
         return Interview(model, out, _USUAL_FILE).run()
     elicited = elicit(model, experts)
     elicited.to_dict()  # any trouble shows before the file is touched
@@ -54,7 +71,9 @@ def run(options: Namespace) -> int:
         elicited.save(out)
     output.show(options, elicited)
     if out or beliefs:
-        output.note(f"Saved to {out}." if out else "note: nothing was saved; add --out FILE to keep this prior.")
+        output.note(
+            f"Saved to {out}." if out else "note: nothing was saved; add --out FILE to keep this prior."
+        )
     return 0
 
 
@@ -62,21 +81,30 @@ def _beliefs(options: Namespace) -> list[Judgement]:
     times, why = list(options.time or []), options.why
     needed = len(options.reliability or [])
     if len(times) != needed and not (options.worth and len(times) == 1 and not needed):
-        raise WithstandError("Give one --time for each --reliability. For a reliability under stress, use --stress-reliability.")
+        raise WithstandError(
+            "Give one --time for each --reliability. For a reliability under stress, use --stress-reliability."
+        )
     if options.system and not (options.reliability or options.stress_reliability):
         raise WithstandError("--system goes with --reliability or --stress-reliability.")
     beliefs: list[Judgement] = []
     for name in RANGES:
         for index, text in enumerate(getattr(options, name.replace("-", "_")) or []):
-            time, system = times[index] if name == "reliability" else None, options.system if "reliability" in name else None
+            time, system = (
+                times[index] if name == "reliability" else None,
+                options.system if "reliability" in name else None,
+            )
             about = "b-life" if name == "b10" else name
-            beliefs.append(Belief(about, *_two(f"--{name}", text), mass=options.mass, time=time, system=system, why=why))
+            beliefs.append(
+                Belief(about, *_two(f"--{name}", text), mass=options.mass, time=time, system=system, why=why)
+            )
     if options.shape and ":" in options.shape:
         beliefs.append(Belief("shape", *_two("--shape", options.shape), mass=options.mass, why=why))
     if options.worth:
         beliefs.append(Worth(*_two("--worth", options.worth), time=times[0] if times else None, why=why))
     if options.earlier:
-        beliefs.append(EarlierTest(_earlier(options.earlier), why=why or f"from {Path(options.earlier).name}"))
+        beliefs.append(
+            EarlierTest(_earlier(options.earlier), why=why or f"from {Path(options.earlier).name}")
+        )
     return beliefs
 
 
@@ -91,7 +119,9 @@ def _earlier(path: str) -> Sample:
     if path != "-" and read_bytes(path, 4 * limits.FILE_BYTES).startswith(b"\x89HDF"):
         problem = storage.read(path)[0]
         if problem.plain is not problem:
-            raise WithstandError(f"{path}: this fit had priors of its own. State those beliefs again, with --earlier on its data file.")
+            raise WithstandError(
+                f"{path}: this fit had priors of its own. State those beliefs again, with --earlier on its data file."
+            )
         data = problem.data.get("")
     else:
         data = read(path)
@@ -106,7 +136,9 @@ def _serve(problem: Problem, experts: list[Expert], out: Path, options: Namespac
     try:
         from withstand.views.web.server import create_app, listen
     except ModuleNotFoundError:
-        raise WithstandError("The page needs the web extra, withstand[web]. In the checkout, run: pip install '.[web]'") from None
+        raise WithstandError(
+            "The page needs the web extra, withstand[web]. In the checkout, run: pip install '.[web]'"
+        ) from None
     server = listen(create_app(problem, experts, out), options.port)
     address = f"http://127.0.0.1:{server.port}/"
     print(f"The page is at {address} and saves to {out}. Press Ctrl-C to stop.", flush=True)

@@ -21,17 +21,30 @@ def run(options: Namespace) -> int:
     elif not candidates[0].free and not options.save:
         return output.deliver(options, comparison(candidates[0], request))
     try:
-        fits = [sample(each, seed, options.engine, options.draws, options.chains, options.tune) for each in candidates]
+        fits = [
+            sample(each, seed, options.engine, options.draws, options.chains, options.tune)
+            for each in candidates
+        ]
     except Unavailable as reason:
         if options.save or len(candidates) > 1:
-            raise WithstandError(f"There is nothing to {'save' if options.save else 'rank'}: {reason}.") from None
+            raise WithstandError(
+                f"There is nothing to {'save' if options.save else 'rank'}: {reason}."
+            ) from None
         table = comparison(candidates[0], request)
-        return output.deliver(options, replace(table, unavailable=(Omission("posterior", str(reason)), *table.unavailable)))
+        return output.deliver(
+            options, replace(table, unavailable=(Omission("posterior", str(reason)), *table.unavailable))
+        )
     ranking = rank(fits, request.time, request.system, level=request.level) if len(fits) > 1 else None
     best = ranking.best if ranking else fits[0]
     if options.save:
         best.save(options.save)
         output.note(f"Saved the {best.model.name} fit to {options.save}.")
-    others = [replace(c, name=f"{fit.model.name}: {c.name}") for fit in fits if fit is not best for c in fit.checks if not c.passed]
+    others = [
+        replace(c, name=f"{fit.model.name}: {c.name}")
+        for fit in fits
+        if fit is not best
+        for c in fit.checks
+        if not c.passed
+    ]
     table = best._compare(request)
     return output.deliver(options, replace(table, checks=(*table.checks, *others)), best, ranking)

@@ -31,7 +31,9 @@ def _read(path: str | None, options: Namespace, prefix: str) -> Observations | N
     if path is None:
         if given:
             flag = (prefix + next(iter(given))).replace("_", "-")
-            raise WithstandError(f"--{flag} describes a file, but none is given. Add {'--stress FILE' if prefix else 'DATA'}.")
+            raise WithstandError(
+                f"--{flag} describes a file, but none is given. Add {'--stress FILE' if prefix else 'DATA'}."
+            )
         return None
     given["where"] = assignments("--where", given.get("where", []))
     if not prefix:
@@ -40,7 +42,9 @@ def _read(path: str | None, options: Namespace, prefix: str) -> Observations | N
         stress = read(path, **{"design": options.design} | given, _stress=True)
     except WithstandError as error:
         raise WithstandError(_READING_FLAG.sub("--stress-", str(error))) from None
-    vars(stress)["origin"] = replace(stress.origin, notes=tuple(_READING_FLAG.sub("--stress-", n) for n in stress.origin.notes))
+    vars(stress)["origin"] = replace(
+        stress.origin, notes=tuple(_READING_FLAG.sub("--stress-", n) for n in stress.origin.notes)
+    )
     return stress
 
 
@@ -62,18 +66,33 @@ def number(flag: str, text: str) -> float:
         raise WithstandError(f"{flag}: {text!r} is not a number. Write it like 1250.5.") from None
 
 
-def models(options: Namespace, shape: float | None, observed: Observations | None = None, loaded: bool = False) -> list[Model]:
+def models(
+    options: Namespace, shape: float | None, observed: Observations | None = None, loaded: bool = False
+) -> list[Model]:
     """One model for each --model. With several, a known value goes to the families that have that parameter."""
-    names = list(dict.fromkeys(options.model or ["marshall-olkin" if isinstance(observed, Pairs) else "weibull"]))
-    items = [item.removeprefix("strength.") for item in options.set] + ([] if shape is None else [f"shape={shape!r}"])
-    values = {name: number(f"--set {name}", text) for name, text in assignments("--set or --shape", items).items()}
-    loaded = loaded or options.stress_model or options.common_shape or any(name.startswith(STRESS) for name in values)
+    names = list(
+        dict.fromkeys(options.model or ["marshall-olkin" if isinstance(observed, Pairs) else "weibull"])
+    )
+    items = [item.removeprefix("strength.") for item in options.set] + (
+        [] if shape is None else [f"shape={shape!r}"]
+    )
+    values = {
+        name: number(f"--set {name}", text) for name, text in assignments("--set or --shape", items).items()
+    }
+    loaded = (
+        loaded
+        or options.stress_model
+        or options.common_shape
+        or any(name.startswith(STRESS) for name in values)
+    )
     own = {name: value for name, value in values.items() if not name.startswith(STRESS)}
     theirs = {name.removeprefix(STRESS): value for name, value in values.items() if name.startswith(STRESS)}
     somewhere = {parameter for name in names for parameter in build(name, {})._stated()}
     built: list[Model] = []
     for name in names:
-        irrelevant = somewhere - build(name, {})._stated().keys() | ({"shape"} if name == "exponential" and own.get("shape") == 1 else set())
+        irrelevant = somewhere - build(name, {})._stated().keys() | (
+            {"shape"} if name == "exponential" and own.get("shape") == 1 else set()
+        )
         model = build(name, {key: value for key, value in own.items() if key not in irrelevant})
         stress_name = options.stress_model or (name if isinstance(model, LifeModel) else "normal")
         stress: Any = build(stress_name, theirs) if loaded else None
@@ -81,7 +100,9 @@ def models(options: Namespace, shape: float | None, observed: Observations | Non
     return built
 
 
-def one_model(options: Namespace, shape: float | None, observed: Observations | None = None, loaded: bool = False) -> Model:
+def one_model(
+    options: Namespace, shape: float | None, observed: Observations | None = None, loaded: bool = False
+) -> Model:
     first, *others = models(options, shape, observed, loaded)
     if others:
         raise WithstandError(f"withstand {options.command} takes one --model.")

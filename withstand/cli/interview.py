@@ -35,7 +35,9 @@ def ask(question: str, parse: Callable[[str], _T], default: str | None = None) -
         try:
             answer = input(f"{question}{f' [{default}]' if default else ''}: ").strip()
         except EOFError:
-            raise WithstandError("The answers ended early, so nothing was saved. In a script, use flags such as --reliability.") from None
+            raise WithstandError(
+                "The answers ended early, so nothing was saved. In a script, use flags such as --reliability."
+            ) from None
         except UnicodeError:
             answer = "?"
         try:
@@ -73,7 +75,9 @@ class Interview:
     def __init__(self, model: Model, out: str | None, usual_file: str) -> None:
         self.model, self.out, self.usual_file = model, out, usual_file
         self.shape_is_open = "shape" in subjects_of(model) and model._terms({})[0].free
-        self.subjects = [name for name in _MENU if name in subjects_of(model) and (name != "shape" or self.shape_is_open)]
+        self.subjects = [
+            name for name in _MENU if name in subjects_of(model) and (name != "shape" or self.shape_is_open)
+        ]
         self.earlier_experts: list[Expert] = []
         self.name, self.weight = "", 1.0
         self.beliefs: list[Judgement] = []
@@ -85,7 +89,11 @@ class Interview:
         while True:
             elicited = self._feedback()
             actions = ["save", "revise", "add", "expert", "quit"] if elicited else ["revise", "add", "quit"]
-            question = "Save this, revise a belief, add one, hear another expert, or quit?" if elicited else "Revise a belief, add one, or quit?"
+            question = (
+                "Save this, revise a belief, add one, hear another expert, or quit?"
+                if elicited
+                else "Revise a belief, add one, or quit?"
+            )
             match ask(f"{question} ({'/'.join(actions)})", _one_of(*actions), actions[0]):
                 case "save" if elicited:
                     return self._save(elicited)
@@ -102,14 +110,18 @@ class Interview:
 
     def _begin_expert(self) -> None:
         self.name = ask("Whose judgement is this? (optional)", str)
-        self.weight = ask("Their weight, if the first expert's is 1", _positive, "1") if self.earlier_experts else 1.0
+        self.weight = (
+            ask("Their weight, if the first expert's is 1", _positive, "1") if self.earlier_experts else 1.0
+        )
         self.beliefs = [self._belief(self._choose_subject())]
         if self.shape_is_open and subject(self.beliefs[0]) != "shape":
             if ask(f"\nCan you also judge {_MENU['shape']}? (yes/no)", _one_of("yes", "no"), "yes") == "yes":
                 self.beliefs.append(self._belief("shape"))
 
     def _choose_subject(self) -> str:
-        return self.subjects[self._choose("What can you judge best?", [_MENU[name] for name in self.subjects])]
+        return self.subjects[
+            self._choose("What can you judge best?", [_MENU[name] for name in self.subjects])
+        ]
 
     def _choose(self, question: str, options: list[str]) -> int:
         print("".join(f"\n  {number}. {printable(option)}" for number, option in enumerate(options, start=1)))
@@ -117,8 +129,13 @@ class Interview:
 
     def _belief(self, about: str) -> Judgement:
         if about == "worth":
-            failures, hours = ask("How many failures", _positive), ask("In how many hours, over all units", _positive)
-            return Worth(failures, hours, time=ask("How long did a typical unit run", _positive), why=self._why())
+            failures, hours = (
+                ask("How many failures", _positive),
+                ask("In how many hours, over all units", _positive),
+            )
+            return Worth(
+                failures, hours, time=ask("How long did a typical unit run", _positive), why=self._why()
+            )
         time = ask("For what mission time", _positive) if about == "reliability" else None
         system = None
         if "reliability" in about:
@@ -144,7 +161,11 @@ class Interview:
         return ask("On what grounds? (optional)", str)
 
     def _revise(self) -> None:
-        index = self._choose("Which belief?", [str(belief) for belief in self.beliefs]) if len(self.beliefs) > 1 else 0
+        index = (
+            self._choose("Which belief?", [str(belief) for belief in self.beliefs])
+            if len(self.beliefs) > 1
+            else 0
+        )
         if ask("Change it or remove it? (change/remove)", _one_of("change", "remove"), "change") == "remove":
             del self.beliefs[index]
         else:
@@ -152,7 +173,9 @@ class Interview:
 
     def _feedback(self) -> Elicited | None:
         try:
-            elicited = elicit(self.model, [*self.earlier_experts, Expert(self.beliefs, self.name, self.weight)])
+            elicited = elicit(
+                self.model, [*self.earlier_experts, Expert(self.beliefs, self.name, self.weight)]
+            )
             print(f"\n{elicited}\n")
         except WithstandError as error:
             print(f"\n{printable(str(error)) if self.beliefs else 'There are no beliefs left.'}\n")
@@ -163,7 +186,10 @@ class Interview:
         def destination(path: str) -> str:
             path = os.path.expanduser(path)
             ensure_writable(path)
-            if os.path.exists(path) and ask(f"Replace {printable(path)}? (yes/no)", _one_of("yes", "no"), "no") == "no":
+            if (
+                os.path.exists(path)
+                and ask(f"Replace {printable(path)}? (yes/no)", _one_of("yes", "no"), "no") == "no"
+            ):
                 raise WithstandError("Choose another name.")
             return path
 

@@ -28,7 +28,9 @@ def check_destinations(outputs: Iterable[str | None], inputs: Iterable[str | Non
     taken = [os.path.realpath(path) for path in inputs if path]
     for path in (path for path in outputs if path is not None):
         if os.path.realpath(path) in taken:
-            raise WithstandError(f"{path}: this command already reads or writes that file. Choose another name.")
+            raise WithstandError(
+                f"{path}: this command already reads or writes that file. Choose another name."
+            )
         ensure_writable(path)
         taken.append(os.path.realpath(path))
 
@@ -37,14 +39,25 @@ def deliver(options: Namespace, table: Any, fit: Any = None, ranking: Any = None
     """Print a comparison, write its report if one is wanted, and return the exit status."""
     if not (table.estimates or table.parameters or table.derived):
         reasons = "".join(f"\n  {each.method}: {each.reason}" for each in table.unavailable)
-        raise WithstandError(f"No method gives an answer. With no failures, a known --shape gives an exact bound.{reasons}")
+        raise WithstandError(
+            f"No method gives an answer. With no failures, a known --shape gives an exact bound.{reasons}"
+        )
     if options.json:
-        print(json.dumps(table.to_dict() | ({"ranking": ranking.to_dict()} if ranking else {}), indent=2, allow_nan=False))
+        print(
+            json.dumps(
+                table.to_dict() | ({"ranking": ranking.to_dict()} if ranking else {}),
+                indent=2,
+                allow_nan=False,
+            )
+        )
     else:
         print(f"{ranking}\n\n{table}" if ranking else table)
     sys.stdout.flush()
     if options.json or not sys.stdout.isatty():  # otherwise the notes are on the screen already
-        for line in (*(f"{d.origin.source}: {n}" for d in table._problem.data.values() for n in d.origin.notes), *table.notes):
+        for line in (
+            *(f"{d.origin.source}: {n}" for d in table._problem.data.values() for n in d.origin.notes),
+            *table.notes,
+        ):
             note(f"note: {line}")
     # Failed checks come last as well as first, where the eye lands.
     failures = failures_table([*table.checks, *table.model_checks])
@@ -57,6 +70,14 @@ def deliver(options: Namespace, table: Any, fit: Any = None, ranking: Any = None
         if options.command == "fit" and seed is None and fit is not None:
             words = [*words, "--seed", str(fit.seed)]
         tables = ranking._tables() if ranking else []
-        report.write(options.report, table, fit, shlex.join(["withstand", *words]), tables, seed or 0, options.positive_stress_only)
+        report.write(
+            options.report,
+            table,
+            fit,
+            shlex.join(["withstand", *words]),
+            tables,
+            seed or 0,
+            options.positive_stress_only,
+        )
         note(f"Wrote {options.report}.")
     return CHECK_FAILED if any(not c.passed and c.kind == "sampler" for c in table.checks) else 0

@@ -61,7 +61,9 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _compare(parser: argparse.ArgumentParser) -> None:
     _question(parser)
-    _model(parser).add_argument("--shape", type=float, metavar="C", help="a known shape; of the stress too with --common-shape")
+    _model(parser).add_argument(
+        "--shape", type=float, metavar="C", help="a known shape; of the stress too with --common-shape"
+    )
     _data(parser)
     parser.add_argument("--prior", metavar="FILE", help="a prior file from withstand elicit")
     parser.add_argument("--seed", type=int, help="makes every draw repeatable")
@@ -70,7 +72,12 @@ def _compare(parser: argparse.ArgumentParser) -> None:
 def _fit(parser: argparse.ArgumentParser) -> None:
     _compare(parser)
     add = parser.add_argument_group("sampling").add_argument
-    add("--engine", choices=["nuts", "exact"], default="nuts", help="exact draws without MCMC, where that is possible")
+    add(
+        "--engine",
+        choices=["nuts", "exact"],
+        default="nuts",
+        help="exact draws without MCMC, where that is possible",
+    )
     add("--draws", type=int, default=1000, help="draws in each chain (default 1000)")
     add("--chains", type=int, default=4, help="(default 4)")
     add("--tune", type=int, default=300, help="warm-up steps in each chain (default 300)")
@@ -86,8 +93,16 @@ def _question(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the question").add_argument
     add("--time", type=float, action="append", metavar="T", help="a mission time; may be repeated")
     _system_and_interval(add)
-    add("--target", type=float, metavar="R", help="a required reliability, for the probability that it is met")
-    add("--b-life", type=float, action="append", metavar="P", help="the life by which P%% fail (default 10); may be repeated")
+    add(
+        "--target", type=float, metavar="R", help="a required reliability, for the probability that it is met"
+    )
+    add(
+        "--b-life",
+        type=float,
+        action="append",
+        metavar="P",
+        help="the life by which P%% fail (default 10); may be repeated",
+    )
     parser.add_argument("--report", metavar="FILE.html", help="also write a self-contained report")
 
 
@@ -95,38 +110,81 @@ def _system_and_interval(add: Any) -> None:
     add("--system", metavar="S", help="like 2-of-4; for pairs series, parallel, component-1 or component-2")
     add("--level", type=float, default=0.95, help="of the intervals (default 0.95)")
     add("--bound", choices=["two-sided", "lower"], default="two-sided")
-    add("--interval", choices=["exact", "umau", "likelihood", "wald"], help="for the MLE; by default exact if there is one, else likelihood")
-    add("--positive-stress-only", action="store_true", help="count a negative stress as a failure, as Hong does")
+    add(
+        "--interval",
+        choices=["exact", "umau", "likelihood", "wald"],
+        help="for the MLE; by default exact if there is one, else likelihood",
+    )
+    add(
+        "--positive-stress-only",
+        action="store_true",
+        help="count a negative stress as a failure, as Hong does",
+    )
 
 
 def _model(parser: argparse.ArgumentParser, values: str = "a known parameter") -> Any:
     group = parser.add_argument_group("the model")
     add = group.add_argument
-    add("--model", action="append", type=str.lower, metavar="NAME", help=f"{_MODELS}; fit and compare rank several")
-    add("--set", action="append", default=[], metavar="NAME=VALUE", help=f"{values}, such as scale=100 or stress.mean=10")
-    add("--stress-model", type=str.lower, metavar="NAME", help="by default the strength's family, or normal for pairs")
+    add(
+        "--model",
+        action="append",
+        type=str.lower,
+        metavar="NAME",
+        help=f"{_MODELS}; fit and compare rank several",
+    )
+    add(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help=f"{values}, such as scale=100 or stress.mean=10",
+    )
+    add(
+        "--stress-model",
+        type=str.lower,
+        metavar="NAME",
+        help="by default the strength's family, or normal for pairs",
+    )
     add("--common-shape", action="store_true", help="stress and strength have the same shape")
     return group
 
 
 def _data(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("data", nargs="?", metavar="DATA", help="CSV, TSV, a plain list or xlsx; - for standard input")
-    group = parser.add_argument_group("the data", "Each option after --stress also exists for the stress file, as in --stress-columns.")
+    parser.add_argument(
+        "data", nargs="?", metavar="DATA", help="CSV, TSV, a plain list or xlsx; - for standard input"
+    )
+    group = parser.add_argument_group(
+        "the data", "Each option after --stress also exists for the stress file, as in --stress-columns."
+    )
     group.add_argument("--stress", metavar="FILE", help="measured stresses, which make DATA strengths")
     specifications: dict[str, dict[str, Any]] = {
         "columns": {"metavar": "A[,B]", "help": "the column of times; two for pairs"},
         "status": {"metavar": "A[,B]", "help": "the column that says which units failed, or none"},
         "failed_value": {"metavar": "V", "help": "the status that means a failure"},
         "count": {"metavar": "COL", "help": "the column of counts, or none"},
-        "where": {"metavar": "COL=VALUE", "action": "append", "help": "keep only these rows; may be repeated"},
+        "where": {
+            "metavar": "COL=VALUE",
+            "action": "append",
+            "help": "keep only these rows; may be repeated",
+        },
         "sheet": {"help": "a workbook's sheet, by name or number"},
         "separator": {"help": "one character, tab, space or none"},
         "decimal": {"metavar": "point|comma", "help": "the decimal mark"},
         "encoding": {"help": "such as cp1252 or cp949"},
-        "units": {"type": int, "metavar": "N", "help": "DATA lists the failures of a test of N units that ended at the last one"},
+        "units": {
+            "type": int,
+            "metavar": "N",
+            "help": "DATA lists the failures of a test of N units that ended at the last one",
+        },
         "replaced": {"type": int, "metavar": "K", "help": "the first K to fail were replaced"},
-        "replacement": {"choices": ["new", "same-age"], "help": "new (the default) may need a position column"},
-        "design": {"choices": ["failure-terminated", "other"], "help": "the stopping rule, which values alone cannot prove"},
+        "replacement": {
+            "choices": ["new", "same-age"],
+            "help": "new (the default) may need a position column",
+        },
+        "design": {
+            "choices": ["failure-terminated", "other"],
+            "help": "the stopping rule, which values alone cannot prove",
+        },
     }
     for name in READING:
         flag = name.replace("_", "-")
@@ -135,7 +193,9 @@ def _data(parser: argparse.ArgumentParser) -> None:
 
 
 def _elicit(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("beliefs", "Without any, and without --web, you are interviewed.").add_argument
+    add = parser.add_argument_group(
+        "beliefs", "Without any, and without --web, you are interviewed."
+    ).add_argument
     for name, what in RANGES.items():
         add(f"--{name}", metavar="LOW:HIGH", action="append", help=what)
     add("--shape", metavar="LOW:HIGH", help="the Weibull shape; one number if it is known")
@@ -147,8 +207,16 @@ def _elicit(parser: argparse.ArgumentParser) -> None:
     add("--expert", default="", metavar="NAME", help="who believes this")
     add("--why", default="", metavar="TEXT", help="on what grounds")
     add("--weight", type=float, default=1.0, help="this expert's weight in a pool (default 1)")
-    parser.add_argument("--prior", action="append", default=[], metavar="FILE", help="start from this file; several are pooled")
-    parser.add_argument("--out", metavar="FILE", help="where to save; the interview and the page default to prior.toml")
+    parser.add_argument(
+        "--prior",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="start from this file; several are pooled",
+    )
+    parser.add_argument(
+        "--out", metavar="FILE", help="where to save; the interview and the page default to prior.toml"
+    )
     add = parser.add_argument_group("the page").add_argument
     add("--web", action="store_true", help="open a local page with sliders, chips and live plots")
     add("--port", type=int, default=0, help="by default any free one")
@@ -160,16 +228,55 @@ def _elicit(parser: argparse.ArgumentParser) -> None:
 def _study(parser: argparse.ArgumentParser) -> None:
     add = _model(parser, "a true value that the methods estimate").add_argument
     add("--shape", type=float, metavar="C", help="the true shape, known to the analyst")
-    add("--known", action="append", default=[], metavar="NAME", help="a parameter from --set that the analyst knows")
-    add("--reliability", type=float, nargs="+", action="extend", metavar="R", help="true reliabilities, in place of a scale")
+    add(
+        "--known",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a parameter from --set that the analyst knows",
+    )
+    add(
+        "--reliability",
+        type=float,
+        nargs="+",
+        action="extend",
+        metavar="R",
+        help="true reliabilities, in place of a scale",
+    )
     add = parser.add_argument_group("the test").add_argument
-    add("--failures", type=int, nargs="+", action="extend", metavar="R", help="stop at this failure; several are compared")
-    add("--units", type=int, nargs="+", action="extend", metavar="N", help="units or pairs on test (default: just enough)")
+    add(
+        "--failures",
+        type=int,
+        nargs="+",
+        action="extend",
+        metavar="R",
+        help="stop at this failure; several are compared",
+    )
+    add(
+        "--units",
+        type=int,
+        nargs="+",
+        action="extend",
+        metavar="N",
+        help="units or pairs on test (default: just enough)",
+    )
     add("--replaced", type=int, default=0, metavar="K", help="the first K to fail are replaced")
     add("--replacement", choices=["new", "same-age"], default="new")
     add("--removals", type=int, nargs="+", metavar="N", help="units taken off after each failure")
-    add("--end-time", type=float, nargs="+", metavar="T", help="stop at this time; for pairs, one for each component")
-    add("--censoring", type=float, nargs="+", metavar="SCALE", help="random censoring times; for pairs, two make them independent")
+    add(
+        "--end-time",
+        type=float,
+        nargs="+",
+        metavar="T",
+        help="stop at this time; for pairs, one for each component",
+    )
+    add(
+        "--censoring",
+        type=float,
+        nargs="+",
+        metavar="SCALE",
+        help="random censoring times; for pairs, two make them independent",
+    )
     add("--censoring-shape", type=float, default=1.0, metavar="C", help="their Weibull shape (default 1)")
     add("--stress-failures", type=int, metavar="R", help="by default the stress is tested like the strength")
     add("--stress-units", type=int, metavar="N")
@@ -192,7 +299,12 @@ def _plan(parser: argparse.ArgumentParser) -> None:
     add("--reliability", type=float, required=True, metavar="R", help="what must be demonstrated")
     add("--time", type=float, metavar="T", help="the mission time")
     add("--system", metavar="S", help="like 2-of-4; components are still tested singly")
-    add("--level", type=float, default=0.95, help="the confidence, or with a prior the posterior probability (default 0.95)")
+    add(
+        "--level",
+        type=float,
+        default=0.95,
+        help="the confidence, or with a prior the posterior probability (default 0.95)",
+    )
     add("--failures", type=int, default=0, metavar="F", help="failures allowed (default 0)")
     add("--shape", type=float, metavar="C", help="the known Weibull shape, to trade time against units")
     add("--test-time", type=float, metavar="T", help="how long each unit runs (default: the mission time)")

@@ -7,6 +7,11 @@ from withstand.studies.planning import plan
 
 
 def run(options: Namespace) -> int:
-    settings = {name: getattr(options, name) for name in ("level", "failures", "system", "shape", "test_time", "units")}
-    output.show(options, plan(options.reliability, options.time, prior=inputs.prior(options.prior), **settings))
+    settings = {
+        name: getattr(options, name)
+        for name in ("level", "failures", "system", "shape", "test_time", "units")
+    }
+    output.show(
+        options, plan(options.reliability, options.time, prior=inputs.prior(options.prior), **settings)
+    )
     return 0

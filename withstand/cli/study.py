@@ -23,13 +23,27 @@ def run(options: Namespace) -> int:
     stress_size = options.stress_units or options.stress_failures
     truth = inputs.one_model(options, options.shape, loaded=stress_size is not None)
     known_shape = ["shape"] if options.shape is not None and truth.name != "exponential" else []
-    shared = ("time", "system", "reliability", "level", "bound", "interval", "positive_stress_only", "replicates", "simulate", "seed", "workers")
+    shared = (
+        "time",
+        "system",
+        "reliability",
+        "level",
+        "bound",
+        "interval",
+        "positive_stress_only",
+        "replicates",
+        "simulate",
+        "seed",
+        "workers",
+    )
     designs, prior = _designs(options), inputs.prior(options.prior)
     with cluster(options.scheduler) if options.scheduler else nullcontext() as executor:
         result = study(
             truth,
             designs,
-            stress_design=None if stress_size is None else Design(stress_size, failures=options.stress_failures),
+            stress_design=None
+            if stress_size is None
+            else Design(stress_size, failures=options.stress_failures),
             known=[*known_shape, *options.known],
             methods=options.method,
             prior=prior,
@@ -37,7 +51,10 @@ def run(options: Namespace) -> int:
             **{name: getattr(options, name) for name in shared},
         )
     if not result.rows:
-        raise WithstandError("No method gives an estimate:" + "".join(f"\n  {o.method}: {o.reason}" for o in result.unavailable))
+        raise WithstandError(
+            "No method gives an estimate:"
+            + "".join(f"\n  {o.method}: {o.reason}" for o in result.unavailable)
+        )
     output.show(options, result)
     if options.plot:
         _draw(result, options.plot)
@@ -47,8 +64,12 @@ def run(options: Namespace) -> int:
 def _designs(options: Namespace) -> list[Design]:
     if not (options.units or options.failures or options.removals):
         raise WithstandError("A study needs the size of the test. Give --failures, --units or both.")
-    censoring = options.censoring and tuple(Weibull(options.censoring_shape, scale) for scale in options.censoring)
-    end_time = options.end_time and (tuple(options.end_time) if len(options.end_time) > 1 else options.end_time[0])
+    censoring = options.censoring and tuple(
+        Weibull(options.censoring_shape, scale) for scale in options.censoring
+    )
+    end_time = options.end_time and (
+        tuple(options.end_time) if len(options.end_time) > 1 else options.end_time[0]
+    )
     rest = {"removals": options.removals, "replaced": options.replaced, "replacement": options.replacement}
     units, failures = options.units or [None], options.failures or [None]
     sizes = zip(units, failures, strict=True) if len(units) == len(failures) else product(units, failures)
@@ -57,7 +78,9 @@ def _designs(options: Namespace) -> list[Design]:
         if n is None:
             n = len(options.removals) + sum(options.removals) if options.removals else r
         stops_early = r is not None and (r != n or options.replaced)
-        designs.append(Design(n, failures=r if stops_early else None, end_time=end_time, censoring=censoring, **rest))
+        designs.append(
+            Design(n, failures=r if stops_early else None, end_time=end_time, censoring=censoring, **rest)
+        )
     return designs
 
 

@@ -50,13 +50,17 @@ def numbers(name: str, values: object, origin: Origin, size: int | None = None) 
     except ValueError:
         array = np.empty(())
     if array.ndim != 1:
-        origin.fail(f"{name} must be one flat list of values. For a file or a whole table, use withstand.read.")
+        origin.fail(
+            f"{name} must be one flat list of values. For a file or a whole table, use withstand.read."
+        )
     if size is not None and len(array) != size:
         origin.fail(f"{name} has {len(array):,} values for {size:,} rows. Give one for each row.")
     if len(array) > limits.ROWS:
         origin.fail(f"there are more than {limits.ROWS:,} rows. Merge equal rows and give their counts.")
     if array.dtype.kind in "mMc":
-        origin.fail(f"{name} holds values of type {array.dtype}. Convert them to plain numbers, such as hours.")
+        origin.fail(
+            f"{name} holds values of type {array.dtype}. Convert them to plain numbers, such as hours."
+        )
     try:
         return array.astype(float)
     except (TypeError, ValueError, OverflowError):

@@ -29,7 +29,9 @@ class KaplanMeier:
         at_risk = np.maximum(np.cumsum(leaving[::-1])[::-1], events)
         times, at_risk, events = times[events > 0], at_risk[events > 0], events[events > 0]
         with np.errstate(divide="ignore"):
-            return cls(times, np.cumprod(1 - events / at_risk), np.cumsum(events / at_risk / (at_risk - events)))
+            return cls(
+                times, np.cumprod(1 - events / at_risk), np.cumsum(events / at_risk / (at_risk - events))
+            )
 
     def at(self, time: Value) -> tuple[Value, Value]:
         passed = np.searchsorted(self.times, time, side="right")

@@ -57,7 +57,9 @@ class Observations(Displayed):
 
     def _lines(self) -> list[str]:
         used = ", ".join(f"{role}: {name}" for role, name in self.origin.columns)
-        source = [f"{self.origin.source} ({used})" if used else self.origin.source] if self.origin.source else []
+        source = (
+            [f"{self.origin.source} ({used})" if used else self.origin.source] if self.origin.source else []
+        )
         return [*source, *self._description(), *self.origin.notes]
 
     def _tables(self) -> list[Table]:

@@ -28,7 +28,11 @@ class Replacement:
         validate.choice("replacement", self.kind, KINDS)
 
     def __str__(self) -> str:
-        swapped = f"the first {self.replaced:,} to fail replaced ({self.kind})" if self.replaced else "none replaced"
+        swapped = (
+            f"the first {self.replaced:,} to fail replaced ({self.kind})"
+            if self.replaced
+            else "none replaced"
+        )
         return f"{counted(self.units, 'position')}, {swapped}, ended at the last failure"
 
 
@@ -94,7 +98,9 @@ def _ages(
             )
         ages.append(times[row] - installed.get(label, 0.0))
         if label in installed and ages[-1] == 0:
-            raise WithstandError(f"{place} fails twice at time {times[row]:g}. Check the times and positions.")
+            raise WithstandError(
+                f"{place} fails twice at time {times[row]:g}. Check the times and positions."
+            )
         installed[label] = times[row]
         if len(installed) > test.units:
             raise WithstandError(f"{place} is one more than the {test.units:,} on test. Check it and units.")

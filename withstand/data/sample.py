@@ -58,7 +58,9 @@ class Sample(Observations):
     ) -> None:
         values = columns.times("time", times, _origin)
         flags = columns.flags("failed", failed, _origin, len(values))
-        self._fill(_origin, design, times=values, failed=flags, count=columns.counts(count, _origin, len(values)))
+        self._fill(
+            _origin, design, times=values, failed=flags, count=columns.counts(count, _origin, len(values))
+        )
 
     @classmethod
     def inspected(
@@ -166,14 +168,18 @@ class Sample(Observations):
         if design is None or validate.choice("design", design, DESIGNS) == "other":
             return
         if not self.failures or self._inspected.any():
-            origin.fail("a failure-terminated test ends at a failure whose time is known. Leave out the design.")
+            origin.fail(
+                "a failure-terminated test ends at a failure whose time is known. Leave out the design."
+            )
 
     def _facts(self) -> dict[str, Any]:
         return {**super()._facts(), "failure_terminated": self.failure_terminated}
 
     def _description(self) -> list[str]:
         found = self.count @ self._inspected
-        failures = counted(self.failures, "failure") + (f" ({found:,.0f} found at inspections)" if found else "")
+        failures = counted(self.failures, "failure") + (
+            f" ({found:,.0f} found at inspections)" if found else ""
+        )
         lines = [f"{counted(self.units, 'unit')}: {failures}, {counted(self.censored, 'suspension')}"]
         if self.replacement is not None:
             lines.append(str(self.replacement))

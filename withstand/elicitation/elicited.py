@@ -15,7 +15,6 @@ from withstand.elicitation.matching import Met
 from withstand.elicitation.translate import subject, translate
 from withstand.errors import Unavailable, WithstandError
 from withstand.estimators.results import strict_json
-
 from withstand.files import FilePath, read_bytes, write_text
 from withstand.models.base import Model
 from withstand.models.normal import Normal
@@ -45,7 +44,9 @@ def elicit(model: Model, beliefs: Judgement | Expert | Sequence[Judgement] | Seq
     if not isinstance(model, Model):
         raise WithstandError("elicit takes a model first, as in elicit(Weibull(), beliefs).")
     given: list[Any] = list(beliefs) if isinstance(beliefs, list | tuple) else [beliefs]
-    elicited = Elicited(given if given and all(isinstance(each, Expert) for each in given) else [Expert(given)], model)
+    elicited = Elicited(
+        given if given and all(isinstance(each, Expert) for each in given) else [Expert(given)], model
+    )
     elicited._translation  # noqa: B018 - beliefs that conflict are reported now, not on first use
     return elicited
 
@@ -89,7 +90,13 @@ class Elicited(Displayed):
     def curve(self, times: Sequence[float] | Array, level: float = _LEVEL) -> Array:
         """Rows of the lower limit, median and upper limit of the reliability at these times, from prior draws."""
         implied = Implications(self.model)
-        return feedback.band(implied.family, implied.draws, np.asarray(times, float), None, validate.probability("level", level))
+        return feedback.band(
+            implied.family,
+            implied.draws,
+            np.asarray(times, float),
+            None,
+            validate.probability("level", level),
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """What ``withstand elicit --json`` prints."""
@@ -128,7 +135,9 @@ class Elicited(Displayed):
                 if met.belief.about in ("reliability", "stress-reliability"):
                     worth = feedback.failures_worth(*special.logit([met.quantile(0.05), met.quantile(0.95)]))
         if any(subject(belief) == "earlier-test" for expert in self.experts for belief in expert.beliefs):
-            notes.append("an earlier test's posterior is carried over exactly for a known Weibull shape, else by its quantiles")
+            notes.append(
+                "an earlier test's posterior is carried over exactly for a known Weibull shape, else by its quantiles"
+            )
         content = {
             "format": file.FORMAT,
             "model": model.name,
@@ -161,14 +170,24 @@ class Elicited(Displayed):
         for row in content["implied"]:
             show = chance if "reliability" in row["name"] else number
             lower, median, upper = (
-                "almost 1" if show is chance and row[key] == 1 else show(row[key], digits=4) for key in ("lower", "median", "upper")
+                "almost 1" if show is chance and row[key] == 1 else show(row[key], digits=4)
+                for key in ("lower", "median", "upper")
             )
             implied.append([row["name"], median, f"{lower} to {upper or 'beyond any number'}"])
         worth = content["worth_failures"]
-        notes = ([] if worth is None else [f"the prior is worth about {worth:.3g} failures"]) + content["notes"]
+        notes = ([] if worth is None else [f"the prior is worth about {worth:.3g} failures"]) + content[
+            "notes"
+        ]
         return [
-            Table("What you said, and what the prior says", stated, ["quantity", "chance of less", "asked", "achieved"]),
+            Table(
+                "What you said, and what the prior says",
+                stated,
+                ["quantity", "chance of less", "asked", "achieved"],
+            ),
             Table("What that implies", implied, ["quantity", "median", f"{percent(_LEVEL)} range"]),
-            Table(f"Priors for the {self.model._title()}", [[line] for line in content["priors"] if not line.startswith("stated")]),
+            Table(
+                f"Priors for the {self.model._title()}",
+                [[line] for line in content["priors"] if not line.startswith("stated")],
+            ),
             Table("Notes", [[note] for note in notes]),
         ]

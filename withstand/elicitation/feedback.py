@@ -40,13 +40,15 @@ def _life_alone(model: Model) -> Component:
     level = family._stated()["rate_1"] if isinstance(family, PairModel) else getattr(family, "_level", None)
     if isinstance(family, PairModel) and isinstance(level, Anchored) and level.on == "total":
         return Weibull(shape=family._terms({})[0].given, rate=replace(level, on="hazard"))
-    if isinstance(family, PairModel) or isinstance(level, Anchored) and level.on == "margin":
+    if isinstance(family, PairModel) or (isinstance(level, Anchored) and level.on == "margin"):
         raise Unavailable("the beliefs do not say how long a unit lasts, so they imply no curve")
     for term in family._terms({}):
         if term.free and not term.prior.proper:
             raise Unavailable("the beliefs do not say how long a unit lasts, so they imply no curve")
         if term.name == "relative_sd":
-            raise Unavailable("without a prior on sd the beliefs imply no curve; its default comes from the data")
+            raise Unavailable(
+                "without a prior on sd the beliefs imply no curve; its default comes from the data"
+            )
     return family
 
 
@@ -75,10 +77,16 @@ class Implications:
     def time(self) -> float:
         """The time that the prior speaks of most directly."""
         level: Any = getattr(self.problem.experts[0][1].model, "_level", None)
-        if isinstance(level, Anchored) and level.on in ("hazard", "score") and (level.at != 1 or not self.family._memoryless):
+        if (
+            isinstance(level, Anchored)
+            and level.on in ("hazard", "score")
+            and (level.at != 1 or not self.family._memoryless)
+        ):
             return level.at
         percent = level.at if isinstance(level, Anchored) and level.on == "b-life" else 50
-        return float(self.family._domain.from_line(np.median(Quantity.life(self.problem, percent).line(self.draws))))
+        return float(
+            self.family._domain.from_line(np.median(Quantity.life(self.problem, percent).line(self.draws)))
+        )
 
     @quiet
     def values(self, level: float) -> list[Implied]:
@@ -86,9 +94,14 @@ class Implications:
         answers = {f"{what}B10 life": prior.b_life(10), f"{what}median life": prior.b_life(50)}
         if self.family._known_slope is None:
             answers[str(self.family.slope_name)] = prior.parameter(str(self.family.slope_name))
-        answers |= {f"{what}reliability at {t:.4g}": prior.reliability(t) for t in self.time * np.array([0.5, 1, 2])}
+        answers |= {
+            f"{what}reliability at {t:.4g}": prior.reliability(t) for t in self.time * np.array([0.5, 1, 2])
+        }
         tail = (1 - level) / 2
-        return [Implied(name, *(answer.quantile(p) for p in (tail, 0.5, 1 - tail))) for name, answer in answers.items()]
+        return [
+            Implied(name, *(answer.quantile(p) for p in (tail, 0.5, 1 - tail)))
+            for name, answer in answers.items()
+        ]
 
     @quiet
     def worth(self) -> float | None:

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from withstand.errors import Unavailable
 from withstand.elicitation import matching
 from withstand.elicitation.matching import Met, conflict
+from withstand.errors import Unavailable
 from withstand.estimators.bayes import exact_posterior
 from withstand.estimators.posterior import Quantity
 from withstand.models.life import LifeModel
@@ -27,7 +27,9 @@ Fitted = tuple[dict[str, Any], list[Met]]
 
 def from_worth(belief: Worth, memoryless: bool) -> Anchored:
     if belief.time is None and not memoryless:
-        raise conflict([belief], "unless the shape is 1, hours at different ages differ. Give the time each unit ran.")
+        raise conflict(
+            [belief], "unless the shape is 1, hours at different ages differ. Give the time each unit ran."
+        )
     time = belief.time or 1.0
     return Anchored(Gamma(belief.failures, belief.hours / time), "hazard", time)
 
@@ -36,14 +38,18 @@ def from_one(family: LifeModel, belief: Belief | Worth) -> Fitted:
     if isinstance(belief, Worth):
         return {"rate": from_worth(belief, family._memoryless)}, []
     slope = family._known_slope
-    if belief.about == "reliability" or slope is not None and isinstance(family, WeibullLike):
+    if belief.about == "reliability" or (slope is not None and isinstance(family, WeibullLike)):
         axis = matching.central_axis(family, belief)
         thresholds = matching.score_thresholds(family, belief, axis, np.log([slope or 1.0]))
         prior, met = matching.through(belief, matching.score_family(family), thresholds, np.ones(1))
         return matching.at_score(family, prior, axis), [met]
     # A gamma on the hazard would make the life look far more certain at steep slopes than the expert said.
     prior, met = matching.direct(belief, LogNormal if family.positive else Normal, family._domain)
-    anchor = Anchored(prior, "b-life", belief.percent) if belief.about == "b-life" else Anchored(prior, "mean-life")
+    anchor = (
+        Anchored(prior, "b-life", belief.percent)
+        if belief.about == "b-life"
+        else Anchored(prior, "mean-life")
+    )
     return {family.level_name: anchor}, [met]
 
 
@@ -51,7 +57,9 @@ def from_two(family: LifeModel, beliefs: list[Belief]) -> Fitted:
     """Two points on the curve fix its slope as well as its level."""
     axes = np.array([matching.central_axis(family, belief) for belief in beliefs])
     if np.isclose(axes[0], axes[1], rtol=1e-12, atol=0):
-        raise conflict(beliefs, "both describe the same point of the curve. Keep one, or give them to two experts.")
+        raise conflict(
+            beliefs, "both describe the same point of the curve. Keep one, or give them to two experts."
+        )
 
     def guess(slope: float) -> Array:
         rows = []
@@ -66,7 +74,9 @@ def from_two(family: LifeModel, beliefs: list[Belief]) -> Fitted:
         centres, log_spreads = guess(slope)
         slope = (centres[1] - centres[0]) / (axes[1] - axes[0])
         if not slope > 0:
-            raise conflict(beliefs, "these contradict each other: reliability would have to rise with time. Revise one.")
+            raise conflict(
+                beliefs, "these contradict each other: reliability would have to rise with time. Revise one."
+            )
     precision = np.exp(-2 * log_spreads)
     # Between the two points the beliefs count as independent. Failing that, the firmer one anchors the other.
     for shares in (precision / precision.sum(), np.eye(2)[precision.argmax()]):
@@ -75,16 +85,34 @@ def from_two(family: LifeModel, beliefs: list[Belief]) -> Fitted:
         fitted = _both(family, beliefs, float(shares @ axes), start, level)
         if all(met.acceptable for met in fitted[1]):
             return fitted
-    raise conflict(beliefs, "these contradict each other: no shape gives both ranges. Widen one, or state the shape instead.")
+    raise conflict(
+        beliefs,
+        "these contradict each other: no shape gives both ranges. Widen one, or state the shape instead.",
+    )
 
 
-def _both(family: LifeModel, beliefs: list[Belief], axis: float, slope: tuple[float, float], level: tuple[float, float]) -> Fitted:
+def _both(
+    family: LifeModel,
+    beliefs: list[Belief],
+    axis: float,
+    slope: tuple[float, float],
+    level: tuple[float, float],
+) -> Fitted:
     def fitted(steps: Array) -> Fitted:
         centre, log_spread = slope[0] + steps[0], min(slope[1] + steps[1], 2.0)
-        slopes, weights = matching.nodes(fitting.member(LogNormal, float(np.clip(centre, -300, 300)), log_spread), 401)
+        slopes, weights = matching.nodes(
+            fitting.member(LogNormal, float(np.clip(centre, -300, 300)), log_spread), 401
+        )
         prior = fitting.member(matching.score_family(family), level[0] + steps[2], level[1] + steps[3])
-        mets = [matching.met_through(b, prior, matching.score_thresholds(family, b, axis, np.log(slopes)), weights) for b in beliefs]
-        slope_prior = fitting.member(LogNormal, centre if isinstance(family, WeibullLike) else -centre, log_spread)
+        mets = [
+            matching.met_through(
+                b, prior, matching.score_thresholds(family, b, axis, np.log(slopes)), weights
+            )
+            for b in beliefs
+        ]
+        slope_prior = fitting.member(
+            LogNormal, centre if isinstance(family, WeibullLike) else -centre, log_spread
+        )
         return {str(family.slope_name): slope_prior, **matching.at_score(family, prior, axis)}, mets
 
     def chances(steps: Array) -> Array:
@@ -102,7 +130,9 @@ def after_test(family: LifeModel, test: EarlierTest) -> LifeModel:
     try:
         posterior = exact_posterior(problem)
     except Unavailable as reason:
-        raise conflict([test], f"this gives no prior by itself ({str(reason).split(',')[0]}). Add a belief.") from None
+        raise conflict(
+            [test], f"this gives no prior by itself ({str(reason).split(',')[0]}). Add a belief."
+        ) from None
     probabilities = special.ndtr(np.linspace(-2, 2, 5))
 
     def matched(kind: fitting.Family, quantity: Quantity) -> Prior:
@@ -113,11 +143,15 @@ def after_test(family: LifeModel, test: EarlierTest) -> LifeModel:
     axis = problem.summaries[""].reference
     if family._known_slope is None:
         name, sign = str(family.slope_name), 1 if isinstance(family, WeibullLike) else -1
-        changes[name] = matched(Gamma if sign > 0 else InverseGamma, Quantity(name, lambda p: sign * p["log_slope"], POSITIVE))
+        changes[name] = matched(
+            Gamma if sign > 0 else InverseGamma, Quantity(name, lambda p: sign * p["log_slope"], POSITIVE)
+        )
         draws = posterior._params
         covariance = np.cov(np.exp(draws["log_slope"]), family._score(draws, axis))
         axis -= covariance[0, 1] / covariance[0, 0]
     if not isinstance(family._level, float):
-        score = matched(matching.score_family(family), Quantity("score", lambda p: family._score(p, axis), REAL))
+        score = matched(
+            matching.score_family(family), Quantity("score", lambda p: family._score(p, axis), REAL)
+        )
         changes |= {family.level_name: None} | matching.at_score(family, score, axis)
     return replace(family, **changes)

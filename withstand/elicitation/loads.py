@@ -26,13 +26,19 @@ def from_mean_and_spread(stress: LifeModel, mean: Belief | None, spread: Belief 
     changes: dict[str, Any] = {}
     mets: list[Met] = []
     if not stress.positive:
-        for name, belief, family, domain in (("mean", mean, Normal, REAL), ("sd", spread, LogNormal, POSITIVE)):
+        for name, belief, family, domain in (
+            ("mean", mean, Normal, REAL),
+            ("sd", spread, LogNormal, POSITIVE),
+        ):
             if belief is not None:
                 changes[name], met = matching.direct(belief, family, domain)  # type: ignore[arg-type]
                 mets.append(met)
         return changes, mets
     if mean is None:
-        raise conflict([spread], f"a {stress.name} stress needs a belief about its mean too. Add one, or use a normal stress.")
+        raise conflict(
+            [spread],
+            f"a {stress.name} stress needs a belief about its mean too. Add one, or use a normal stress.",
+        )
     prior, met = matching.direct(mean, LogNormal, POSITIVE)
     changes, mets = {stress.level_name: Anchored(prior, "mean-life")}, [met]
     if spread is None:
@@ -42,12 +48,16 @@ def from_mean_and_spread(stress: LifeModel, mean: Belief | None, spread: Belief 
 
     def log_variation(log_slope: Value) -> Value:
         slope = np.exp(log_slope)
-        return 0.5 * np.log(np.expm1(stress.standard.log_mean_exp(slope / 2) - 2 * stress.standard.log_mean_exp(slope)))
+        return 0.5 * np.log(
+            np.expm1(stress.standard.log_mean_exp(slope / 2) - 2 * stress.standard.log_mean_exp(slope))
+        )
 
     def thresholds(sd: float) -> Value:
         return sign * bisect(lambda x: np.log(sd / means) - log_variation(x), np.full(len(means), -4.0), 12.0)
 
-    changes[str(stress.slope_name)], met = matching.through(spread, LogNormal, thresholds, weights, rising=sign < 0)
+    changes[str(stress.slope_name)], met = matching.through(
+        spread, LogNormal, thresholds, weights, rising=sign < 0
+    )
     if not met.acceptable:
         raise conflict(
             [mean, spread],
@@ -63,16 +73,25 @@ def from_reliability(model: StressStrength, belief: Belief) -> tuple[StressStren
     assert isinstance(strength, LifeModel)
     stress_known = not any(term.free for term in stress._terms({}))
     if not stress_known and strength.positive != stress.positive:
-        raise conflict([belief], "a normal and a positive family need a fully known stress for this. Fix it with --set.")
+        raise conflict(
+            [belief], "a normal and a positive family need a fully known stress for this. Fix it with --set."
+        )
     question = model._question(None, belief.system)
     shared = model.common_shape and strength._known_slope is None
     # With one common slope R depends on the margin alone, and so it does for one normal unit under a normal stress.
-    ratio_free = not stress_known and (shared or not isinstance(strength, WeibullLike) and not isinstance(stress, WeibullLike) and question.s_of_k.k == 1)
+    ratio_free = not stress_known and (
+        shared
+        or (not isinstance(strength, WeibullLike)
+        and not isinstance(stress, WeibullLike)
+        and question.s_of_k.k == 1)
+    )
     params, weights = _slope_grid(model, belief, ratio_free)
     if stress_known:
         params |= {STRESS + key: value for key, value in stress._known().items()}
         typical = stress._value_at_hazard(stress._known(), np.array([0.7, 5.0]))
-        axis = float(strength._axis(typical[0] if typical[0] > 0 or not strength.positive else abs(typical[1])))
+        axis = float(
+            strength._axis(typical[0] if typical[0] > 0 or not strength.positive else abs(typical[1]))
+        )
         origin, gain = axis, -np.exp(-params["log_slope"])
     else:
         params[STRESS + "location"] = 0.0
@@ -88,8 +107,14 @@ def from_reliability(model: StressStrength, belief: Belief) -> tuple[StressStren
     family = matching.score_family(strength) if stress_known else Normal
     prior, met = matching.through(belief, family, thresholds, weights, rising=not stress_known)
     if not met.acceptable:
-        raise conflict([belief], "the shapes are too uncertain for so firm a belief. State them, or use --common-shape.")
-    level = matching.at_score(strength, prior, origin) if stress_known else {strength.level_name: Anchored(prior, "margin")}
+        raise conflict(
+            [belief], "the shapes are too uncertain for so firm a belief. State them, or use --common-shape."
+        )
+    level = (
+        matching.at_score(strength, prior, origin)
+        if stress_known
+        else {strength.level_name: Anchored(prior, "margin")}
+    )
     if len(weights) > 1:
         # The belief holds under these priors on the slopes, so no data may change them.
         strength, stress = (_with_slope_pinned(side) for side in (strength, stress))
@@ -106,7 +131,10 @@ def _slope_grid(model: StressStrength, belief: Belief, ratio_free: bool) -> tupl
     (own, own_weights), (other, other_weights) = (matching.slope_nodes(side, size) for side in sides)
     weights = np.outer(own_weights, other_weights).ravel()
     kept = weights > 1e-10
-    slopes = {"log_slope": np.repeat(own, len(other))[kept], STRESS + "log_slope": np.tile(other, len(own))[kept]}
+    slopes = {
+        "log_slope": np.repeat(own, len(other))[kept],
+        STRESS + "log_slope": np.tile(other, len(own))[kept],
+    }
     return slopes, weights[kept]
 
 

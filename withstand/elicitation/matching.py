@@ -68,7 +68,11 @@ def direct(belief: Belief, family: fitting.Family, domain: Domain) -> tuple[Prio
 
 
 def through(
-    belief: Belief, family: fitting.Family, thresholds: Callable[[float], Value], weights: Array, rising: bool = False
+    belief: Belief,
+    family: fitting.Family,
+    thresholds: Callable[[float], Value],
+    weights: Array,
+    rising: bool = False,
 ) -> tuple[Prior, Met]:
     """A prior on another variable, which has reached ``thresholds(value)`` when the quantity equals ``value``."""
     probabilities, values = split(belief)
@@ -79,7 +83,9 @@ def through(
     return prior, met_through(belief, prior, thresholds, weights, rising)
 
 
-def met_through(belief: Belief, prior: Prior, thresholds: Callable[[float], Value], weights: Array, rising: bool = False) -> Met:
+def met_through(
+    belief: Belief, prior: Prior, thresholds: Callable[[float], Value], weights: Array, rising: bool = False
+) -> Met:
     def cdf(value: float) -> Value:
         share = fitting.below(prior, np.atleast_1d(thresholds(value))) @ weights
         return share if rising else 1 - share
@@ -113,15 +119,23 @@ def at_score(family: LifeModel, prior: Prior, axis: float) -> dict[str, Anchored
     return {family.level_name: Anchored(prior, "score", time)}
 
 
-def score_thresholds(family: LifeModel, belief: Belief, axis: float, log_slopes: Array) -> Callable[[float], Value]:
+def score_thresholds(
+    family: LifeModel, belief: Belief, axis: float, log_slopes: Array
+) -> Callable[[float], Value]:
     """The score at ``axis`` when the belief's quantity takes a value, for each slope."""
     slopes: Params = {"log_slope": log_slopes}
 
     def thresholds(value: float) -> Value:
         if belief.about == "reliability":
             unit = System.parse(belief.system).unit_log_odds(special.logit(value))
-            return family.standard.score_at_log_odds(unit) + np.exp(log_slopes) * (axis - family._axis(belief.time))
-        offset = family._b_life_offset(slopes, belief.percent) if belief.about == "b-life" else family._mean_offset(slopes)
+            return family.standard.score_at_log_odds(unit) + np.exp(log_slopes) * (
+                axis - family._axis(belief.time)
+            )
+        offset = (
+            family._b_life_offset(slopes, belief.percent)
+            if belief.about == "b-life"
+            else family._mean_offset(slopes)
+        )
         return family._score(slopes | {"location": family._axis(value) - offset}, axis)
 
     return thresholds

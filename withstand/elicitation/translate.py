@@ -11,7 +11,7 @@ from withstand.elicitation.matching import Met, conflict
 from withstand.errors import WithstandError, listing, unknown_name
 from withstand.models.base import Component, Model
 from withstand.models.life import LifeModel
-from withstand.models.pair import EVEN, PairModel
+from withstand.models.pair import PairModel
 from withstand.models.stress_strength import StressStrength
 from withstand.models.terms import STRESS
 from withstand.models.weibull import WeibullLike
@@ -47,17 +47,23 @@ def subjects_of(model: Model) -> list[str]:
 def translate(model: Model, experts: Sequence[Expert]) -> tuple[Model, list[list[Met]]]:
     """The model with its priors, and how each expert's beliefs are met."""
     if model._sources:
-        raise WithstandError("This model already holds elicited priors. Pass the model or the prior, not both.")
+        raise WithstandError(
+            "This model already holds elicited priors. Pass the model or the prior, not both."
+        )
     each = [_Translation(model, expert.beliefs) for expert in experts]
     sources = tuple(
-        f"{f'stated by {expert.name}' if expert.name else 'stated'}: {belief}" + (f" ({belief.why})" if belief.why else "")
+        f"{f'stated by {expert.name}' if expert.name else 'stated'}: {belief}"
+        + (f" ({belief.why})" if belief.why else "")
         for expert in experts
         for belief in expert.beliefs
     )
     mets = [translation.mets for translation in each]
     if len(each) == 1:
         return replace(each[0].model, _sources=sources), mets
-    vague = [[(term.slot, term.given) for term in t.model._terms({}) if term.free and not term.prior.proper] for t in each]
+    vague = [
+        [(term.slot, term.given) for term in t.model._terms({}) if term.free and not term.prior.proper]
+        for t in each
+    ]
     if any(terms != vague[0] for terms in vague):
         names = listing(expert.name or f"expert {number}" for number, expert in enumerate(experts, start=1))
         raise WithstandError(
@@ -65,7 +71,9 @@ def translate(model: Model, experts: Sequence[Expert]) -> tuple[Model, list[list
             "mixture cannot weigh a belief against silence. Ask all of them about the same things."
         )
     total = sum(expert.weight for expert in experts)
-    pool = tuple((expert.weight / total, translation.model) for expert, translation in zip(experts, each, strict=True))
+    pool = tuple(
+        (expert.weight / total, translation.model) for expert, translation in zip(experts, each, strict=True)
+    )
     return replace(model._without_priors(), _pool=pool, _sources=sources), mets
 
 
@@ -76,8 +84,15 @@ class _Translation:
         self.set_by: dict[tuple[str, str], list[Judgement]] = {}
         for belief in beliefs:
             if subject(belief) not in (valid := subjects_of(model)):
-                hint = " For a stress, add --stress or --stress-model." if subject(belief).startswith("stress") else ""
-                raise conflict([belief], f"this does not fit the {model.name} model, which takes beliefs about: {', '.join(valid)}.{hint}")
+                hint = (
+                    " For a stress, add --stress or --stress-model."
+                    if subject(belief).startswith("stress")
+                    else ""
+                )
+                raise conflict(
+                    [belief],
+                    f"this does not fit the {model.name} model, which takes beliefs about: {', '.join(valid)}.{hint}",
+                )
         for belief in self._about("parameter"):
             self._parameter(belief)
         if shape := self._single("shape"):
@@ -91,7 +106,10 @@ class _Translation:
             self._level(self._about(*_LEVELS))
         for met in self.mets:
             if not met.acceptable:
-                raise conflict([met.belief], "no prior with a single peak comes close to this. Revise it, or split it between two experts.")
+                raise conflict(
+                    [met.belief],
+                    "no prior with a single peak comes close to this. Revise it, or split it between two experts.",
+                )
 
     def _about(self, *subjects: str) -> list[Any]:
         return [belief for belief in self.beliefs if subject(belief) in subjects]
@@ -105,16 +123,24 @@ class _Translation:
     def _require_open(self, prefix: str, name: str, beliefs: list[Any]) -> None:
         side = self.model._sides()[prefix]
         level = isinstance(side, LifeModel) and name != side.slope_name
-        if (side._level if level and isinstance(side, LifeModel) else side._stated().get(name, 1)) is not None:
+        if (
+            side._level if level and isinstance(side, LifeModel) else side._stated().get(name, 1)
+        ) is not None:
             shown = side.level_name if level and isinstance(side, LifeModel) else name
-            earlier = self.set_by.get((prefix, "level" if level else name), [f"the model's own {prefix}{shown}"])
+            earlier = self.set_by.get(
+                (prefix, "level" if level else name), [f"the model's own {prefix}{shown}"]
+            )
             raise conflict([*earlier, *beliefs], f"{_OVER}: each fixes {prefix}{shown}. Leave one out.")
 
-    def _set(self, prefix: str, beliefs: list[Any], changes: dict[str, Any], mets: Sequence[Met] = ()) -> None:
+    def _set(
+        self, prefix: str, beliefs: list[Any], changes: dict[str, Any], mets: Sequence[Met] = ()
+    ) -> None:
         side = self.model._sides()[prefix]
         for name in changes:
             self._require_open(prefix, name, beliefs)
-            self.set_by[prefix, "level" if isinstance(side, LifeModel) and name != side.slope_name else name] = beliefs
+            self.set_by[
+                prefix, "level" if isinstance(side, LifeModel) and name != side.slope_name else name
+            ] = beliefs
         self._replace(prefix, replace(side, **changes))
         self.mets += mets
 
@@ -128,11 +154,19 @@ class _Translation:
         self.model = replace(self.model, strength=sides[""], stress=sides[STRESS])  # type: ignore[arg-type]
 
     def _parameter(self, belief: Stated) -> None:
-        valid = {prefix + name: (prefix, name) for prefix, side in self.model._sides().items() for name in side._stated()}
+        valid = {
+            prefix + name: (prefix, name)
+            for prefix, side in self.model._sides().items()
+            for name in side._stated()
+        }
         if not isinstance(belief.parameter, str) or belief.parameter not in valid:
             raise unknown_name(f"parameter of the {self.model.name} model", belief.parameter, valid)
         prefix, name = valid[belief.parameter]
-        self._set(prefix, [belief], {name: belief.prior if belief.time is None else at_time(belief.prior, belief.time)})
+        self._set(
+            prefix,
+            [belief],
+            {name: belief.prior if belief.time is None else at_time(belief.prior, belief.time)},
+        )
 
     def _stress(self, mean: Belief | None, spread: Belief | None) -> None:
         if beliefs := [belief for belief in (mean, spread) if belief]:
@@ -144,7 +178,13 @@ class _Translation:
     def _level(self, beliefs: list[Any]) -> None:
         family, tests = self.model._sides()[""], self._about("earlier-test")
         assert isinstance(family, LifeModel)
-        if len(beliefs) > 2 or self._about("stress-reliability") and len(beliefs + tests) > 1 or self._about("worth") and len(beliefs) > 1:
+        if (
+            len(beliefs) > 2
+            or (self._about("stress-reliability")
+            and len(beliefs + tests) > 1)
+            or (self._about("worth")
+            and len(beliefs) > 1)
+        ):
             raise conflict(beliefs + tests, f"{_OVER}. Leave one out, or give them to different experts.")
         if beliefs:
             self._require_open("", family.level_name, beliefs)
@@ -167,13 +207,15 @@ class _Translation:
             return
         for name in family._first_rates:
             self._require_open("", name, beliefs)
-        changes: dict[str, Any] = {"rate_2": Anchored(EVEN, "split")}
+        changes: dict[str, Any] = {}
         mets = []
         if isinstance(level, Worth):
             changes["rate_1"] = replace(lives.from_worth(level, family._stated()["shape"] == 1), on="total")
         elif level is not None:
             if level.system is None or pair_system(level.system) != "series":
-                raise conflict([level], "for pairs, state the reliability of the series system, with system series.")
+                raise conflict(
+                    [level], "for pairs, state the reliability of the series system, with system series."
+                )
             prior, met = matching.through(level, Gamma, lambda value: np.log(-np.log(value)), np.ones(1))
             changes["rate_1"], mets = Anchored(prior, "total", level.time or 1.0), [met]
         if together is not None:

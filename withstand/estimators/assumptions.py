@@ -46,7 +46,15 @@ def shape_checks(problem: Problem, fitted: Callable[[], MaximumLikelihood]) -> l
         values = relaxed.problem.reported(relaxed.params)
         found = " and ".join(f"{each} {number(float(np.exp(values[each][0])), 4)}" for each in reported)
         verdict = "" if p >= SURPRISE else "the data contradict it: "
-        checks.append(Check(name, p >= SURPRISE, f"{verdict}left free, the data give {found} (p = {p:.2g})", remedy, "model"))
+        checks.append(
+            Check(
+                name,
+                p >= SURPRISE,
+                f"{verdict}left free, the data give {found} (p = {p:.2g})",
+                remedy,
+                "model",
+            )
+        )
     return checks
 
 
@@ -67,10 +75,20 @@ def _relaxations(model: Model) -> Iterator[tuple[str, Model, list[str], str]]:
             both = replace(model, strength=strength, stress=stress)  # type: ignore[arg-type]
             yield f"known {strength.slope_name}", both, [str(strength.slope_name)], remedy
         elif model.common_shape and (name := model.stress.slope_name):
-            yield f"common {name}", replace(model, common_shape=False), [name, STRESS + name], "Leave out --common-shape."
+            yield (
+                f"common {name}",
+                replace(model, common_shape=False),
+                [name, STRESS + name],
+                "Leave out --common-shape.",
+            )
         elif not model.common_shape:
             if strength:
-                yield f"known {strength.slope_name}", replace(model, strength=strength), [str(strength.slope_name)], remedy
+                yield (
+                    f"known {strength.slope_name}",
+                    replace(model, strength=strength),
+                    [str(strength.slope_name)],
+                    remedy,
+                )
             if stress:
                 label = f"{STRESS}{stress.slope_name}"
                 yield f"known {label}", replace(model, stress=stress), [label], remedy  # type: ignore[arg-type]
@@ -91,7 +109,15 @@ def prior_conflict(problem: Problem, data_alone: Posterior | None) -> list[Check
         except Unavailable:
             return []
         p = float(np.exp(log_sum(logs)) / len(logs))
-        return [Check("prior-data conflict", p >= SURPRISE, f"the prior gives no failures a chance of {p:.2g}", remedy, "prior")]
+        return [
+            Check(
+                "prior-data conflict",
+                p >= SURPRISE,
+                f"the prior gives no failures a chance of {p:.2g}",
+                remedy,
+                "prior",
+            )
+        ]
     params, surprises = data_alone._params | problem.constants, []
     for weight, expert in problem.experts:
         tails = {}

@@ -31,7 +31,9 @@ _DRAWS_FOR_QUADRATURE = 4_000
 
 
 @quiet
-def bayes(model: Model, data: Any = None, stress: Any = None, *, prior: Any = None, seed: int = 0) -> "ExactPosterior":
+def bayes(
+    model: Model, data: Any = None, stress: Any = None, *, prior: Any = None, seed: int = 0
+) -> "ExactPosterior":
     """The posterior without MCMC. It answers the same questions as a fit, at once.
 
     Raises ``Unavailable`` for a model that only MCMC can fit.
@@ -50,7 +52,11 @@ def bayes(model: Model, data: Any = None, stress: Any = None, *, prior: Any = No
 @quiet
 def exact_posterior(problem: Problem, seed: int = 0) -> "ExactPosterior":
     problem.require_proper_posterior()
-    if any(term.name in ("margin", "total", "share") and not term.default for _, e in problem.experts for term in e.free):
+    if any(
+        term.name in ("margin", "total", "share") and not term.default
+        for _, e in problem.experts
+        for term in e.free
+    ):
         return Reweighted(problem, seed)
     return Sliced(problem, seed)
 
@@ -85,7 +91,10 @@ class ExactPosterior(Posterior):
 
     def _tables(self) -> list[Table]:
         rows = [(q.name, repr(self._uncertain(q))) for q in Quantity.parameters(self._problem)]
-        return [Table(self.model._title(), [[line] for line in self._problem.describe()]), Table("Posterior", rows)]
+        return [
+            Table(self.model._title(), [[line] for line in self._problem.describe()]),
+            Table("Posterior", rows),
+        ]
 
 
 def _level(problem: Problem, prefix: str, log_slopes: Array) -> Level:
@@ -99,14 +108,18 @@ def _level(problem: Problem, prefix: str, log_slopes: Array) -> Level:
     return life_level(problem, prefix, log_slopes)
 
 
-def slices_by_side(problem: Problem, level: Callable[[Problem, str, Array], Level] = _level) -> dict[str, Slices]:
+def slices_by_side(
+    problem: Problem, level: Callable[[Problem, str, Array], Level] = _level
+) -> dict[str, Slices]:
     model = problem.model
     if isinstance(model, StressStrength) and (model.common_shape or model._one_weibull_shape):
         return dict.fromkeys(problem.sides, Slices(problem, list(problem.sides), level))
     return {prefix: Slices(problem, [prefix], level) for prefix in problem.sides}
 
 
-def linear_law(problem: Problem, slices: Slices, prefix: str, line: Callable[[Params], Value]) -> Mapped | None:
+def linear_law(
+    problem: Problem, slices: Slices, prefix: str, line: Callable[[Params], Value]
+) -> Mapped | None:
     """The law on each slice of a quantity that is linear in one side's location."""
     location = slices.levels[prefix].location
     if location is None:
@@ -124,21 +137,33 @@ def linear_law(problem: Problem, slices: Slices, prefix: str, line: Callable[[Pa
 def load_law(problem: Problem, sides: dict[str, Slices], question: Question) -> tuple[Mapped, Curve] | None:
     """If reliability is a falling function of one variable whose law is known: that law, and the function."""
     model = problem.model
-    unknown = [prefix for prefix in sides if any(t.prefix == prefix and t.key != "log_slope" for t in problem.free)]
+    unknown = [
+        prefix for prefix in sides if any(t.prefix == prefix and t.key != "log_slope" for t in problem.free)
+    ]
     law: Mapped | None = None
     if isinstance(model, LifeModel):
-        law = linear_law(problem, sides[""], "", lambda params: model._score(params, model._axis(question.time)))
+        law = linear_law(
+            problem, sides[""], "", lambda params: model._score(params, model._axis(question.time))
+        )
         return None if law is None else (law, lambda score: model._log_odds_at_score(score, question))
     if not isinstance(model, StressStrength):
         return None
     if model._one_weibull_shape:
         strength, stress = sides[""].levels[""], sides[""].levels[STRESS]
         if isinstance(strength, GammaLevel) and isinstance(stress, GammaLevel):
-            shift = np.exp(strength.log_slopes) * (stress.origin - strength.origin) + stress.log_totals - strength.log_totals
+            shift = (
+                np.exp(strength.log_slopes) * (stress.origin - strength.origin)
+                + stress.log_totals
+                - strength.log_totals
+            )
             law = Mapped.of(LogRatio(strength.law.a, stress.law.a)).affine(shift, 1.0)
         elif len(unknown) == 1:
             law = linear_law(problem, sides[""], unknown[0], model._log_rate_ratio)
-        return None if law is None else (law, lambda ratio: interference.log_odds_at_rate_ratio(ratio, question.s_of_k))
+        return (
+            None
+            if law is None
+            else (law, lambda ratio: interference.log_odds_at_rate_ratio(ratio, question.s_of_k))
+        )
     if [term.key for term in problem.free] != ["location"]:
         return None
     known, slot = problem.known_params(), unknown[0] + "location"
@@ -153,14 +178,20 @@ class Sliced(ExactPosterior):
     def __init__(self, problem: Problem, seed: int) -> None:
         super().__init__(problem, seed)
         self._experts = [(expert, slices_by_side(expert)) for _, expert in problem.experts]
-        evidence = np.array([sum(s.log_evidence for s in dict.fromkeys(sides.values())) for _, sides in self._experts])
+        evidence = np.array(
+            [sum(s.log_evidence for s in dict.fromkeys(sides.values())) for _, sides in self._experts]
+        )
         weights = np.log([weight for weight, _ in problem.experts]) + (evidence if problem.pooled else 0)
         self._log_weights = weights - log_sum(weights)
 
     @quiet
     def _draw(self, size: int, rng: np.random.Generator) -> dict[str, Array]:
         parts = []
-        for (_, sides), count in zip(self._experts, rng.multinomial(size, np.exp(self._log_weights) / np.exp(self._log_weights).sum()), strict=True):
+        for (_, sides), count in zip(
+            self._experts,
+            rng.multinomial(size, np.exp(self._log_weights) / np.exp(self._log_weights).sum()),
+            strict=True,
+        ):
             for start in range(0, count, _DRAWS):
                 params: Params = {}
                 for slices in dict.fromkeys(sides.values()):
@@ -171,7 +202,9 @@ class Sliced(ExactPosterior):
 
     def _mixture(self, prefix: str, laws: list[Mapped | None]) -> Mixture | None:
         each = zip(self._log_weights, self._experts, laws, strict=True)
-        parts = [(weight + sides[prefix].log_weights, law) for weight, (_, sides), law in each if law is not None]
+        parts = [
+            (weight + sides[prefix].log_weights, law) for weight, (_, sides), law in each if law is not None
+        ]
         return Mixture([part for part in parts if part[0].max() > -39]) if len(parts) == len(laws) else None
 
     def _answer(self, question: Question) -> Probability:
@@ -185,36 +218,51 @@ class Sliced(ExactPosterior):
         return answer
 
     def _with_closed_form_mean(self, answer: Probability, question: Question) -> Probability:
-        signs = {"component-1": {(0, 2): 1}, "component-2": {(1, 2): 1}, "series": {(0, 1, 2): 1}}
-        terms = signs.get(str(question.system), {(0, 2): 1, (1, 2): 1, (0, 1, 2): -1})
-        survives = fails = 0.0
+        # Parallel is component 1 plus component 2 minus series.
+        shocks = np.array([[1, 0, 1], [0, 1, 1], [1, 1, 1]])
+        signs = {
+            "component-1": (1, 0, 0),
+            "component-2": (0, 1, 0),
+            "series": (0, 0, 1),
+            "parallel": (1, 1, -1),
+        }
+        means = np.zeros(2)
         for weight, (_, sides) in zip(self._log_weights, self._experts, strict=True):
-            level, weights = sides[""].levels[""], np.exp(weight + sides[""].log_weights)
+            level, log_weights = sides[""].levels[""], weight + sides[""].log_weights
             if not isinstance(level, ShockLevel):
                 return answer
-            for shocks, sign in terms.items():
-                logs = level.log_mean_unstruck(self._problem.sides[""]._axis(question.time), shocks)
-                survives += sign * weights @ np.exp(logs)
-                fails -= sign * weights @ np.expm1(logs)
-        return Probability(answer._spread, (float(survives), float(fails)))
+            if (rows := np.flatnonzero(log_weights > -45)).size:
+                each = level.mean_unstruck(self._problem.sides[""]._axis(question.time), shocks, rows)
+                means += np.exp(log_weights[rows]) @ (each @ signs[str(question.system)])
+        return Probability(answer._spread, (float(means[0]), float(means[1])))
 
     def _spread(self, quantity: Quantity) -> Spread:
         prefix, family = quantity.prefix, self._problem.sides[quantity.prefix]
         if quantity.name == f"{prefix}{family.slope_name}":
             sign = float(quantity.line(self._problem.known_params() | {prefix + "log_slope": 1.0}))
             laws = [sides[prefix].log_slope for _, sides in self._experts]
-            return Mixture([(w[None], law.affine(0.0, sign)) for w, law in zip(self._log_weights, laws, strict=True) if law and w > -39])
+            return Mixture(
+                [
+                    (w[None], law.affine(0.0, sign))
+                    for w, law in zip(self._log_weights, laws, strict=True)
+                    if law and w > -39
+                ]
+            )
         laws = [linear_law(expert, sides[prefix], prefix, quantity.line) for expert, sides in self._experts]
         return self._mixture(prefix, laws) or super()._spread(quantity)
 
     @quiet
     def mean_bounds(self) -> tuple[float, float]:
         problem, sides = self._experts[0]
-        found = load_law(problem, sides, Question(System())) if isinstance(self.model, StressStrength) else None
+        found = (
+            load_law(problem, sides, Question(System())) if isinstance(self.model, StressStrength) else None
+        )
         if found and len(self._experts) == 1 and sides[""].table is None:
             law, odds = found[0].law, np.exp(found[0].value(0.0, 0))
             if isinstance(law, LogRatio) and min(law.a, law.b) > 1:
-                return float(1 / (1 + odds * law.a / (law.b - 1))), float(1 / (1 + odds * (law.a - 1) / law.b))
+                return float(1 / (1 + odds * law.a / (law.b - 1))), float(
+                    1 / (1 + odds * (law.a - 1) / law.b)
+                )
         return super().mean_bounds()
 
 
@@ -228,9 +276,13 @@ class Reweighted(ExactPosterior):
         try:
             problem.plain.require_proper_posterior()
         except Unavailable:
-            raise Unavailable("this prior has no closed-form posterior for these data; fit samples it") from None
+            raise Unavailable(
+                "this prior has no closed-form posterior for these data; fit samples it"
+            ) from None
         self._proposals = Sliced(problem.plain, seed)._draw(self._PROPOSALS, np.random.default_rng([seed, 1]))
-        ratio = np.fmax(problem.log_prior(self._proposals) - problem.plain.log_prior(self._proposals), -np.inf)
+        ratio = np.fmax(
+            problem.log_prior(self._proposals) - problem.plain.log_prior(self._proposals), -np.inf
+        )
         self._weights = np.exp(ratio - log_sum(ratio))
         self._worth = 1 / np.sum(self._weights**2)
         if not self._worth > 5_000:

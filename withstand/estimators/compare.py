@@ -48,7 +48,9 @@ class Request:
         options = {"positive_stress_only": self.positive_stress_only}
         times = _listed(self.time) or ([None] if isinstance(model, StressStrength) else [])
         if not times and (self.system is not None or self.target is not None or self.positive_stress_only):
-            raise WithstandError("A system or a target needs a question. Give a mission time (--time), or a stress.")
+            raise WithstandError(
+                "A system or a target needs a question. Give a mission time (--time), or a stress."
+            )
         if self.target is not None:
             validate.probability("target", self.target)
         return list(dict.fromkeys(model._question(time, self.system, **options) for time in times))
@@ -114,10 +116,15 @@ def comparison(problem: Problem, request: Request, seed: int = 0) -> Comparison:
         return Comparer(problem, request, seed).result()
     questions, params = request.questions(problem), problem.known_params()
     known = tuple(Estimate.at_log_odds("known", q, problem.model._log_odds(params, q)) for q in questions)
-    lives = tuple(ParameterEstimate("known", q.name, float(q.domain.from_line(q.line(params)))) for q in request.lives(problem))
+    lives = tuple(
+        ParameterEstimate("known", q.name, float(q.domain.from_line(q.line(params))))
+        for q in request.lives(problem)
+    )
     notes = ("Every parameter is known, so the data do not affect the answer.",) if problem.data else ()
     system = str(questions[0].system) if questions else None
-    return Comparison(problem, Confidence(request.level, request.bound), system, None, known, derived=lives, notes=notes)
+    return Comparison(
+        problem, Confidence(request.level, request.bound), system, None, known, derived=lives, notes=notes
+    )
 
 
 class Comparer:
@@ -160,7 +167,10 @@ class Comparer:
             tuple(self.omissions),
             tuple(self._notes()),
             tuple(assumptions.prior_conflict(problem, self.default)),
-            (*assumptions.shape_checks(problem, self.methods.likelihood), *assumptions.extrapolation(problem, times)),
+            (
+                *assumptions.shape_checks(problem, self.methods.likelihood),
+                *assumptions.extrapolation(problem, times),
+            ),
         )
 
     def _default_posterior(self, seed: int, sampled_plain: Callable[[], Posterior] | None) -> Posterior:
@@ -188,18 +198,38 @@ class Comparer:
         def from_posterior(method: str, posterior: Posterior | None) -> Estimate | None:
             if posterior is None:
                 return None
-            return self._attempt(method, posterior_estimate, method, posterior, question, self.confidence, self.request.target)
+            return self._attempt(
+                method, posterior_estimate, method, posterior, question, self.confidence, self.request.target
+            )
 
-        bayes, *others = (self._attempt(m, self.methods.estimate, m, question) for m in self.methods.applicable(question))
+        bayes, *others = (
+            self._attempt(m, self.methods.estimate, m, question) for m in self.methods.applicable(question)
+        )
         if bayes is not None and question.system == System():
             with suppress(Unavailable):
-                bayes = bayes.noting("Yum's bounds on this mean are {:.10g} and {:.10g}".format(*self.methods.bayes().mean_bounds()))
-        rows = [from_posterior("posterior", self.sampled), bayes, from_posterior("default-prior", self.default), *others]
+                bayes = bayes.noting(
+                    "Yum's bounds on this mean are {:.10g} and {:.10g}".format(
+                        *self.methods.bayes().mean_bounds()
+                    )
+                )
+        rows = [
+            from_posterior("posterior", self.sampled),
+            bayes,
+            from_posterior("default-prior", self.default),
+            *others,
+        ]
         return [row for row in rows if row is not None]
 
     def _quantities(self, quantities: list[Quantity]) -> list[ParameterEstimate]:
         rows = [
-            self._attempt(method, posterior_parameter, method, quantity.name, posterior._uncertain(quantity), self.confidence.level)
+            self._attempt(
+                method,
+                posterior_parameter,
+                method,
+                quantity.name,
+                posterior._uncertain(quantity),
+                self.confidence.level,
+            )
             for method, posterior in self.posteriors.items()
             for quantity in quantities
         ]
@@ -208,18 +238,24 @@ class Comparer:
 
     def _dependence(self) -> list[ParameterEstimate]:
         family = self.problem.sides[""]
-        if not isinstance(family, PairModel) or not any(t.prefix == "" and t.key != "log_slope" for t in self.problem.free):
+        if not isinstance(family, PairModel) or not any(
+            t.prefix == "" and t.key != "log_slope" for t in self.problem.free
+        ):
             return []
         rows, level = [], self.confidence.level
         for method, posterior in self.posteriors.items():
             ratio = posterior.rate_ratio()
             if family.allows_ties:
-                rows.append(posterior_parameter(method, "P(fail together)", posterior.failing_together(), level))
+                rows.append(
+                    posterior_parameter(method, "P(fail together)", posterior.failing_together(), level)
+                )
             rows.append(posterior_parameter(method, "rate_1 / rate_2", ratio, level))
             rows.append(ParameterEstimate(method, "P(rate_1 > rate_2)", ratio.probability_above(1)))
         if family.allows_ties:
             with suppress(Unavailable):
-                rows.append(self.methods.mle_parameter(Quantity("P(fail together)", family._log_odds_together, UNIT)))
+                rows.append(
+                    self.methods.mle_parameter(Quantity("P(fail together)", family._log_odds_together, UNIT))
+                )
         return rows
 
     def _if_independent(self) -> Iterable[Estimate]:

@@ -36,9 +36,15 @@ def intuitive_rates(problem: Problem) -> Params:
     arrays, n = problem.summaries[""].arrays, pairs.units
     first_1, first_2 = arrays["count_1"], arrays["count_2"]
     if n in (first_1, first_2):
-        raise Unavailable("one component always fails first, so only the sum of the other's rate and rate_12 is identified")
+        raise Unavailable(
+            "one component always fails first, so only the sum of the other's rate and rate_12 is identified"
+        )
     own_1, own_2 = first_1 / (n - first_2), first_2 / (n - first_1)
-    shocks = {"rate_1": n * own_1, "rate_2": n * own_2, "rate_12": max(n - first_2 * own_1 - first_1 * own_2, 0.0)}
+    shocks = {
+        "rate_1": n * own_1,
+        "rate_2": n * own_2,
+        "rate_12": max(n - first_2 * own_1 - first_1 * own_2, 0.0),
+    }
     return {
         f"log_{name}": max(np.log(count) - log_exposure(arrays, name, family.shape), LOG_ZERO)
         for name, count in shocks.items()
@@ -52,13 +58,18 @@ def unbiased(problem: Problem, question: Question) -> tuple[float, float]:
         raise Unavailable("it needs exponential pairs (shape 1) under a normal stress")
     if question.system != "series" and not isinstance(family, MarshallOlkin):
         raise Unavailable("except for a series system, it needs the marshall-olkin model")
-    one, two, first = (pairs.count @ t for t in (pairs.time_1, pairs.time_2, np.minimum(pairs.time_1, pairs.time_2)))
+    one, two, first = (
+        pairs.count @ t for t in (pairs.time_1, pairs.time_2, np.minimum(pairs.time_1, pairs.time_2))
+    )
     terms = {"series": [(first, 1)], "component-1": [(one, 1)], "component-2": [(two, 1)]}.get(
         str(question.system), [(one, 1), (two, 1), (first, -1)]
     )
 
     def failure(load: Array) -> Value:
-        each = (sign * np.where(load < total, -np.expm1((pairs.units - 1) * np.log1p(-load / total)), 1) for total, sign in terms)
+        each = (
+            sign * np.where(load < total, -np.expm1((pairs.units - 1) * np.log1p(-load / total)), 1)
+            for total, sign in terms
+        )
         return np.where(load > 0, sum(each), float(question.positive_stress_only))
 
     fails = _mean_over_stress(problem, failure, np.array([0, one, two, first]))
@@ -70,15 +81,33 @@ def _mean_over_stress(problem: Problem, function: Value, kinks: Array) -> float:
     assert isinstance(stress, Normal)
     unknown = sum(term.prefix == STRESS for term in problem.free)
     if not unknown:
-        scores = np.sort(np.append(stress.standard.knots, np.clip((kinks - stress.mean) / stress.sd, -38, 38)))
-        return float(
-            integral(lambda z, _: np.exp(stress.standard.log_density(z)) * function(stress.mean + stress.sd * z), scores[None])[0]
+        scores = np.sort(
+            np.append(stress.standard.knots, np.clip((kinks - stress.mean) / stress.sd, -38, 38))
         )
-    if unknown == 1 or not isinstance(loads, Sample) or not loads.failed.all() or loads._inspected.any() or loads.continued.any() or loads.units < 3:
-        raise Unavailable("it needs a known stress, or three or more uncensored stresses with mean and sd unknown")
+        return float(
+            integral(
+                lambda z, _: np.exp(stress.standard.log_density(z)) * function(stress.mean + stress.sd * z),
+                scores[None],
+            )[0]
+        )
+    if (
+        unknown == 1
+        or not isinstance(loads, Sample)
+        or not loads.failed.all()
+        or loads._inspected.any()
+        or loads.continued.any()
+        or loads.units < 3
+    ):
+        raise Unavailable(
+            "it needs a known stress, or three or more uncensored stresses with mean and sd unknown"
+        )
     arrays, size = problem.summaries[STRESS].arrays, loads.units
     mean, reach = arrays["mean_failure"], np.sqrt(arrays["squares"] * (size - 1) / size)
     law = LogRatio(size / 2 - 1, size / 2 - 1)
     at_kinks = np.nan_to_num(2 * np.arctanh(np.clip((kinks - mean) / reach, -0.999, 0.999)))
     points = np.sort(np.append(knots(law), at_kinks))
-    return float(integral(lambda v, _: np.exp(law.log_density(v)) * function(mean + reach * np.tanh(v / 2)), points[None])[0])
+    return float(
+        integral(
+            lambda v, _: np.exp(law.log_density(v)) * function(mean + reach * np.tanh(v / 2)), points[None]
+        )[0]
+    )

@@ -65,7 +65,9 @@ def posterior_estimate(
     )
     if isinstance(posterior, ExactPosterior) and (draws := from_draws(answer)):
         source = f"{draws:,} independent draws"
-        estimate = estimate.noting(f"interval from {source}" if error is None else f"from {source}, standard error {error:.2g}")
+        estimate = estimate.noting(
+            f"interval from {source}" if error is None else f"from {source}, standard error {error:.2g}"
+        )
     if error and error > 0.15 * min(answer.value, answer.failure_probability):
         estimate = estimate.noting("the mean rests on a few extreme draws, so trust the interval more")
     low, high = answer._spread.cut(confidence.tail, False), answer._spread.cut(confidence.tail, True)
@@ -77,7 +79,9 @@ def posterior_parameter(method: str, name: str, answer: Uncertain, level: float)
 
 
 class Methods:
-    def __init__(self, problem: Problem, confidence: Confidence, seed: int = 0, target: float | None = None) -> None:
+    def __init__(
+        self, problem: Problem, confidence: Confidence, seed: int = 0, target: float | None = None
+    ) -> None:
         self.problem, self.confidence, self.target = problem, confidence, target
         self.bayes = Once(lambda: exact_posterior(problem, seed))
         self.likelihood = Once(lambda: MaximumLikelihood(problem))
@@ -87,7 +91,13 @@ class Methods:
         """The methods that a user could expect for this kind of question, valid for the data or not."""
         loaded = isinstance(self.problem.model, StressStrength)
         if isinstance(self.problem.sides[""], PairModel):
-            return ["bayes", "mle", "umvue", "int", *(["unbiased"] if loaded else ["relative-frequency", "kaplan-meier"])]
+            return [
+                "bayes",
+                "mle",
+                "umvue",
+                "int",
+                *(["unbiased"] if loaded else ["relative-frequency", "kaplan-meier"]),
+            ]
         extra = ["mle-corrected"] if loaded else ["kaplan-meier"] if question.system == System() else []
         return ["bayes", "mle", "umvue", *extra]
 
@@ -109,7 +119,9 @@ class Methods:
                 return Estimate.unbounded(method, question, *formula(problem.model, pivot, question.s_of_k))
             case "int":
                 rates = hong.intuitive_rates(problem)
-                return Estimate.at_log_odds(method, question, problem.model._log_odds(self.likelihood().params | rates, question))
+                return Estimate.at_log_odds(
+                    method, question, problem.model._log_odds(self.likelihood().params | rates, question)
+                )
             case "unbiased":
                 return Estimate.unbounded(method, question, *hong.unbiased(problem, question))
             case "relative-frequency" if isinstance(data, Pairs):
@@ -124,16 +136,30 @@ class Methods:
             return ParameterEstimate("mle", quantity.name, None, note="not identified")
         value, limits, kind, note = self._maximised(quantity, lambda p: p.quantity(quantity), confidence)
         ends = [None, None] if limits is None else [float(quantity.domain.from_line(end)) for end in limits]
-        note = "on the boundary" + ("" if limits else ", so no interval") if np.isinf(value) else note if limits is None else ""
-        return ParameterEstimate("mle", quantity.name, float(quantity.domain.from_line(value)), ends[0], ends[1], kind, note)
+        note = (
+            "on the boundary" + ("" if limits else ", so no interval")
+            if np.isinf(value)
+            else note
+            if limits is None
+            else ""
+        )
+        return ParameterEstimate(
+            "mle", quantity.name, float(quantity.domain.from_line(value)), ends[0], ends[1], kind, note
+        )
 
     def _mle(self, question: Question) -> Estimate:
-        quantity = Quantity("this reliability", lambda params: self.problem.model._log_odds(params, question), UNIT)
+        quantity = Quantity(
+            "this reliability", lambda params: self.problem.model._log_odds(params, question), UNIT
+        )
         try:
-            value, limits, kind, note = self._maximised(quantity, lambda p: p.reliability(question), self.confidence)
+            value, limits, kind, note = self._maximised(
+                quantity, lambda p: p.reliability(question), self.confidence
+            )
         except Unavailable as reason:
             found = self.likelihood.get()
-            cause = f", which depends on {listing(found.unidentified)}" if found and found.unidentified else ""
+            cause = (
+                f", which depends on {listing(found.unidentified)}" if found and found.unidentified else ""
+            )
             raise Unavailable(f"{reason}{cause}") from None
         estimate = Estimate.at_log_odds("mle", question, value, note)
         return estimate if limits is None or kind is None else estimate.between(limits, self.confidence, kind)
@@ -155,7 +181,10 @@ class Methods:
             return value, (min(bound, value), max(bound, value)), "exact", note
         kind, note = confidence.kind or ("likelihood" if inexact else "exact"), ""
         if inexact and kind in ("exact", "umau"):
-            kind, note = "likelihood", f"no {kind} interval, because {inexact}; the likelihood-ratio one is given"
+            kind, note = (
+                "likelihood",
+                f"no {kind} interval, because {inexact}; the likelihood-ratio one is given",
+            )
         if pivot is not None:
             return float(pivot.mle), pivot.limits(confidence, kind), kind, note
         likelihood = self.likelihood()

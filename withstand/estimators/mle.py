@@ -1,9 +1,11 @@
 """Maximum likelihood for any model, with likelihood-ratio and Wald intervals for any quantity."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from withstand.errors import Unavailable, listing
 from withstand.estimators.intervals import Confidence, wald
@@ -13,13 +15,11 @@ from withstand.models.problem import Problem
 from withstand.models.terms import Params, Term
 from withstand.numerics.domains import POSITIVE, UNIT
 from withstand.numerics.ops import Array, Value
-from withstand.numerics.optimise import Peak, Surface, maximise
+from withstand.numerics.optimise import Surface, maximise
 from withstand.numerics.region import Region
 
 # A pair's rates are searched on their own scale, so that they can reach the boundary at 0.
 _EDGE = 1e-14
-_AT_ZERO = -22.0
-"""A log this far below its value just inside the boundary stands for zero."""
 
 
 class MaximumLikelihood:
@@ -28,16 +28,25 @@ class MaximumLikelihood:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem = problem.plain
         self._require_a_maximum()
-        self._linear = np.array([term.key not in ("log_slope", "location", "log_total") for term in problem.free])
-        start, lower, upper = np.array([self._box(t, linear) for t, linear in zip(problem.free, self._linear, strict=True)]).T
+        self._linear = np.array(
+            [term.key not in ("log_slope", "location", "log_total") for term in problem.free]
+        )
+        start, lower, upper = np.array(
+            [self._box(t, linear) for t, linear in zip(problem.free, self._linear, strict=True)]
+        ).T
         starts = [start]
         if isinstance(problem.sides[""], PairModel) and self._linear.any():
             # Searches that end equally high in different places reveal what the data cannot identify.
             turns = np.arange(1, 4)[:, None] * 2.1 + np.arange(len(start)) * np.array([[2.1], [2.1], [1.3]])
             starts += list(np.where(self._linear, start * np.exp(0.8 * np.sin(turns)), start))
         peaks = [maximise(self._log_likelihood, each, lower, upper) for each in starts]
-        self.peak = max(peaks, key=lambda peak: peak.height)
-        self._equals = np.array([p.point for p in peaks if p.height > self.peak.height - max(1e-7, 1e3 * p.noise)])
+        best = max(peaks, key=lambda peak: peak.height)
+        self.peak = replace(
+            best, point=np.where(best.at_lower, lower, np.where(best.at_upper, upper, best.point))
+        )
+        self._equals = np.array(
+            [p.point for p in peaks if p.height > self.peak.height - max(1e-7, 1e3 * p.noise)]
+        )
         self._require_finite_slopes()
         self._regions: dict[float, Region] = {}
         self.params = self._params(self.peak.point)
@@ -49,10 +58,9 @@ class MaximumLikelihood:
     def value(self, quantity: Quantity) -> float:
         """The estimate on the quantity's unbounded axis; infinite on the boundary."""
         surface = self._surface(quantity.line)
-        value, inside = surface(np.array([self.peak.point, self._inside]))
-        if len(self._equals) > 1 and self._varies(surface, quantity, inside):
+        if len(self._equals) > 1 and self._varies(surface, quantity):
             raise Unavailable(f"the data cannot identify {quantity.name}")
-        return float(self._snapped(value, inside))
+        return self._at(surface, self.peak.point)
 
     def limits(self, quantity: Quantity, confidence: Confidence, kind: str) -> tuple[float, float]:
         surface, value = self._surface(quantity.line), self.value(quantity)
@@ -62,7 +70,9 @@ class MaximumLikelihood:
             if np.isinf(value):
                 raise Unavailable("the estimate is on the boundary, where a Wald interval does not hold")
             gradient = self.peak.slope(surface, self.peak.point)[1]
-            return wald(value, confidence.z * np.sqrt(gradient @ self._covariance @ gradient), quantity.domain)
+            return wald(
+                value, confidence.z * np.sqrt(gradient @ self._covariance @ gradient), quantity.domain
+            )
         drop, side = confidence.z**2 / 2, -1 if confidence.z >= 0 else 1
         low = self._extreme(surface, drop, side)
         return low, self._extreme(surface, drop, -side) if confidence.two_sided else np.inf
@@ -85,52 +95,50 @@ class MaximumLikelihood:
                 estimates[quantity.name] = None
         return estimates
 
-    def _varies(self, surface: Surface, quantity: Quantity, inside: float) -> bool:
-        values = surface(self._equals)
-        if np.isinf(inside):
-            return False
-        if quantity.domain in (POSITIVE, UNIT):
-            values = np.exp(values - max(values.max(), inside))
+    def _varies(self, surface: Surface, quantity: Quantity) -> bool:
+        *values, inside = surface(np.array([*self._equals, self._inside]))
+        if quantity.domain == POSITIVE:
+            values = np.exp(np.array(values) - max(*values, inside))
+        elif quantity.domain == UNIT:  # judged by the smaller tail
+            tails = special.expit(np.array([*values, inside]) * (-1 if inside > 0 else 1))
+            values = tails[:-1] / tails.max()
         return bool(np.ptp(values) > 5e-3)
 
     def _extreme(self, surface: Surface, drop: float, sign: int) -> float:
-        inside = surface(self._inside[None])[0]
         # A rate's log has no least value if the region reaches the boundary, so that is settled first.
-        faces = [index for index in np.flatnonzero(self._linear) if self._runs_off(surface, index, sign)]
-        edges = [edge.point for index in faces for edge in self._edges(index) if edge.height >= self.peak.height - drop]
-        reached = [self._snapped(value, inside) for value in surface(np.array([self.peak.point, *edges]))]
-        if sign * np.inf not in reached:
-            region = self._regions.setdefault(drop, Region(self.peak, drop, self._covariance))
-            reached.append(sign * region.greatest(lambda points: sign * surface(points)))
-        return float(sign * max(sign * value for value in reached))
+        if self._at(surface, self.peak.point) == sign * np.inf:
+            return sign * np.inf
+        for index in np.flatnonzero(self._linear):
+            for end in (_EDGE, 1 - _EDGE)[: 2 if self.peak.upper[index] < 1 else 1]:
+                edge = np.where(np.arange(len(self._linear)) == index, end, self._inside)
+                if (
+                    self._at(surface, edge) == sign * np.inf
+                    and self._height_on_edge(index, edge) >= self.peak.height - drop
+                ):
+                    return sign * np.inf
+        region = self._regions.setdefault(drop, Region(self.peak, drop, self._covariance))
+        return sign * region.greatest(lambda points: sign * surface(points))
 
-    def _snapped(self, value: float, inside: float) -> float:
-        on_edge = self._linear.any() and abs(value - inside) > -_AT_ZERO and np.isfinite(inside)
-        return np.sign(value - inside) * np.inf if on_edge else value
+    def _at(self, surface: Surface, point: Array) -> float:
+        """The value at a point; infinite if it is still running away at the edge of the box."""
+        edges = (_EDGE * 100, np.where(self.peak.upper < 1, 1 - _EDGE * 100, np.inf))
+        value, nearby = surface(np.array([point, np.where(self._linear, np.clip(point, *edges), point)]))
+        return float(np.sign(value - nearby) * np.inf if abs(value - nearby) > 3 else value)
+
+    def _height_on_edge(self, index: int, start: Array) -> float:
+        peak = self.peak
+        if abs(peak.point[index] - start[index]) > 40 * peak.scale[index]:
+            return -np.inf
+        lower, upper = peak.lower.copy(), peak.upper.copy()
+        lower[index] = upper[index] = start[index]
+        return maximise(peak.surface, start, lower, upper).height
 
     @cached_property
     def _inside(self) -> Array:
         peak = self.peak
-        return np.asarray(peak.point + 0.3 * np.minimum(peak.scale, 1) * (peak.at_lower * 1.0 - peak.at_upper))
-
-    def _ends(self, index: int) -> list[float]:
-        return [self.peak.lower[index], self.peak.upper[index]][: 2 if self.peak.upper[index] < 1 else 1]
-
-    def _runs_off(self, surface: Surface, index: int, sign: int) -> bool:
-        points = np.tile(self._inside, (3, 1))
-        points[1:, index] = self._ends(index)
-        inside, *at_ends = surface(points)
-        return any(self._snapped(value, inside) == sign * np.inf for value in at_ends)
-
-    def _edges(self, index: int) -> list[Peak]:
-        """The highest point at each end of one coordinate, if it is within reach of the peak."""
-        peak, edges = self.peak, []
-        for end in self._ends(index):
-            lower, upper = peak.lower.copy(), peak.upper.copy()
-            lower[index] = upper[index] = end
-            if abs(peak.point[index] - end) < 40 * peak.scale[index]:
-                edges.append(maximise(peak.surface, self._inside, lower, upper))
-        return edges
+        return np.asarray(
+            peak.point + 0.3 * np.minimum(peak.scale, 1) * (peak.at_lower * 1.0 - peak.at_upper)
+        )
 
     @cached_property
     def _covariance(self) -> Array:
@@ -157,14 +165,18 @@ class MaximumLikelihood:
         problem = self.problem
         for term in problem.free:
             shares_slope = term.key == "log_slope" and getattr(problem.model, "common_shape", False)
-            summaries = [s for prefix, s in problem.summaries.items() if shares_slope or prefix == term.prefix]
+            summaries = [
+                s for prefix, s in problem.summaries.items() if shares_slope or prefix == term.prefix
+            ]
             side = "the stress data" if term.prefix else "the data"
             if not summaries:
                 raise Unavailable(f"there are no {'stress data' if term.prefix else 'test results'}")
             if not any(summary.failures for summary in summaries):
                 raise Unavailable(f"{side} hold no failures, so the likelihood has no finite maximum")
             if term.key != "log_slope" and not summaries[0].any_survival:
-                raise Unavailable(f"no unit in {side} is known to have survived, so there is no finite maximum")
+                raise Unavailable(
+                    f"no unit in {side} is known to have survived, so there is no finite maximum"
+                )
         for term in problem.free:
             level_is_free = any(t.prefix == term.prefix and t.key != "log_slope" for t in problem.free)
             if term.key == "log_slope" and term.unbounded and level_is_free:
@@ -180,7 +192,9 @@ class MaximumLikelihood:
                 ends = np.array([peak.point, peak.point])
                 ends[:, index] = peak.lower[index], peak.upper[index]
                 if peak.surface(ends).max() > peak.height - 1e-5:
-                    raise Unavailable(f"there is no finite MLE: the data do not bound {self._slope_name(term)}")
+                    raise Unavailable(
+                        f"there is no finite MLE: the data do not bound {self._slope_name(term)}"
+                    )
 
     def _slope_name(self, term: Term) -> str:
         return f"{term.prefix}{self.problem.sides[term.prefix].slope_name}"

@@ -28,12 +28,20 @@ def relative_frequency(pairs: Pairs, question: Question, confidence: Confidence)
         "component-2": lambda up: up[1],
     }[str(question.system)]
     survivors, unknown = pairs.count @ works(outlasts), pairs.count @ (works(unfailed) & ~works(outlasts))
-    notes = [f"biased low: it counts {counted(unknown, 'system')} censored before this time as failed"] if unknown else []
+    notes = (
+        [f"biased low: it counts {counted(unknown, 'system')} censored before this time as failed"]
+        if unknown
+        else []
+    )
     log_odds = special.logit(survivors / pairs.units)
     if np.isinf(log_odds):
-        return Estimate.at_log_odds("relative-frequency", question, log_odds, note="; ".join([*notes, _NO_SPREAD]))
+        return Estimate.at_log_odds(
+            "relative-frequency", question, log_odds, note="; ".join([*notes, _NO_SPREAD])
+        )
     limits = wald(log_odds, confidence.z * np.sqrt(1 / survivors + 1 / (pairs.units - survivors)), UNIT)
-    return Estimate.at_log_odds("relative-frequency", question, log_odds, note="".join(notes)).between(limits, confidence, "wald")
+    return Estimate.at_log_odds("relative-frequency", question, log_odds, note="".join(notes)).between(
+        limits, confidence, "wald"
+    )
 
 
 def kaplan_meier(data: Observations, question: Question, confidence: Confidence) -> Estimate:
@@ -51,4 +59,6 @@ def kaplan_meier(data: Observations, question: Question, confidence: Confidence)
         return Estimate.at_log_odds("kaplan-meier", question, -np.inf, note=_NO_SPREAD)
     factor = np.exp(confidence.z * np.sqrt(log_variance) / -np.log(survival))
     limits = special.logit(survival**factor), special.logit(survival ** (1 / factor))
-    return Estimate.at_log_odds("kaplan-meier", question, special.logit(survival)).between(limits, confidence, "greenwood")
+    return Estimate.at_log_odds("kaplan-meier", question, special.logit(survival)).between(
+        limits, confidence, "greenwood"
+    )

@@ -61,7 +61,7 @@ class Pivot:
 
 @lru_cache(maxsize=256)
 def cut_points(law: LogGamma | LogRatio, confidence: Confidence, kind: str) -> tuple[float, float]:
-    if kind == "exact" or kind == "umau" and not confidence.two_sided:
+    if kind == "exact" or (kind == "umau" and not confidence.two_sided):
         return float(law.cut(confidence.tail, False)), float(law.cut(confidence.tail, True))
     if kind == "umau":
         # Holding the level under both Beta(r, s) and Beta(r + 1, s) is the same as equal densities at the cuts.
@@ -74,7 +74,14 @@ def cut_points(law: LogGamma | LogRatio, confidence: Confidence, kind: str) -> t
         return cuts(root(lambda x: np.subtract(*law.log_density(np.array(cuts(x)))), -1, 1))
     floor, spread = law.log_density(law.mode) - confidence.z**2 / 2, np.sqrt(law.variance_at_mode)
     low, high = (
-        law.mode + side * spread * root(lambda x: law.log_density(law.mode + side * spread * abs(x)) - floor, 0, 2 * abs(confidence.z) + 2 * spread * confidence.z**2 + 1)  # noqa: B023
+        law.mode
+        + side
+        * spread
+        * root(
+            lambda x: law.log_density(law.mode + side * spread * abs(x)) - floor,
+            0,
+            2 * abs(confidence.z) + 2 * spread * confidence.z**2 + 1,
+        )
         for side in (-1, 1)
     )
     return low, high

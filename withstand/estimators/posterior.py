@@ -31,18 +31,25 @@ class Quantity:
         def line(name: str) -> Callable[[Params], Value]:
             return lambda params: problem.reported(params)[name][0]
 
-        return [cls(name, line(name), domain) for name, (_, domain) in problem.reported(problem.known_params()).items()]
+        return [
+            cls(name, line(name), domain)
+            for name, (_, domain) in problem.reported(problem.known_params()).items()
+        ]
 
     @classmethod
     def life(cls, problem: Problem, percent: float | None) -> "Quantity":
         """The B-life at ``percent``, or the mean life."""
         family = problem.sides[""]
         if not isinstance(family, LifeModel):
-            raise WithstandError("Mean life and B-lives are for single components. For pairs, ask for a reliability.")
+            raise WithstandError(
+                "Mean life and B-lives are for single components. For pairs, ask for a reliability."
+            )
         if percent is None:
             return cls("mean_life", lambda p: p["location"] + family._mean_offset(p), family._domain)
         family._b_life_offset({"log_slope": 0.0}, percent)
-        return cls(f"b{percent:g}", lambda p: p["location"] + family._b_life_offset(p, percent), family._domain)
+        return cls(
+            f"b{percent:g}", lambda p: p["location"] + family._b_life_offset(p, percent), family._domain
+        )
 
 
 class Posterior(Displayed):

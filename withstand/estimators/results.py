@@ -43,7 +43,9 @@ class Estimate:
 
     @classmethod
     def at_log_odds(cls, method: str, question: Question, log_odds: Value, note: str = "") -> "Estimate":
-        return cls(method, question.time, float(special.expit(log_odds)), float(special.expit(-log_odds)), note=note)
+        return cls(
+            method, question.time, float(special.expit(log_odds)), float(special.expit(-log_odds)), note=note
+        )
 
     @classmethod
     def unbounded(cls, method: str, question: Question, value: Value, complement: Value) -> "Estimate":
@@ -56,7 +58,9 @@ class Estimate:
 
     def between(self, log_odds: tuple[Value, Value], confidence: Confidence, kind: str) -> "Estimate":
         low, high = log_odds
-        bounded = replace(self, interval=kind, lower=float(special.expit(low)), failure_upper=float(special.expit(-low)))
+        bounded = replace(
+            self, interval=kind, lower=float(special.expit(low)), failure_upper=float(special.expit(-low))
+        )
         if not confidence.two_sided:
             return bounded
         return replace(bounded, upper=float(special.expit(high)), failure_lower=float(special.expit(-high)))
@@ -138,7 +142,15 @@ class Comparison(Displayed):
         """What ``--json`` prints."""
         problem, model = self._problem, self._problem.model
         facts = {prefix: data._facts() for prefix, data in problem.data.items()}
-        lists = ("estimates", "parameters", "derived", "if_independent", "unavailable", "checks", "model_checks")
+        lists = (
+            "estimates",
+            "parameters",
+            "derived",
+            "if_independent",
+            "unavailable",
+            "checks",
+            "model_checks",
+        )
         content = {
             "format": JSON_FORMAT,
             "model": model.name,
@@ -164,8 +176,13 @@ class Comparison(Displayed):
         return failures_table([*self.checks, *self.model_checks])
 
     def _inputs(self) -> list[Table]:
-        titles = {"": "Strength data" if isinstance(self._problem.model, StressStrength) else "Data", STRESS: "Stress data"}
-        data = [Table(titles[p], [[line] for line in each._lines()]) for p, each in self._problem.data.items()]
+        titles = {
+            "": "Strength data" if isinstance(self._problem.model, StressStrength) else "Data",
+            STRESS: "Stress data",
+        }
+        data = [
+            Table(titles[p], [[line] for line in each._lines()]) for p, each in self._problem.data.items()
+        ]
         return [*data, Table(self._problem.model._title(), [[line] for line in self._problem.describe()])]
 
     def _answers(self) -> list[Table]:
@@ -174,10 +191,16 @@ class Comparison(Displayed):
             rows = [estimate for estimate in self.estimates if estimate.time == time]
             tables.append(self._estimate_table(f"Reliability of {self._subject(time)}", rows))
             independent = [estimate for estimate in self.if_independent if estimate.time == time]
-            tables.append(self._estimate_table("The same, if the two components were assumed independent", independent))
+            tables.append(
+                self._estimate_table("The same, if the two components were assumed independent", independent)
+            )
         notes = dict.fromkeys((e.method, e.note) for e in self.estimates if e.note)
         reasons = [(omission.method, omission.reason) for omission in self.unavailable]
-        return [*tables, Table("Not available", reasons), Table("Notes", [[n] for n in (*self.notes, *map(": ".join, notes))])]
+        return [
+            *tables,
+            Table("Not available", reasons),
+            Table("Notes", [[n] for n in (*self.notes, *map(": ".join, notes))]),
+        ]
 
     def _subject(self, time: float | None) -> str:
         system = spoken(self.system)
@@ -190,7 +213,9 @@ class Comparison(Displayed):
             header[3] = f"{level} lower bound"
         rows = []
         for e in estimates:
-            limits = " to ".join(filter(None, [chance(e.lower, e.failure_upper), chance(e.upper, e.failure_lower)]))
+            limits = " to ".join(
+                filter(None, [chance(e.lower, e.failure_upper), chance(e.upper, e.failure_lower)])
+            )
             value = chance(e.reliability, e.failure_probability) + ("" if e.usable else " (unusable)")
             rows.append([e.method, value, number(e.failure_probability, 4), limits, e.interval or ""])
             if self.target is not None:
@@ -211,18 +236,33 @@ class Comparison(Displayed):
             for r in sorted(records, key=lambda record: order.index(record.name)):
                 show = chance if r.name.startswith("P(") else number
                 limits = "" if r.lower is None else f"{show(r.lower)} to {show(r.upper)}"
-                rows.append([r.name, r.method, show(r.value), limits, "; ".join(filter(None, [r.interval, r.note]))])
-            return Table(title, rows, ["name", "method", "estimate", f"{percent(self._confidence.level)} interval", "kind"])
+                rows.append(
+                    [r.name, r.method, show(r.value), limits, "; ".join(filter(None, [r.interval, r.note]))]
+                )
+            return Table(
+                title,
+                rows,
+                ["name", "method", "estimate", f"{percent(self._confidence.level)} interval", "kind"],
+            )
 
-        sensitivity = [[s["name"], f"{s['prior']:.3f}", f"{s['likelihood']:.3f}", s["reading"]] for s in self.sensitivity]
+        sensitivity = [
+            [s["name"], f"{s['prior']:.3f}", f"{s['likelihood']:.3f}", s["reading"]] for s in self.sensitivity
+        ]
         checks = checks_table([*self.checks, *self.model_checks])
         if self._run:
             run = self._run
-            checks = replace(checks, title=f"Checks ({run['engine']}, {run['chains']} x {run['draws']:,} draws, seed {run['seed']})")
+            checks = replace(
+                checks,
+                title=f"Checks ({run['engine']}, {run['chains']} x {run['draws']:,} draws, seed {run['seed']})",
+            )
         return [
             table("Parameters", self.parameters),
             table("Derived quantities", self.derived),
-            Table("Sensitivity to power-scaling (above 0.05 is sensitive)", sensitivity, ["name", "prior", "likelihood", "reading"]),
+            Table(
+                "Sensitivity to power-scaling (above 0.05 is sensitive)",
+                sensitivity,
+                ["name", "prior", "likelihood", "reading"],
+            ),
             checks,
         ]
 

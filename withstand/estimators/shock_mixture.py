@@ -1,7 +1,10 @@
 """Closed-form Bayes for censored Marshall-Olkin data.
 
-Expanding (rate_1 + rate_12)^D4 (rate_2 + rate_12)^D5 makes the posterior a finite mixture of products
-of gammas. A term says how many of those D4 and D5 failures the shared shock caused.
+Expanding (rate_1 + rate_12)^D4 (rate_2 + rate_12)^D5 makes the posterior under gamma priors a finite
+mixture of products of gammas. A term says how many of those D4 and D5 failures the shared shock caused.
+
+The default prior, 1/total with Dirichlet shares, is three Gamma(alpha, b) priors with 1/b on their common
+b. Its posterior is therefore the same mixture at a few Gauss-Laguerre nodes for b.
 """
 
 import numpy as np
@@ -10,6 +13,7 @@ from scipy import special
 from withstand.errors import Unavailable
 from withstand.estimators.slices import Level
 from withstand.models.exposure import log_exposure
+from withstand.models.pair import SHARE_ALPHA
 from withstand.models.pair_families import MarshallOlkin
 from withstand.models.problem import Problem
 from withstand.models.terms import Params
@@ -17,52 +21,90 @@ from withstand.numerics.laws import log_gamma_draws
 from withstand.numerics.ops import Array, Value, log_sum
 from withstand.priors.distributions import GammaKernel
 
-_MOST_TERMS = 250_000
+_SHOCKS = ("1", "2", "12")
+_MOST_TERMS, _MOST_TERMS_WITH_UNKNOWN_SHAPE = 250_000, 40_000
 
 
 class ShockLevel(Level):
     def __init__(self, problem: Problem, prefix: str, log_slopes: Array) -> None:
         super().__init__(problem, prefix, log_slopes)
-        self.priors = [t.given for t in self.terms if isinstance(t.given, GammaKernel) and t.hazard_at]
-        family = problem.sides[""]
-        if len(self.priors) < 3 or self.summary is None or not isinstance(family, MarshallOlkin):
-            raise Unavailable("the closed form needs data and gamma priors on all three rates; use fit")
+        family, self.default = problem.sides[""], self.terms[0].key == "log_total"
+        self.priors = [
+            term.given for term in self.terms if isinstance(term.given, GammaKernel) and term.hazard_at
+        ]
+        if (
+            not (self.default or len(self.priors) == 3)
+            or self.summary is None
+            or not isinstance(family, MarshallOlkin)
+        ):
+            raise Unavailable(
+                "the closed form needs data, and default or gamma priors on all three rates; use fit"
+            )
         self.arrays = arrays = self.summary.arrays
         self.either = int(arrays["either_1"]), int(arrays["either_2"])
-        if (self.either[0] + 1) * (self.either[1] + 1) > _MOST_TERMS:
-            raise Unavailable(f"the closed form has more than {_MOST_TERMS:,} terms for these data; use fit")
-        self.alphas = [p.as_gamma[0] + arrays[f"count_{s}"] for p, s in zip(self.priors, ("1", "2", "12"), strict=True)]
-        offsets, self.log_betas = self._posterior_exposures(log_slopes)
-        normalisers = sum(p.log_constant - p.as_gamma[0] * o for p, o in zip(self.priors, offsets, strict=True))
+        self.size = (self.either[0] + 1) * (self.either[1] + 1)
+        if self.size > (most := _MOST_TERMS if len(log_slopes) == 1 else _MOST_TERMS_WITH_UNKNOWN_SHAPE):
+            raise Unavailable(f"the closed form has more than {most:,} terms for these data; fit samples it")
+        alphas = [SHARE_ALPHA] * 3 if self.default else [prior.as_gamma[0] for prior in self.priors]
+        self.alphas = [alpha + arrays[f"count_{shock}"] for alpha, shock in zip(alphas, _SHOCKS, strict=True)]
+        failures = arrays["failures"]
+        self.nodes = special.roots_genlaguerre(
+            24 if failures < 10 else 12 if failures < 60 else 6, 3 * SHARE_ALPHA - 1
+        )
+        self.log_node_weights, self.log_betas = self._gammas(
+            log_slopes[:, None], np.arange(len(self.nodes[0]))
+        )
+        self._own, self._shared = self._gamma_functions()
         sums = np.array([log_sum(self._log_terms(row)) for row in range(len(log_slopes))])
-        self.log_evidence = sums + normalisers + family._log_clock_factors(log_slopes, arrays)
+        self.log_evidence = sums + family._log_clock_factors(log_slopes, arrays)
 
-    def _posterior_exposures(self, log_slopes: Array) -> tuple[list[Value], list[Array]]:
-        """For each rate, the log of its prior's unit, and of its posterior's b + exposure."""
-        offsets = [term.offset_and_gain(self.given(log_slopes))[0] for term in self.terms]
-        return offsets, [
-            np.logaddexp(
-                np.log(prior.as_gamma[1]) - offset,
-                log_exposure(self.arrays, term.key.removeprefix("log_"), np.exp(log_slopes)),
+    def _gammas(self, log_slopes: Array, node: Array) -> tuple[Value, list[Array]]:
+        """The log weight of the prior's gammas, and the log of each rate's b + exposure."""
+        exposures = [log_exposure(self.arrays, f"rate_{shock}", np.exp(log_slopes)) for shock in _SHOCKS]
+        if not self.default:
+            units = [term.offset_and_gain(self.given(log_slopes))[0] for term in self.terms]
+            weight = sum(
+                p.log_constant - p.as_gamma[0] * unit for p, unit in zip(self.priors, units, strict=True)
             )
-            for prior, term, offset in zip(self.priors, self.terms, offsets, strict=True)
-        ]
+            log_bs = [np.log(p.as_gamma[1]) - unit for p, unit in zip(self.priors, units, strict=True)]
+            return weight + 0 * log_slopes, [
+                np.logaddexp(b, t) for b, t in zip(log_bs, exposures, strict=True)
+            ]
+        # With b = typical exposure * (exp(x / failures) - 1), x is nearly Gamma(3 alpha).
+        counts = np.array(self._shapes(self.either[0] / 3, self.either[1] / 3))
+        typical = np.log(counts.sum()) - np.logaddexp.reduce(
+            [np.log(n) - t for n, t in zip(counts, exposures, strict=True)]
+        )
+        x, failures = self.nodes[0][node], self.arrays["failures"]
+        log_b = typical + np.log(np.expm1(x / failures))
+        weight = (
+            np.log(self.nodes[1][node])
+            + x
+            + (3 * SHARE_ALPHA - 1) * (log_b - np.log(x))
+            + typical
+            + x / failures
+        )
+        return weight - log_slopes, [np.logaddexp(log_b, exposure) for exposure in exposures]
 
     def _shapes(self, shared_1: Value, shared_2: Value) -> list[Value]:
         own = self.either[0] - shared_1, self.either[1] - shared_2, shared_1 + shared_2
         return [alpha + count for alpha, count in zip(self.alphas, own, strict=True)]
 
-    def _log_terms(self, row: int) -> Array:
-        def integral(shape: Value, rate: int) -> Value:
-            return special.gammaln(shape) - shape * self.log_betas[rate][row]
-
-        counts = [np.arange(n + 1) for n in self.either]
-        one, two = (
-            integral(self.alphas[i] + n - counts[i], i) - special.betaln(counts[i] + 1, n - counts[i] + 1) - np.log(n + 1)
-            for i, n in enumerate(self.either)
+    def _gamma_functions(self) -> tuple[Array, tuple[Array, Array]]:
+        """Each term's log binomial coefficients and gamma functions, and the failures it gives the shared shock."""
+        shared = np.divmod(np.arange(self.size), self.either[1] + 1)
+        binomials = sum(
+            -special.betaln(k + 1, n - k + 1) - np.log(n + 1)
+            for k, n in zip(shared, self.either, strict=True)
         )
-        both = integral(self.alphas[2] + np.arange(sum(self.either) + 1), 2)
-        return np.asarray(one[:, None] + two + both[counts[0][:, None] + counts[1]]).ravel()
+        return binomials + special.gammaln(self._shapes(*shared)).sum(axis=0), shared
+
+    def _log_terms(self, row: int) -> Array:
+        """By node, then by term."""
+        powers = np.array([log_beta[row] for log_beta in self.log_betas]).T @ np.array(
+            self._shapes(*self._shared)
+        )
+        return np.asarray(self.log_node_weights[row][:, None] + self._own - powers).ravel()
 
     def draw(self, log_slopes: Array, position: Array, rng: np.random.Generator) -> Params:
         rows, uniform = np.rint(position).astype(int), rng.uniform(size=len(position))
@@ -71,21 +113,26 @@ class ShockLevel(Level):
             terms = self._log_terms(row)
             cumulative = np.cumsum(np.exp(terms - terms.max()))
             chosen[rows == row] = np.searchsorted(cumulative, uniform[rows == row] * cumulative[-1])
-        shapes = self._shapes(*np.divmod(chosen, self.either[1] + 1))
-        log_betas = self.log_betas if len(self.log_slopes) == 1 else self._posterior_exposures(log_slopes)[1]
+        node, term = np.divmod(chosen, self.size)
+        known = len(self.log_slopes) == 1
+        log_betas = [each[0][node] for each in self.log_betas] if known else self._gammas(log_slopes, node)[1]
+        shapes = self._shapes(self._shared[0][term], self._shared[1][term])
         return {
-            term.slot: log_gamma_draws(shape, len(rows), rng) - log_beta
-            for term, shape, log_beta in zip(self.terms, shapes, log_betas, strict=True)
+            f"log_rate_{shock}": log_gamma_draws(shape, len(rows), rng) - log_beta
+            for shock, shape, log_beta in zip(_SHOCKS, shapes, log_betas, strict=True)
         }
 
-    def log_mean_unstruck(self, log_time: float, shocks: tuple[int, ...]) -> Array:
-        """On each slice, the log posterior mean of the chance that none of these shocks comes by a time."""
-        shapes = self._shapes(*np.divmod(np.arange(np.prod(np.add(self.either, 1))), self.either[1] + 1))
-        means = []
-        for row, log_slope in enumerate(self.log_slopes):
+    def mean_unstruck(self, log_time: float, shocks: Array, rows: Array) -> Array:
+        """On each slice: the posterior mean chance that no shock of a set comes by a time, and that one does.
+
+        ``shocks`` has one row for each set, marking its members.
+        """
+        shapes, means = np.array(self._shapes(*self._shared)), []
+        for row in rows:
             terms = self._log_terms(row)
-            logs = -sum(shapes[i] * np.logaddexp(0.0, np.exp(log_slope) * log_time - self.log_betas[i][row]) for i in shocks)
-            weights = terms - log_sum(terms)
-            struck = -np.exp(weights) @ np.expm1(logs)
-            means.append(np.log1p(-struck) if struck < 0.5 else log_sum(weights + logs))
+            weights = np.exp(terms - log_sum(terms))
+            clock = np.exp(self.log_slopes[row]) * log_time
+            each = np.array([np.logaddexp(0.0, clock - log_beta[row]) for log_beta in self.log_betas]).T
+            logs = -((shocks[:, None, :] * each) @ shapes).reshape(len(shocks), -1)
+            means.append([np.exp(logs) @ weights, -np.expm1(logs) @ weights])
         return np.array(means)

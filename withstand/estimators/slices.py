@@ -32,7 +32,9 @@ class Level(ABC):
 
     def __init__(self, problem: Problem, prefix: str, log_slopes: Array) -> None:
         self.problem, self.prefix, self.log_slopes = problem, prefix, log_slopes
-        self.terms = [term for term in problem.terms if term.prefix == prefix and not term.key.endswith("log_slope")]
+        self.terms = [
+            term for term in problem.terms if term.prefix == prefix and not term.key.endswith("log_slope")
+        ]
         self.summary = problem.summaries.get(prefix)
 
     @abstractmethod
@@ -43,7 +45,9 @@ class Level(ABC):
         return self.problem.constants | {self.prefix + "log_slope": log_slopes}
 
     def log_likelihood(self, log_slopes: Value, coordinates: Params) -> Value:
-        return self.problem.log_likelihood({self.prefix + "log_slope": log_slopes, **coordinates}, (self.prefix,))
+        return self.problem.log_likelihood(
+            {self.prefix + "log_slope": log_slopes, **coordinates}, (self.prefix,)
+        )
 
 
 class KnownLevel(Level):
@@ -82,12 +86,18 @@ class GammaLevel(Level):
     @staticmethod
     def suits(problem: Problem, term: Term) -> bool:
         summary = problem.summaries.get(term.prefix)
-        conjugate = isinstance(term.prior, Flat) or term.hazard_at is not None and term.prior.as_gamma is not None
+        conjugate = (
+            isinstance(term.prior, Flat) or (term.hazard_at is not None and term.prior.as_gamma is not None)
+        )
         exact_times = summary is None or summary.arrays["failures"] == summary.failures
         return isinstance(problem.sides[term.prefix], WeibullLike) and conjugate and exact_times
 
     def log_total(self, log_slopes: Array) -> Value:
-        exposure = log_exposure(self.summary.arrays, "age", np.exp(log_slopes), self.origin) if self.summary else -np.inf
+        exposure = (
+            log_exposure(self.summary.arrays, "age", np.exp(log_slopes), self.origin)
+            if self.summary
+            else -np.inf
+        )
         return np.logaddexp(np.log(self.beta) + 0 * log_slopes, exposure)
 
     def draw(self, log_slopes: Array, position: Array, rng: np.random.Generator) -> Params:
@@ -103,12 +113,16 @@ class TabulatedLevel(Level):
         super().__init__(problem, prefix, log_slopes)
         [term] = self.terms
         if self.summary and self.summary.row_cost > _MOST_DISTINCT_ROWS:
-            raise Unavailable(f"quadrature is limited to {_MOST_DISTINCT_ROWS:,} distinct censored rows; use fit")
+            raise Unavailable(
+                f"quadrature is limited to {_MOST_DISTINCT_ROWS:,} distinct censored rows; use fit"
+            )
         column = log_slopes[:, None]
 
         def log_density(x: Array) -> Array:
             location = {term.slot: self._location(x, column)}
-            return np.asarray(term.log_prior_of_free(x, self.given(column)) + self.log_likelihood(column, location))
+            return np.asarray(
+                term.log_prior_of_free(x, self.given(column)) + self.log_likelihood(column, location)
+            )
 
         self.table = tabulate(log_density, *self._first_guess())
         self.log_evidence, self.resolved = self.table.log_total, self.table.resolved
@@ -130,11 +144,15 @@ class TabulatedLevel(Level):
     def _first_guess(self) -> tuple[Value, Value]:
         prior, summary, family = self.terms[0].prior, self.summary, self.problem.sides[self.prefix]
         assert isinstance(family, LifeModel)
-        low, middle, high = prior.support.to_line(prior.quantile(np.array([0.16, 0.5, 0.84]))) if prior.proper else (-1, 0, 1)
+        low, middle, high = (
+            prior.support.to_line(prior.quantile(np.array([0.16, 0.5, 0.84]))) if prior.proper else (-1, 0, 1)
+        )
         centre, width = np.full(len(self.log_slopes), middle, float), (high - low) / 2
         if summary is None or not summary.failures:
             return centre, width
-        scores = family.standard.score_at_hazard(np.exp(min(summary.log_hazard, 3))) + np.array([[0], [summary.failures**-0.5]])
+        scores = family.standard.score_at_hazard(np.exp(min(summary.log_hazard, 3))) + np.array(
+            [[0], [summary.failures**-0.5]]
+        )
         guess, beside = self._free(summary.reference - scores * np.exp(-self.log_slopes), self.log_slopes)
         usable = np.isfinite(guess - beside) & (guess != beside)
         return np.where(usable, guess, centre), np.where(usable, np.abs(guess - beside), width)
@@ -210,7 +228,9 @@ class Slices:
         position, log_slopes = np.zeros(size), np.full(size, self.log_slopes[0])
         if self.table is not None:
             first = np.zeros(size, int)
-            log_slopes = self._log_slope(self.table.variable.value(self.table.rough_cut(rng.uniform(size=size), first), first))
+            log_slopes = self._log_slope(
+                self.table.variable.value(self.table.rough_cut(rng.uniform(size=size), first), first)
+            )
             order = np.argsort(self.log_slopes)
             position = np.interp(log_slopes, self.log_slopes[order], np.arange(NODES)[order])
         params: Params = {}

@@ -36,7 +36,9 @@ def umvue(model: Model, pivot: Pivot, system: System) -> tuple[Value, Value]:
         # A result near 0 or 1 is done again with enough digits for the smallest double.
         for spare in (36, 340):
             with decimal.localcontext(prec=cancelled + spare, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN):
-                load = Decimal(np.exp(shift)) if abs(shift) < 700 else Decimal(min(max(shift, -1e6), 1e6)).exp()
+                load = (
+                    Decimal(np.exp(shift)) if abs(shift) < 700 else Decimal(min(max(shift, -1e6), 1e6)).exp()
+                )
                 value = sum((weight * all_survive(j * load) for j, weight in expansion), Decimal(0))
                 result = float(value), float(1 - value)
             if min(map(abs, result)) > 1e-16:
@@ -55,7 +57,11 @@ def _all_survive(model: Model, pivot: Pivot, steps: int) -> AllSurvive:
         raise Unavailable("stress and strength do not share one Weibull shape")
     if isinstance(law, LogRatio):
         loads = round(law.b)
-        return lambda z: _ratio_series(failures, loads, z, steps) if z <= 1 else 1 - _ratio_series(loads, failures, 1 / z, steps)
+        return lambda z: (
+            _ratio_series(failures, loads, z, steps)
+            if z <= 1
+            else 1 - _ratio_series(loads, failures, 1 / z, steps)
+        )
     if pivot.gain < 0:
         raise Unavailable("none is provided for a known strength under a sampled stress")
     return lambda x: 1 - _kummer(failures, 1 / x, steps)
@@ -107,5 +113,7 @@ def corrected_mle(model: Model, pivot: Pivot, system: System) -> tuple[Value, Va
     ratio = np.exp(np.asarray(pivot.shift) + law.mode)[..., None]
     shares = 1 / (1 + np.arange(system.s, system.k + 1) * ratio)
     first, second = shares.sum(-1), (shares**2).sum(-1)
-    fails = np.exp(-np.logaddexp(0.0, pivot.mle)) * (1 + first / law.b - (first**2 + second) * law.variance_at_mode / 2)
+    fails = np.exp(-np.logaddexp(0.0, pivot.mle)) * (
+        1 + first / law.b - (first**2 + second) * law.variance_at_mode / 2
+    )
     return 1 - fails, fails

@@ -62,7 +62,9 @@ class Falling:
     def solve(self, x: float) -> float:
         low, high = self.bulk
         try:
-            return root(lambda inner: np.arcsinh(np.clip(self.curve(inner), -1e300, 1e300)) - np.arcsinh(x), low, high)
+            return root(
+                lambda inner: np.arcsinh(np.clip(self.curve(inner), -1e300, 1e300)) - np.arcsinh(x), low, high
+            )
         except Unavailable:  # the curve levels off before it gets there
             return -np.inf if x > self.curve(low) else np.inf
 
@@ -140,20 +142,26 @@ class Probability(Uncertain):
         largest = smaller.max()
         if largest == smaller.min():
             return 0.0
-        return float(largest * (smaller / largest).std() / np.sqrt(self._spread.effective_size(smaller / largest)))
+        return float(
+            largest * (smaller / largest).std() / np.sqrt(self._spread.effective_size(smaller / largest))
+        )
 
     @quiet
     def density(self, value: float) -> float:
         """The posterior density at ``value``, where the posterior is known without draws."""
         spread = self._spread
         if not isinstance(spread, Falling):
-            raise Unavailable("This posterior is known through draws, which have no density. Use withstand.bayes.")
+            raise Unavailable(
+                "This posterior is known through draws, which have no density. Use withstand.bayes."
+            )
         inner = spread.solve(special.logit(validate.probability("value", value)))
         if np.isinf(inner):
             return 0.0
         step, upper = 1e-5 * min(spread.bulk[1] - spread.bulk[0], 10), inner > spread.bulk[0]
         mass = spread.inner.tail(inner + step, upper) - spread.inner.tail(inner - step, upper)
-        return float(abs(mass / (spread.curve(inner + step) - spread.curve(inner - step))) / (value * (1 - value)))
+        return float(
+            abs(mass / (spread.curve(inner + step) - spread.curve(inner - step))) / (value * (1 - value))
+        )
 
     @cached_property
     @quiet

@@ -21,7 +21,9 @@ def effective_size(values: Array, method: str = "mean") -> float:
     if values.shape[-1] < 4:
         return 1.0
     options = {"prob": (0.05, 0.95)} if method == "tail" else {}
-    return float(np.nan_to_num(array_stats.ess(values, chain_axis=0, draw_axis=1, method=method, **options), nan=1.0))
+    return float(
+        np.nan_to_num(array_stats.ess(values, chain_axis=0, draw_axis=1, method=method, **options), nan=1.0)
+    )
 
 
 def _lines(problem: Problem, params: dict[str, Array]) -> dict[str, Array]:
@@ -36,11 +38,19 @@ def convergence(problem: Problem, params: dict[str, Array], statistics: dict[str
         lines.pop("rate", None)
     # R-hat needs two chains, so a lone one is compared with itself, half against half.
     halves = {n: v if len(v) > 1 else v[0, : v.shape[1] // 2 * 2].reshape(2, -1) for n, v in lines.items()}
-    r_hats = {n: float(np.nan_to_num(array_stats.rhat(v, chain_axis=0, draw_axis=1), nan=np.inf)) for n, v in halves.items()}
+    r_hats = {
+        n: float(np.nan_to_num(array_stats.rhat(v, chain_axis=0, draw_axis=1), nan=np.inf))
+        for n, v in halves.items()
+    }
     sizes = {name: min(effective_size(v, "bulk"), effective_size(v, "tail")) for name, v in lines.items()}
     worst, fewest = max(r_hats, key=lambda name: r_hats[name]), min(sizes, key=lambda name: sizes[name])
     checks = [
-        Check("r-hat", r_hats[worst] < _LARGEST_R_HAT, f"largest {r_hats[worst]:.3f} ({worst})", f"The chains disagree. {_MORE}"),
+        Check(
+            "r-hat",
+            r_hats[worst] < _LARGEST_R_HAT,
+            f"largest {r_hats[worst]:.3f} ({worst})",
+            f"The chains disagree. {_MORE}",
+        ),
         Check(
             "ess",
             sizes[fewest] >= _LEAST_ESS,
@@ -50,8 +60,12 @@ def convergence(problem: Problem, params: dict[str, Array], statistics: dict[str
     ]
     if "diverging" in statistics:
         count = int(statistics["diverging"].sum())
-        remedy = "The sampler may have missed part of the posterior. Use --engine exact, or state firmer priors."
-        checks.append(Check("divergences", count == 0, f"{count:,} of {statistics['diverging'].size:,} draws", remedy))
+        remedy = (
+            "The sampler may have missed part of the posterior. Use --engine exact, or state firmer priors."
+        )
+        checks.append(
+            Check("divergences", count == 0, f"{count:,} of {statistics['diverging'].size:,} draws", remedy)
+        )
     return checks
 
 

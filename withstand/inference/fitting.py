@@ -101,7 +101,10 @@ def sample(
     progress: bool | None = None,
 ) -> "Fit":
     validate.choice("engine", engine, ENGINES)
-    chains, tune = validate.whole("chains", chains, 1, limits.CHAINS), validate.whole("tune", tune, 1, limits.DRAWS // limits.CHAINS)
+    chains, tune = (
+        validate.whole("chains", chains, 1, limits.CHAINS),
+        validate.whole("tune", tune, 1, limits.DRAWS // limits.CHAINS),
+    )
     draws = validate.whole("draws", draws, 10, limits.DRAWS // chains)
     given_seed = validate.seed(seed)
     seed = secrets.randbelow(2**31) if given_seed is None else given_seed
@@ -119,9 +122,15 @@ def sample(
 
     settings = nuts.Settings(draws, chains, tune, sys.stderr.isatty() if progress is None else progress)
     for attempt, target in enumerate(_TARGET_ACCEPTANCES):
-        params, statistics = nuts.sample(problem, settings, target, int(np.random.default_rng([seed, attempt]).integers(2**62)))
+        params, statistics = nuts.sample(
+            problem, settings, target, int(np.random.default_rng([seed, attempt]).integers(2**62))
+        )
         result = Fit(problem, params, statistics, run | {"tune": tune, "target_accept": target})
-        if all(check.passed for check in result._convergence) or chains * draws < 1000 and not statistics["diverging"].any():
+        if (
+            all(check.passed for check in result._convergence)
+            or (chains * draws < 1000
+            and not statistics["diverging"].any())
+        ):
             break
     return result
 
@@ -145,7 +154,11 @@ class Fit(Posterior):
         checks: Sequence[Check] | None = None,
     ) -> None:
         super().__init__(problem)
-        self._draws, self._statistics, self._run = broadcast(params, (run["chains"], run["draws"])), statistics, run
+        self._draws, self._statistics, self._run = (
+            broadcast(params, (run["chains"], run["draws"])),
+            statistics,
+            run,
+        )
         if checks is not None:
             self.__dict__["checks"] = tuple(checks)
 
@@ -168,7 +181,10 @@ class Fit(Posterior):
         if self._run["engine"] == "exact":
             return tuple(self._convergence)
         try:
-            return (*self._convergence, diagnostics.agreement(self._problem, self._draws, exact_posterior(self._problem)))
+            return (
+                *self._convergence,
+                diagnostics.agreement(self._problem, self._draws, exact_posterior(self._problem)),
+            )
         except Unavailable:
             return tuple(self._convergence)
 
@@ -178,13 +194,18 @@ class Fit(Posterior):
         """The draws as an xarray DataTree, which ArviZ takes as it is."""
         from arviz_base import from_dict
 
-        posterior = {name: domain.from_line(line) for name, (line, domain) in self._problem.reported(self._draws).items()}
+        posterior = {
+            name: domain.from_line(line)
+            for name, (line, domain) in self._problem.reported(self._draws).items()
+        }
         for prefix, side in self._problem.sides.items():
             if isinstance(side, Weibull) and prefix + "scale" in posterior:
                 rate = np.exp(-np.exp(self._draws[prefix + "log_slope"]) * self._draws[prefix + "location"])
                 posterior |= {prefix + "rate": rate} if np.all((rate > 0) & (rate < np.inf)) else {}
         groups = {"posterior": posterior, "sample_stats": self._statistics}
-        return from_dict({group: {k: np.array(v) for k, v in values.items()} for group, values in groups.items() if values})
+        return from_dict(
+            {group: {k: np.array(v) for k, v in values.items()} for group, values in groups.items() if values}
+        )
 
     def summary(self, level: float = 0.95) -> Comparison:
         """The data, priors, parameters and checks."""
@@ -204,18 +225,24 @@ class Fit(Posterior):
         positive_stress_only: bool = False,
     ) -> Comparison:
         """The table of ``withstand.compare``, with this posterior on top and all checks below."""
-        return self._compare(Request(time, system, level, bound, interval, target, b_life, positive_stress_only))
+        return self._compare(
+            Request(time, system, level, bound, interval, target, b_life, positive_stress_only)
+        )
 
     @quiet
     def _compare(self, request: Request, may_sample: bool = True) -> Comparison:
         problem = self._problem
-        comparer = Comparer(problem, request, self.seed, self, (lambda: self._under_default_priors) if may_sample else None)
+        comparer = Comparer(
+            problem, request, self.seed, self, (lambda: self._under_default_priors) if may_sample else None
+        )
         table = comparer.result()
         small = all(data.units <= _UNITS_CHECKED_UNASKED for data in problem.data.values())
         notes, predicted = list(table.notes), ()
         try:
             if not small:
-                raise Unavailable(f"above {_UNITS_CHECKED_UNASKED:,} units they run only by Fit.predictive_checks")
+                raise Unavailable(
+                    f"above {_UNITS_CHECKED_UNASKED:,} units they run only by Fit.predictive_checks"
+                )
             predicted = self._predictive_checks  # type: ignore[assignment]
         except Unavailable as reason:
             notes.append(f"No predictive checks: {reason}.")
@@ -252,8 +279,13 @@ class Fit(Posterior):
 
         data = self._problem.data
         if sum(each.units for each in data.values()) * self._draws["log_slope"].size > _MOST_CELLS:
-            raise WithstandError(f"Units times draws exceed {_MOST_CELLS:,} values. Use withstand.rank instead.")
-        rows = [np.repeat(self._log_likelihood_rows(p, slice(None)), d.count.astype(int), axis=-1) for p, d in data.items()]
+            raise WithstandError(
+                f"Units times draws exceed {_MOST_CELLS:,} values. Use withstand.rank instead."
+            )
+        rows = [
+            np.repeat(self._log_likelihood_rows(p, slice(None)), d.count.astype(int), axis=-1)
+            for p, d in data.items()
+        ]
         tree = self.draws.copy()
         variables = {"observed": (("chain", "draw", "unit"), np.concatenate(rows, axis=-1))}
         tree["log_likelihood"] = xr.Dataset(variables, coords=tree["posterior"].coords)
@@ -271,7 +303,9 @@ class Fit(Posterior):
         return diagnostics.effective_size(values) if self._run["engine"] == "nuts" else float(values.size)
 
     def _log_likelihood_rows(self, prefix: str, rows: slice) -> Array:
-        return self._problem.sides[prefix]._log_likelihood_rows(local(self._draws, prefix), self._problem.data[prefix], rows)
+        return self._problem.sides[prefix]._log_likelihood_rows(
+            local(self._draws, prefix), self._problem.data[prefix], rows
+        )
 
     @cached_property
     def _convergence(self) -> list[Check]:
@@ -280,7 +314,10 @@ class Fit(Posterior):
     @cached_property
     @quiet
     def _predictive_checks(self) -> tuple[Check, ...]:
-        each = (predictive.predictive_checks(self._problem, self._draws, prefix, self.seed) for prefix in self._problem.data)
+        each = (
+            predictive.predictive_checks(self._problem, self._draws, prefix, self.seed)
+            for prefix in self._problem.data
+        )
         return tuple(check for checks in each for check in checks)
 
     @cached_property

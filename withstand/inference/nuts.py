@@ -18,7 +18,14 @@ from withstand.models.problem import Problem, broadcast
 from withstand.numerics.ops import Array, Value
 from withstand.numerics.optimise import Peak, maximise
 
-_STATISTICS = {"diverging": "diverging", "energy": "energy", "depth": "tree_depth", "n_steps": "n_steps", "step_size": "step_size", "logp": "lp"}
+_STATISTICS = {
+    "diverging": "diverging",
+    "energy": "energy",
+    "depth": "tree_depth",
+    "n_steps": "n_steps",
+    "step_size": "step_size",
+    "logp": "lp",
+}
 _MOST_COMPILED = 32
 _compiled: dict[Hashable, "_Gradient"] = {}
 _lock = threading.Lock()
@@ -42,7 +49,9 @@ class _Gradient:
         point = pt.dvector("point")
         free = [centre + (row * point).sum() for centre, row in self.axes]
         values = [self.model.rvs_to_values[variable] for variable in self.model.free_RVs]
-        log_density = pytensor.graph.graph_replace(self.model.logp(), {v: free[i] for i, v in enumerate(values)})
+        log_density = pytensor.graph.graph_replace(
+            self.model.logp(), {v: free[i] for i, v in enumerate(values)}
+        )
         self.function = compiled_gradient(log_density, point)
 
     def load(self, problem: Problem, centre: Array, basis: Array) -> None:
@@ -99,7 +108,14 @@ def sample(
         # Chains start at every mode, so that R-hat shows it if they cannot cross between them.
         shares = np.array_split(np.arange(settings.chains), min(len(peaks), settings.chains))
         runs = [
-            _run(gradient, np.linalg.solve(basis, peak.point - centre), len(chains), settings, target_accept, seed + int(chains[0]))
+            _run(
+                gradient,
+                np.linalg.solve(basis, peak.point - centre),
+                len(chains),
+                settings,
+                target_accept,
+                seed + int(chains[0]),
+            )
             for peak, chains in zip(peaks, shares, strict=False)
         ]
     statistics = {name: np.concatenate([run[name] for run in runs]) for name in runs[0]}
@@ -153,18 +169,31 @@ def _run(
 def _modes(problem: Problem) -> list[Peak]:
     if not problem.pooled:
         return [_climb(problem, _first_guesses(problem))]
-    each = (expert.params(pymc_models.linked_values(expert, _modes(expert)[0].point)) for _, expert in problem.experts)
-    peaks = sorted((_climb(problem, [pymc_models.free_values(problem, params)]) for params in each), key=lambda p: -p.height)
-    distinct = [p for i, p in enumerate(peaks) if all(np.any(abs(p.point - q.point) > q.scale) for q in peaks[:i])]
+    each = (
+        expert.params(pymc_models.linked_values(expert, _modes(expert)[0].point))
+        for _, expert in problem.experts
+    )
+    peaks = sorted(
+        (_climb(problem, [pymc_models.free_values(problem, params)]) for params in each),
+        key=lambda p: -p.height,
+    )
+    distinct = [
+        p for i, p in enumerate(peaks) if all(np.any(abs(p.point - q.point) > q.scale) for q in peaks[:i])
+    ]
     return [peak for peak in distinct if peak.height > peaks[0].height - 8]
 
 
 def _first_guesses(problem: Problem) -> list[Array]:
     """Where the data point, where the priors point, and the first as far as the priors allow."""
     plain = problem.plain
-    from_data = pymc_models.free_values(problem, plain.params([term.link.to_line(term.start) for term in plain.free]))
+    from_data = pymc_models.free_values(
+        problem, plain.params([term.link.to_line(term.start) for term in plain.free])
+    )
     from_priors = np.array(
-        [t.prior.support.to_line(t.prior.quantile(0.5)) if t.prior.proper else x for t, x in zip(problem.free, from_data, strict=True)]
+        [
+            t.prior.support.to_line(t.prior.quantile(0.5)) if t.prior.proper else x
+            for t, x in zip(problem.free, from_data, strict=True)
+        ]
     )
     return [np.where(np.isfinite(from_data), from_data, from_priors), from_priors]
 
@@ -188,6 +217,8 @@ def _climb(problem: Problem, starts: list[Array]) -> Peak:
 
 def _basis(peak: Peak) -> Array:
     try:
-        return np.asarray(peak.scale[:, None] * np.linalg.cholesky(peak.covariance() + 1e-9 * np.eye(len(peak.scale))))
+        return np.asarray(
+            peak.scale[:, None] * np.linalg.cholesky(peak.covariance() + 1e-9 * np.eye(len(peak.scale)))
+        )
     except np.linalg.LinAlgError:
         return np.diag(peak.scale)

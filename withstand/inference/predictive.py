@@ -45,7 +45,10 @@ def predictive_checks(problem: Problem, params: dict[str, Array], prefix: str, s
     statistics = _statistics(family, data)
     excess = np.array(
         [
-            [np.sign(statistic(drawn, simulated) - statistic(drawn, data)) for statistic in statistics.values()]
+            [
+                np.sign(statistic(drawn, simulated) - statistic(drawn, data))
+                for statistic in statistics.values()
+            ]
             for drawn, simulated in replicates(problem, params, prefix, _REPLICATES, seed)
         ]
     )
@@ -55,14 +58,18 @@ def predictive_checks(problem: Problem, params: dict[str, Array], prefix: str, s
         p = min(2 * p, 2 * np.mean(signs <= 0), 1) if name == "ties" else p
         detail = f"{p:.0%} of {_REPLICATES} simulated repeats of the test are as extreme as the data"
         remedy = "This family describes the data poorly. Look at the probability plot, and give --model several times."
-        checks.append(Check(f"predictive: {'stress ' if prefix else ''}{name}", p >= SURPRISE, detail, remedy, "model"))
+        checks.append(
+            Check(f"predictive: {'stress ' if prefix else ''}{name}", p >= SURPRISE, detail, remedy, "model")
+        )
     return checks
 
 
 def _statistics(family: Component, data: Observations) -> dict[str, Callable[[Params, Observations], float]]:
     def gap(system: System | str) -> Callable[[Params, Observations], float]:
         def largest(params: Params, observed: Observations) -> float:
-            steps = KaplanMeier.of(observed._lifetimes(str(system)) if isinstance(observed, Pairs) else observed)  # type: ignore[arg-type]
+            steps = KaplanMeier.of(
+                observed._lifetimes(str(system)) if isinstance(observed, Pairs) else observed
+            )  # type: ignore[arg-type]
             fitted = np.exp(family._log_chance(params, family._axis(steps.times), Question(system), False))
             return float(np.abs(steps.midpoints - fitted).max(initial=0))
 
@@ -91,7 +98,9 @@ def _repeat_sample(family: Component, data: Observations) -> Repeat:
     elif data.failure_terminated:
         failures = np.sort(_each_unit(data.times * 1.0, data.count * data.failed))
         after = (np.searchsorted(failures, data.times, side="right") - 1).clip(0)
-        design = Design(data.units, removals=np.bincount(after, data.count * ~data.failed, len(failures)).tolist())
+        design = Design(
+            data.units, removals=np.bincount(after, data.count * ~data.failed, len(failures)).tolist()
+        )
     else:
         ends, complete = _censoring(data), Design(data.units)
 
@@ -106,13 +115,22 @@ def _repeat_sample(family: Component, data: Observations) -> Repeat:
 def _repeat_pairs(family: Component, data: Pairs) -> Repeat:
     later = np.maximum(data.time_1, data.time_2)
     common = np.all(data.failed_1 | (data.time_1 == later)) and np.all(data.failed_2 | (data.time_2 == later))
-    watched = [Sample(later, data.failed_1 & data.failed_2, data.count)] if common else [data._lifetimes(f"component-{i}") for i in (1, 2)]
+    watched = (
+        [Sample(later, data.failed_1 & data.failed_2, data.count)]
+        if common
+        else [data._lifetimes(f"component-{i}") for i in (1, 2)]
+    )
     ends, complete = [_censoring(each) for each in watched], Design(data.units)
 
     def repeat(params: Params, rng: np.random.Generator) -> Observations:
         lives, limits = family._simulate(params, complete, rng), [draw(rng) for draw in ends]
         one, two = limits[0], limits[-1]
-        return Pairs(np.minimum(lives.time_1, one), np.minimum(lives.time_2, two), lives.time_1 <= one, lives.time_2 <= two)
+        return Pairs(
+            np.minimum(lives.time_1, one),
+            np.minimum(lives.time_2, two),
+            lives.time_1 <= one,
+            lives.time_2 <= two,
+        )
 
     return repeat
 

@@ -25,22 +25,31 @@ def pymc_model(model: Model, data: Any = None, stress: Any = None, *, prior: Any
 
 def shared_values(problem: Problem) -> dict[str, Value]:
     """Everything in the PyMC model that depends on the data, by the name of its ``pm.Data``."""
-    arrays = {p + key: value for p, summary in problem.summaries.items() for key, value in summary.arrays.items()}
+    arrays = {
+        p + key: value for p, summary in problem.summaries.items() for key, value in summary.arrays.items()
+    }
     return {f"data_{key}": np.asarray(value, float) for key, value in (problem.constants | arrays).items()}
 
 
 def build(problem: Problem) -> Any:
     with pm.Model() as graph:
-        shared = {name.removeprefix("data_"): pm.Data(name, value) for name, value in shared_values(problem).items()}
+        shared = {
+            name.removeprefix("data_"): pm.Data(name, value) for name, value in shared_values(problem).items()
+        }
         constants = {key: shared[key] for key in problem.constants}
         linked = [_variable(term, problem.pooled) for term in problem.free]
         params = problem.model._assemble(problem.terms, linked, constants, TENSOR)
-        params = {key: pt.as_tensor(np.float64(v)) if isinstance(v, float) else v for key, v in params.items()}
+        params = {
+            key: pt.as_tensor(np.float64(v)) if isinstance(v, float) else v for key, v in params.items()
+        }
         if flat := [term for term in problem.free if _is_flat(term, problem.pooled)]:
             pm.Potential("prior", _missing_prior(problem, flat, params, constants))
         for prefix in problem.summaries:
             arrays = local(shared, prefix)
-            pm.Potential(prefix + "likelihood", problem.sides[prefix]._log_likelihood(local(params, prefix), arrays, TENSOR))
+            pm.Potential(
+                prefix + "likelihood",
+                problem.sides[prefix]._log_likelihood(local(params, prefix), arrays, TENSOR),
+            )
         for name, (line, domain) in problem.model._reported(params, TENSOR).items():
             if name not in graph.named_vars:
                 pm.Deterministic(name, domain.from_line(line, TENSOR))
@@ -87,7 +96,9 @@ def _variable(term: Term, pooled: bool) -> Value:
     if isinstance(prior, GammaKernel):
         value = pm.Gamma(term.label, *map(np.float64, prior.as_gamma))
     elif prior.in_pymc:
-        value = getattr(pm, type(prior).__name__)(term.label, **{k: np.float64(v) for k, v in prior.arguments().items()})
+        value = getattr(pm, type(prior).__name__)(
+            term.label, **{k: np.float64(v) for k, v in prior.arguments().items()}
+        )
     else:
         value = _custom(term.label, prior)
     return term.link.to_line(value, TENSOR)

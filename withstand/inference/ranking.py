@@ -66,7 +66,11 @@ class Ranking(Displayed):
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        content = {"models": [asdict(each) for each in self.candidates], "verdict": self.verdict, "warnings": self.warnings}
+        content = {
+            "models": [asdict(each) for each in self.candidates],
+            "verdict": self.verdict,
+            "warnings": self.warnings,
+        }
         return dict(strict_json(content))
 
     def to_pandas(self) -> Any:
@@ -74,24 +78,41 @@ class Ranking(Displayed):
         import pandas as pd
 
         models = self.to_dict()["models"]
-        return pd.DataFrame([{k: v for k, v in m.items() if k != "estimates"} | e for m in models for e in m["estimates"] or [{}]])
+        return pd.DataFrame(
+            [
+                {k: v for k, v in m.items() if k != "estimates"} | e
+                for m in models
+                for e in m["estimates"] or [{}]
+            ]
+        )
 
     def _tables(self) -> list[Table]:
         header, rows = ["model", "elpd", "difference", "standard error"], []
         for each in self.candidates:
-            rows.append([each.model, f"{each.elpd:.2f}", f"{each.difference:.2f}", f"{each.standard_error:.2f}"])
+            rows.append(
+                [each.model, f"{each.elpd:.2f}", f"{each.difference:.2f}", f"{each.standard_error:.2f}"]
+            )
             for e in each.estimates:
                 limits = f"{chance(e.lower, e.failure_upper, 4)} to {chance(e.upper, e.failure_lower, 4)}"
                 rows[-1].append(f"{chance(e.reliability, e.failure_probability, 4)} ({limits})")
         for e in self.candidates[0].estimates:
-            header.append(f"{'R' if e.time is None else f'R({number(e.time)})'} ({percent(self.level)} interval)")
+            header.append(
+                f"{'R' if e.time is None else f'R({number(e.time)})'} ({percent(self.level)} interval)"
+            )
         title = "Families, ranked by leave-one-out prediction (a higher elpd is better)"
-        return [Table(title, rows, header), Table("Verdict", [[line] for line in (self.verdict, *self.warnings)])]
+        return [
+            Table(title, rows, header),
+            Table("Verdict", [[line] for line in (self.verdict, *self.warnings)]),
+        ]
 
 
 @quiet
 def rank(
-    fits: Sequence[Fit], time: float | Sequence[float] | None = None, system: str | None = None, *, level: float = 0.95
+    fits: Sequence[Fit],
+    time: float | Sequence[float] | None = None,
+    system: str | None = None,
+    *,
+    level: float = 0.95,
 ) -> Ranking:
     """Rank fits of different families to the same data, each beside its own reliability.
 
@@ -102,7 +123,9 @@ def rank(
         raise WithstandError("rank takes a list of two or more fits.")
     data = fits[0]._problem.data
     if any(_columns(each._problem.data) != _columns(data) for each in fits):
-        raise WithstandError("These fits are to different data, so their scores cannot be compared. Fit all to the same.")
+        raise WithstandError(
+            "These fits are to different data, so their scores cannot be compared. Fit all to the same."
+        )
     require_few_rows(data)
     count = np.concatenate([each.count for each in data.values()])
     scores = [_leave_one_out(each) for each in fits]
@@ -123,7 +146,10 @@ def rank(
                 error,
                 -difference > max(_SMALL_DIFFERENCE, 2 * error),
                 int(count @ (pareto_k > _UNRELIABLE_K)),
-                tuple(posterior_estimate("posterior", fit, question, Confidence(level)) for question in questions),
+                tuple(
+                    posterior_estimate("posterior", fit, question, Confidence(level))
+                    for question in questions
+                ),
             )
         )
     return Ranking(tuple(candidates), fits[order[0]], level)
@@ -131,11 +157,16 @@ def rank(
 
 def require_few_rows(data: dict[str, Observations]) -> None:
     if sum(map(len, data.values())) > MOST_ROWS:
-        raise WithstandError(f"Ranking is limited to {MOST_ROWS:,} rows. Merge equal rows with counts, or fit one model.")
+        raise WithstandError(
+            f"Ranking is limited to {MOST_ROWS:,} rows. Merge equal rows with counts, or fit one model."
+        )
 
 
 def _columns(data: dict[str, Observations]) -> dict[str, list[bytes]]:
-    return {p: [v.tobytes() for _, v in sorted(vars(each).items()) if isinstance(v, np.ndarray)] for p, each in data.items()}
+    return {
+        p: [v.tobytes() for _, v in sorted(vars(each).items()) if isinstance(v, np.ndarray)]
+        for p, each in data.items()
+    }
 
 
 def _leave_one_out(fit: Fit) -> tuple[Array, Array]:
@@ -152,7 +183,9 @@ def _leave_one_out(fit: Fit) -> tuple[Array, Array]:
             varies = np.ptp(rows, axis=(0, 1)) > 1e-7
             scores, shapes = rows.mean(axis=(0, 1)), np.zeros(len(varies))
             if varies.any():
-                tree = from_dict({"posterior": {"any": rows[..., 0]}, "log_likelihood": {"row": rows[..., varies]}})
+                tree = from_dict(
+                    {"posterior": {"any": rows[..., 0]}, "log_likelihood": {"row": rows[..., varies]}}
+                )
                 with warnings.catch_warnings():
                     warnings.simplefilter("ignore")
                     result = loo(tree, pointwise=True, reff=_efficiency(fit))

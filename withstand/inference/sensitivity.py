@@ -18,7 +18,9 @@ _READINGS = {
 }
 
 
-def power_scaling(problem: Problem, params: dict[str, Array], questions: list[Question]) -> list[dict[str, Any]]:
+def power_scaling(
+    problem: Problem, params: dict[str, Array], questions: list[Question]
+) -> list[dict[str, Any]]:
     from arviz_base import from_dict
     from arviz_stats import psense
 
@@ -30,11 +32,22 @@ def power_scaling(problem: Problem, params: dict[str, Array], questions: list[Qu
     lines = {name: line for name, line in lines.items() if np.isfinite(line).all() and np.ptp(line) > 0}
     # Only what the user stated is scaled, each prior on its own unbounded axis.
     stated = sum(term.log_prior(full) + term.log_gain(full) for term in problem.free if not term.default)
-    logs = {"prior": problem.log_prior(params) if problem.pooled else stated, "likelihood": problem.log_likelihood(params)}
-    tree = from_dict({"posterior": lines, **{f"log_{group}": {"total": log + np.zeros(shape)} for group, log in logs.items()}})
+    logs = {
+        "prior": problem.log_prior(params) if problem.pooled else stated,
+        "likelihood": problem.log_likelihood(params),
+    }
+    tree = from_dict(
+        {
+            "posterior": lines,
+            **{f"log_{group}": {"total": log + np.zeros(shape)} for group, log in logs.items()},
+        }
+    )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        found = {group: psense(tree, group=group) if np.ptp(log) > 1e-9 else dict.fromkeys(lines, 0.0) for group, log in logs.items()}
+        found = {
+            group: psense(tree, group=group) if np.ptp(log) > 1e-9 else dict.fromkeys(lines, 0.0)
+            for group, log in logs.items()
+        }
     rows = []
     for name in lines:
         prior, likelihood = (float(found[group][name]) for group in logs)

@@ -25,7 +25,9 @@ __all__ = ["TENSOR", "Transform", "compiled_gradient", "from_pyfunc", "nutpie", 
 
 def _doubles(function: Value) -> Value:
     """PyTensor would narrow a constant such as 1.0 to single precision, and so would its logarithm."""
-    return lambda *values: function(*(pt.as_tensor(v, dtype="float64") if isinstance(v, float) else v for v in values))
+    return lambda *values: function(
+        *(pt.as_tensor(v, dtype="float64") if isinstance(v, float) else v for v in values)
+    )
 
 
 def _log_ndtr(z: Value) -> Value:
@@ -57,11 +59,18 @@ def compiled_gradient(log_density: Value, point: Value) -> Value:
 
     One C function for the whole graph is the quickest to build and to call, and it is cached on disk.
     """
-    with warnings.catch_warnings(), pytensor.config.change_flags(gcc__cxxflags=f"{pytensor.config.gcc__cxxflags} -O1"):
+    with (
+        warnings.catch_warnings(),
+        pytensor.config.change_flags(gcc__cxxflags=f"{pytensor.config.gcc__cxxflags} -O1"),
+    ):
         warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")  # no matrix product is used
         log_density = pm.pytensorf.rewrite_pregrad(log_density)
         outputs = [log_density, pytensor.grad(log_density, point)]
-        mode = Mode(linker=_Linker(), optimizer="fast_run").excluding("BlasOpt", "inplace") if pytensor.config.cxx else "NUMBA"
+        mode = (
+            Mode(linker=_Linker(), optimizer="fast_run").excluding("BlasOpt", "inplace")
+            if pytensor.config.cxx
+            else "NUMBA"
+        )
         return pm.pytensorf.compile([point], outputs, mode=mode, trust_input=True)
 
 

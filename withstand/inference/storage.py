@@ -49,19 +49,33 @@ Contents = tuple[Problem, dict[str, Array], dict[str, Array], dict[str, Any], li
 
 
 def write(
-    path: FilePath, draws: Any, problem: Problem, params: dict[str, Array], run: dict[str, Any], checks: Sequence[Check]
+    path: FilePath,
+    draws: Any,
+    problem: Problem,
+    params: dict[str, Array],
+    run: dict[str, Any],
+    checks: Sequence[Check],
 ) -> None:
     import xarray as xr
 
-    variables: dict[str, Any] = {f"draws.{key}": (("chain", "draw"), np.array(values)) for key, values in params.items()}
+    variables: dict[str, Any] = {
+        f"draws.{key}": (("chain", "draw"), np.array(values)) for key, values in params.items()
+    }
     described = {}
     for prefix, data in problem.data.items():
         side = "stress" if prefix else "data"
-        columns = {name: getattr(data, name) for name in (_PAIR_COLUMNS if isinstance(data, Pairs) else _SAMPLE_COLUMNS)}
+        columns = {
+            name: getattr(data, name)
+            for name in (_PAIR_COLUMNS if isinstance(data, Pairs) else _SAMPLE_COLUMNS)
+        }
         columns["source_row"] = np.arange(1, len(data) + 1) if data.origin.rows is None else data.origin.rows
         variables |= {f"{side}.{name}": (f"{side}_row", values) for name, values in columns.items()}
         described[side] = {
-            "origin": {"source": data.origin.source, "columns": data.origin.columns, "notes": data.origin.notes},
+            "origin": {
+                "source": data.origin.source,
+                "columns": data.origin.columns,
+                "notes": data.origin.notes,
+            },
             "design": getattr(data, "design", None),
             "replacement": _encode(getattr(data, "replacement", None)),
         }
@@ -81,18 +95,25 @@ def read(path: FilePath) -> Contents:
     try:
         with xr.open_datatree(io.BytesIO(content), engine="h5netcdf") as tree:
             if "withstand_format" not in tree.attrs:
-                raise WithstandError(f"{path}: not a fit saved by Withstand. Write one with --save or Fit.save.")
+                raise WithstandError(
+                    f"{path}: not a fit saved by Withstand. Write one with --save or Fit.save."
+                )
             if (version := int(tree.attrs["withstand_format"])) > FORMAT:
                 raise WithstandError(
                     f"{path}: saved in format {version}, but this release reads up to format {FORMAT}. Upgrade Withstand."
                 )
-            if tree.nbytes > 8 * limits.FILE_BYTES or _checksum(tree.load(), tree.attrs["withstand"]) != tree.attrs["withstand_sha256"]:
+            if (
+                tree.nbytes > 8 * limits.FILE_BYTES
+                or _checksum(tree.load(), tree.attrs["withstand"]) != tree.attrs["withstand_sha256"]
+            ):
                 raise ValueError
             return _contents(tree)
     except WithstandError:
         raise
     except Exception:  # HDF5 reports damage through many kinds of error
-        raise WithstandError(f"{path}: damaged, or not a saved fit. Restore it from a copy, or fit again.") from None
+        raise WithstandError(
+            f"{path}: damaged, or not a saved fit. Restore it from a copy, or fit again."
+        ) from None
 
 
 def _contents(tree: Any) -> Contents:
@@ -100,7 +121,9 @@ def _contents(tree: Any) -> Contents:
 
     def arrays(group: str, prefix: str = "") -> dict[str, Array]:
         variables = tree[group].data_vars if group in tree.children else {}
-        return {name.removeprefix(prefix): v.values for name, v in variables.items() if name.startswith(prefix)}
+        return {
+            name.removeprefix(prefix): v.values for name, v in variables.items() if name.startswith(prefix)
+        }
 
     data = {
         prefix: _observations(arrays("withstand", f"{side}."), description[side])
@@ -114,7 +137,9 @@ def _contents(tree: Any) -> Contents:
 
 def _observations(columns: dict[str, Array], described: dict[str, Any]) -> Observations:
     facts = described["origin"]
-    origin = Origin(facts["source"], columns.pop("source_row"), _decode(facts["columns"]), tuple(facts["notes"]))
+    origin = Origin(
+        facts["source"], columns.pop("source_row"), _decode(facts["columns"]), tuple(facts["notes"])
+    )
     if "time_1" in columns:
         return Pairs(**columns, _origin=origin)
     sample = Sample._blank()
@@ -134,8 +159,13 @@ def _encode(value: Any) -> Any:
     if is_dataclass(value):
         names = [name for name, kind in _TYPES.items() if kind is type(value)]
         if not names:
-            raise WithstandError(f"A {type(value).__name__} cannot be saved: it is not one of Withstand's own types.")
-        return {"type": names[0], **{field.name: _encode(getattr(value, field.name)) for field in fields(value)}}
+            raise WithstandError(
+                f"A {type(value).__name__} cannot be saved: it is not one of Withstand's own types."
+            )
+        return {
+            "type": names[0],
+            **{field.name: _encode(getattr(value, field.name)) for field in fields(value)},
+        }
     return [_encode(item) for item in value] if isinstance(value, tuple) else value
 
 

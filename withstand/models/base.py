@@ -79,7 +79,9 @@ class Model(Displayed):
     def _evaluate(self, time: Any, system: str | None, options: dict[str, bool], sign: int) -> Any:
         if np.ndim(time):
             return np.array([self._evaluate(each, system, options, sign) for each in time])
-        return special.expit(sign * self._log_odds(self._known(), self._question(time, system, **options))).item()
+        return special.expit(
+            sign * self._log_odds(self._known(), self._question(time, system, **options))
+        ).item()
 
     def _known(self) -> Params:
         terms = self._terms({})
@@ -94,7 +96,9 @@ class Model(Displayed):
         constants = {prefix + key: 0.0 for prefix in self._sides() for key in Summary({}).constants}
         return self._assemble(terms, [0.0] * len(terms), constants)
 
-    def _assemble(self, terms: list[Term], linked: list[Value], constants: Params, ops: Ops = NUMPY) -> Params:
+    def _assemble(
+        self, terms: list[Term], linked: list[Value], constants: Params, ops: Ops = NUMPY
+    ) -> Params:
         """Internal coordinates, from the linked value of each free term."""
         params, values = dict(constants), iter(linked)
         for term in terms:
@@ -106,7 +110,9 @@ class Model(Displayed):
         """Each unknown parameter under its public name: its value on the unbounded axis, and its domain."""
         from_sides = {}
         for prefix, side in self._sides().items():
-            from_sides |= {prefix + name: item for name, item in side._unknowns(local(params, prefix), ops).items()}
+            from_sides |= {
+                prefix + name: item for name, item in side._unknowns(local(params, prefix), ops).items()
+            }
         return from_sides
 
     def _tables(self) -> list[Table]:
@@ -115,7 +121,9 @@ class Model(Displayed):
     def _describe(self, terms: list[Term]) -> list[str]:
         def line(term: Term) -> str:
             side = "stress: " if term.prefix == STRESS else ""
-            return side + term.text + (" (default prior)" if term.default else "" if term.free else " (known)")
+            return (
+                side + term.text + (" (default prior)" if term.default else "" if term.free else " (known)")
+            )
 
         return [line(term) for term in sorted(terms, key=lambda term: term.prefix) if term.text]
 
@@ -156,7 +164,11 @@ class Component(Model):
     def __post_init__(self) -> None:
         for name, value in self._stated().items():
             if isinstance(value, Number):
-                check = validate.finite if name in self._real_parameters or self._may_be_zero(name) else validate.positive
+                check = (
+                    validate.finite
+                    if name in self._real_parameters or self._may_be_zero(name)
+                    else validate.positive
+                )
                 if check(name, value) < 0 and name not in self._real_parameters:
                     raise WithstandError(f"{name} is {value}, but a rate cannot be negative.")
                 object.__setattr__(self, name, check(name, value))
@@ -177,7 +189,9 @@ class Component(Model):
         return {"": self}
 
     def _without_priors(self) -> Self:
-        cleared = {name: None for name, value in self._stated().items() if isinstance(value, Prior | Anchored)}
+        cleared = {
+            name: None for name, value in self._stated().items() if isinstance(value, Prior | Anchored)
+        }
         return replace(self, **cleared, _pool=(), _sources=())
 
     def _terms(self, summaries: dict[str, Summary]) -> list[Term]:

@@ -34,9 +34,17 @@ class Chain(NamedTuple):
 
     def log_lone_survivor(self, survivor: int, log_clock: Value, ops: Ops = NUMPY) -> Value:
         """The log chance that the other fails first and this one outlasts the clock: log(a_j B(a, b, u))."""
-        first, after = (ops.exp(ops.minimum(rate + log_clock, 690.0)) for rate in (self.first(ops), self.after[survivor]))
+        first, after = (
+            ops.exp(ops.minimum(rate + log_clock, 690.0)) for rate in (self.first(ops), self.after[survivor])
+        )
         gap = ops.maximum(abs(first - after), 1e-30)
-        return self.alone[1 - survivor] + log_clock - ops.minimum(first, after) + ops.log1mexp(-gap) - ops.log(gap)
+        return (
+            self.alone[1 - survivor]
+            + log_clock
+            - ops.minimum(first, after)
+            + ops.log1mexp(-gap)
+            - ops.log(gap)
+        )
 
     def log_unwatched(self, survivor: int, log_clock: Value, failed: Value, ops: Ops = NUMPY) -> Value:
         """The likelihood factor for a stretch in which only ``survivor`` was watched."""
@@ -68,7 +76,11 @@ class Chain(NamedTuple):
         if system not in ("series", "parallel"):
             return self.log_chance(log_clock, system, survives)
         one, two = (self.log_chance(log_clock, f"component-{i}", survives) for i in (1, 2))
-        return one + two if survives == (system == "series") else np.minimum(np.logaddexp(one, two + log1mexp(one)), 0)
+        return (
+            one + two
+            if survives == (system == "series")
+            else np.minimum(np.logaddexp(one, two + log1mexp(one)), 0)
+        )
 
     def lives(self, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
         """Simulated logs of the two lives on the clock."""
@@ -76,7 +88,9 @@ class Chain(NamedTuple):
         shares = np.exp(np.array([*self.alone, self.together]) - self.first())
         cause = rng.choice(3, size, p=shares / shares.sum())
         wait = np.log(rng.exponential(size=size))
-        one, two = (np.where(cause == 1 - i, np.logaddexp(first, wait - self.after[i]), first) for i in (0, 1))
+        one, two = (
+            np.where(cause == 1 - i, np.logaddexp(first, wait - self.after[i]), first) for i in (0, 1)
+        )
         return one, two
 
 
@@ -101,7 +115,9 @@ class Rows(NamedTuple):
 
     @classmethod
     def of(cls, pairs: Pairs, rows: slice = slice(None)) -> "Rows":
-        one, two, failed_1, failed_2 = (c[rows] for c in (pairs.time_1, pairs.time_2, pairs.failed_1, pairs.failed_2))
+        one, two, failed_1, failed_2 = (
+            c[rows] for c in (pairs.time_1, pairs.time_2, pairs.failed_1, pairs.failed_2)
+        )
         one_first = (one < two) | (one == two) & failed_1
         tied = (one == two) & failed_1 & failed_2
         return cls(
@@ -118,7 +134,10 @@ class Rows(NamedTuple):
         """The number of distinct failure times and their mean log, for the factor c t^(c - 1) of each."""
         at_early, at_late = self.count * (self.early_failed | self.tied), self.count * self.late_failed
         failures = at_early.sum() + at_late.sum()
-        return {"failures": failures, "mean_failure": (at_early @ self.early + at_late @ self.late) / max(failures, 1)}
+        return {
+            "failures": failures,
+            "mean_failure": (at_early @ self.early + at_late @ self.late) / max(failures, 1),
+        }
 
     def arrays(self) -> Arrays:
         """Counts and exposures where the first failure was seen, and the other rows one by one."""
@@ -126,9 +145,16 @@ class Rows(NamedTuple):
         for i in (0, 1):
             seen = self.count * (self.early_failed & (self.survivor == i))
             arrays |= {f"first_{1 - i}": seen.sum(), f"second_{i}": seen @ self.late_failed}
-            arrays |= exposure_arrays(f"from_{i}", self.early, seen) | exposure_arrays(f"to_{i}", self.late, seen)
+            arrays |= exposure_arrays(f"from_{i}", self.early, seen) | exposure_arrays(
+                f"to_{i}", self.late, seen
+            )
             unseen = ~self.early_failed & (self.survivor == i) & (self.late > self.early)
-            columns = {"early": self.early, "late": self.late, "failed": self.late_failed * 1.0, "count": self.count}
+            columns = {
+                "early": self.early,
+                "late": self.late,
+                "failed": self.late_failed * 1.0,
+                "count": self.count,
+            }
             arrays |= {f"unseen_{name}_{i}": values[unseen] for name, values in columns.items()}
         return arrays
 
@@ -148,7 +174,9 @@ def log_kernel(chain: Chain, slope: Value, arrays: Arrays, ops: Ops) -> Value:
     for i in (0, 1):
         total = total + arrays[f"first_{i}"] * chain.alone[i] + arrays[f"second_{i}"] * chain.after[i]
         total = total - (hazard(chain.after[i], f"to_{i}") - hazard(chain.after[i], f"from_{i}"))
-        stretch = _log_stretch(ops.per_row(slope), arrays[f"unseen_early_{i}"], arrays[f"unseen_late_{i}"], ops)
+        stretch = _log_stretch(
+            ops.per_row(slope), arrays[f"unseen_early_{i}"], arrays[f"unseen_late_{i}"], ops
+        )
         factors = chain.per_row(ops).log_unwatched(i, stretch, arrays[f"unseen_failed_{i}"], ops)
         total = total + (arrays[f"unseen_count_{i}"] * factors).sum(-1)
     return total

@@ -46,22 +46,30 @@ class Design:
     replacement: str = "new"
 
     def __post_init__(self) -> None:
-        test = Replacement(validate.whole("units", self.units, 1, limits.ROWS), self.replaced, self.replacement)
+        test = Replacement(
+            validate.whole("units", self.units, 1, limits.ROWS), self.replaced, self.replacement
+        )
         self.__dict__.update(units=test.units, replaced=test.replaced)
         if self.failures is not None:
             self.__dict__["failures"] = validate.whole("failures", self.failures, 1, limits.ROWS)
             if self.failures > self.units + self.replaced:
-                raise WithstandError(f"{self.failures} failures cannot come from {self.units + self.replaced} units.")
+                raise WithstandError(
+                    f"{self.failures} failures cannot come from {self.units + self.replaced} units."
+                )
         for end in _each(self.end_time):
             validate.finite("end_time", end)
         for model in _each(self.censoring):
             if not hasattr(model, "_value_at_hazard"):
-                raise WithstandError("censoring must be a fully known life model, as in Exponential(rate=0.1).")
+                raise WithstandError(
+                    "censoring must be a fully known life model, as in Exponential(rate=0.1)."
+                )
             model._known()
         if self.removals is not None:
             removals = tuple(validate.whole("A number in removals", each, 0) for each in self.removals)
             if len(removals) + sum(removals) != self.units or self.failures not in (None, len(removals)):
-                raise WithstandError("removals needs one number for each failure, and must account for every unit.")
+                raise WithstandError(
+                    "removals needs one number for each failure, and must account for every unit."
+                )
             self.__dict__.update(removals=removals, failures=len(removals))
         special = (self.replaced > 0) + (self.removals is not None)
         if special and (special > 1 or self.failures is None or not self.failure_terminated):
@@ -116,22 +124,32 @@ class Design:
             events.append((time, position))
             if index < self.replaced:
                 # A life too short to move the clock must still fail after it was put in.
-                heapq.heappush(due, (max(time + lives[self.units + index], np.nextafter(time, np.inf)), position))
+                heapq.heappush(
+                    due, (max(time + lives[self.units + index], np.nextafter(time, np.inf)), position)
+                )
         times, positions = zip(*events, strict=True)
         return Sample.partial_replacement(times, self.units, self.replaced, positions)
 
     def _pairs(self, first: Array, second: Array, rng: np.random.Generator) -> Pairs:
         if self.failures is not None:
-            raise WithstandError("A test of pairs is censored by end_time or censoring, not by a number of failures.")
+            raise WithstandError(
+                "A test of pairs is censored by end_time or censoring, not by a number of failures."
+            )
         ends = self._ends(2, rng)
-        return Pairs(np.minimum(first, ends[0]), np.minimum(second, ends[1]), first <= ends[0], second <= ends[1])
+        return Pairs(
+            np.minimum(first, ends[0]), np.minimum(second, ends[1]), first <= ends[0], second <= ends[1]
+        )
 
     def _ends(self, components: int, rng: np.random.Generator) -> Array:
-        random = [m._value_at_hazard(m._known(), rng.exponential(size=self.units)) for m in _each(self.censoring)]
+        random = [
+            m._value_at_hazard(m._known(), rng.exponential(size=self.units)) for m in _each(self.censoring)
+        ]
         ends = np.full((components, self.units), np.inf)
         for limit in (np.array(_each(self.end_time))[:, None], np.array(random)):
             if len(limit) not in (0, 1, components):
-                raise WithstandError("Give one end_time or censoring model, or for pairs one for each component.")
+                raise WithstandError(
+                    "Give one end_time or censoring model, or for pairs one for each component."
+                )
             ends = np.minimum(ends, limit) if len(limit) else ends
         return ends
 

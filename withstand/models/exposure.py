@@ -18,7 +18,9 @@ def exposure_arrays(name: str, points: Array, weights: Array) -> dict[str, Value
     return {f"{name}_top": points[-1], f"{name}_gaps": points - points[-1], f"{name}_weights": weights}
 
 
-def log_exposure(arrays: dict[str, Value], name: str, slope: Value, origin: Value = 0.0, ops: Ops = NUMPY) -> Value:
+def log_exposure(
+    arrays: dict[str, Value], name: str, slope: Value, origin: Value = 0.0, ops: Ops = NUMPY
+) -> Value:
     """The log of the sum of (age / exp(origin))^slope."""
     if ops is NUMPY and np.size(slope) > 1 and np.size(slope) * len(arrays[f"{name}_gaps"]) > _CELLS_AT_ONCE:
         halves = np.array_split(np.ravel(slope), 2)

@@ -34,7 +34,12 @@ def log_odds(strength: Component, stress: LifeModel, params: Params, question: Q
 
 
 def _log_chance(
-    strength: Component, stress: LifeModel, params: Params, question: Question, survives: bool, tolerance: float
+    strength: Component,
+    stress: LifeModel,
+    params: Params,
+    question: Question,
+    survives: bool,
+    tolerance: float,
 ) -> Array:
     load = local(params, STRESS)
     location, spread = load["location"], np.exp(-load["log_slope"])

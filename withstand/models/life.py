@@ -62,7 +62,9 @@ class LifeModel(Component):
 
     def _b_life_offset(self, params: Params, percent: float, ops: Ops = NUMPY) -> Value:
         if not 0 < validate.finite("percent", percent) < 100:
-            raise WithstandError(f"percent is {percent:g}, but it must lie between 0 and 100: 10 gives the B10 life.")
+            raise WithstandError(
+                f"percent is {percent:g}, but it must lie between 0 and 100: 10 gives the B10 life."
+            )
         return float(self.standard.score_at_hazard(-np.log1p(-percent / 100))) * ops.exp(-params["log_slope"])
 
     def _score(self, params: Params, at: Value) -> Value:
@@ -77,7 +79,9 @@ class LifeModel(Component):
 
     def _system(self, system: object, options: dict[str, bool]) -> System:
         if options.get("independent"):
-            raise WithstandError("independent applies to pairs only: these components are independent already.")
+            raise WithstandError(
+                "independent applies to pairs only: these components are independent already."
+            )
         return System.parse(system)
 
     def _log_chance(self, params: Params, at: Value, question: Question, survives: bool) -> Value:
@@ -109,7 +113,9 @@ class LifeModel(Component):
                 return -self._b_life_offset(params, given.at, ops), 1.0
             if given.on == "mean-life":
                 return -self._mean_offset(params, ops), 1.0
-            return params[STRESS + "location"], (spread**2 + ops.exp(-2 * params[STRESS + "log_slope"])) ** 0.5
+            return params[STRESS + "location"], (
+                spread**2 + ops.exp(-2 * params[STRESS + "log_slope"])
+            ) ** 0.5
 
         link = self._domain if given.on.endswith("life") else REAL
         return Term(given.on.replace("-", "_"), "location", given.prior, link, line, str(given))
@@ -136,7 +142,9 @@ class LifeModel(Component):
         unbounded = bool(survived.max() <= y[sample.failed].min(initial=np.inf))
         slope = self._known_slope
         if slope is None and not unbounded:
-            slope = weibull_shape(rough, "age", np.average(middle[sample.failed], weights=sample.count[sample.failed]))
+            slope = weibull_shape(
+                rough, "age", np.average(middle[sample.failed], weights=sample.count[sample.failed])
+            )
         if slope is None:
             slope = 1.0 if self.positive else 1 / (float(np.ptp(y)) or 0.1 * abs(float(y[0])) or 1.0)
         reference = centre_of_exposure(rough, "age", slope)
@@ -163,7 +171,9 @@ class LifeModel(Component):
             )
         if self.positive:
             require_lifetimes("time", data.times, data.failed, data.origin)
-            require_lifetimes("start", np.where(np.isfinite(data.start), data.start, 0), data.continued & False, data.origin)
+            require_lifetimes(
+                "start", np.where(np.isfinite(data.start), data.start, 0), data.continued & False, data.origin
+            )
         if data.replacement is not None and not data.replacement.ages_known and not self._memoryless:
             data.origin.fail(
                 "unless the shape is 1, the ages of new replacements depend on where each failure happened. Give "
@@ -188,7 +198,9 @@ class LifeModel(Component):
             return ops.per_row(slope) * (arrays[name] - ops.per_row(location))
 
         if "before" in arrays:
-            total = total + (arrays["before_weights"] * self.standard.log_failure(scores("before"), ops)).sum(-1)
+            total = total + (arrays["before_weights"] * self.standard.log_failure(scores("before"), ops)).sum(
+                -1
+            )
         if "after" in arrays:
             between = self.standard.log_between(scores("after"), scores("until"), ops)
             total = total + (arrays["between_weights"] * between).sum(-1)
@@ -200,7 +212,9 @@ class LifeModel(Component):
         score = self._score(wide, y)
         survival = self.standard.log_survival(score)
         density = self.standard.log_density(score) + wide["log_slope"] - (y if self.positive else 0.0)
-        values = np.where(data.failed[rows], density - np.where(data.continued[rows], survival, 0.0), survival)
+        values = np.where(
+            data.failed[rows], density - np.where(data.continued[rows], survival, 0.0), survival
+        )
         if np.isnan(low).all():
             return values
         return np.where(np.isnan(low), values, self.standard.log_between(self._score(wide, low), score))

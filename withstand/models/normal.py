@@ -24,17 +24,30 @@ class NormalLike(LifeModel):
     def _slope_term(self, summary: Summary) -> Term:
         given = getattr(self, self.slope_name)
         if any(isinstance(value, Anchored) and value.on == "hazard" for value in (given, self._level)):
-            raise WithstandError(f"at_time gives a prior for a rate, which the {self.name} model does not have.")
+            raise WithstandError(
+                f"at_time gives a prior for a rate, which the {self.name} model does not have."
+            )
         if given is not None:
             return stated(self.slope_name, "log_slope", given, POSITIVE, _inverse, start=1 / summary.slope)
         # The spread is one over a slope, so it takes the Weibull shape's default priors upside down.
         short = InverseGamma(*SHORT_TAILED_SHAPE.as_gamma)
         if self.positive:
             prior = short if summary.unbounded_slope else LogNormal(-DEFAULT_SHAPE.mu, DEFAULT_SHAPE.sigma)
-            return Term("sigma", "log_slope", prior, POSITIVE, _inverse, f"sigma ~ {prior}", 1 / summary.slope, True)
+            return Term(
+                "sigma", "log_slope", prior, POSITIVE, _inverse, f"sigma ~ {prior}", 1 / summary.slope, True
+            )
         prior = short if summary.unbounded_slope else LogNormal(0, 2)
         unit = f"{math.exp(summary.constants['log_unit']):.4g}" if summary.arrays else "the data's spread"
-        return Term("relative_sd", "log_slope", prior, POSITIVE, _inverse_in_units, f"sd / {unit} ~ {prior}", 1.0, True)
+        return Term(
+            "relative_sd",
+            "log_slope",
+            prior,
+            POSITIVE,
+            _inverse_in_units,
+            f"sd / {unit} ~ {prior}",
+            1.0,
+            True,
+        )
 
     def _default_level_text(self, slope: Term) -> str:
         return f"{self.level_name} ~ flat"
@@ -43,7 +56,10 @@ class NormalLike(LifeModel):
         return stated(self.level_name, "location", self._level, REAL)
 
     def _unknowns(self, params: Params, ops: Ops) -> dict[str, tuple[Value, Domain]]:
-        values = {self.level_name: (params["location"], REAL), self.slope_name: (-params["log_slope"], POSITIVE)}
+        values = {
+            self.level_name: (params["location"], REAL),
+            self.slope_name: (-params["log_slope"], POSITIVE),
+        }
         return {name: item for name, item in values.items() if not isinstance(getattr(self, name), float)}
 
 

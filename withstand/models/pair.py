@@ -23,12 +23,14 @@ from withstand.priors.anchors import Anchored
 from withstand.priors.distributions import Beta, Gamma, LogNormal, Prior, Vague
 from withstand.systems import Question, pair_system
 
-# 1/rate on each rate is improper as soon as one kind of failure is missing, which is common.
+# 1/rate on each rate is improper as soon as one kind of failure is missing, which is common. So the default
+# is 1/rate on their total, with Dirichlet shares. This alpha balances the two tails' coverage at ten failures.
+SHARE_ALPHA = 2 / 3
+DEFAULT_SHARES = {"split": Beta(SHARE_ALPHA, SHARE_ALPHA), "share": Beta(SHARE_ALPHA, 2 * SHARE_ALPHA)}
+# For a rate left out while another is stated.
 DEFAULT_RATE = Gamma(1 / 3, 0)
 # A survivor's rate may have no exposure at all, so its prior is proper.
 DEFAULT_AFTER = LogNormal(0, 2)
-DEFAULT_PAIR_SHAPE = LogNormal(0.2, 1.0)
-EVEN = Beta(1, 1)
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,8 +38,6 @@ class PairModel(Component):
     """Two dependent components. A family is a map from its rates to those of the chain."""
 
     allows_ties: ClassVar[bool]
-    _by_shares: ClassVar[bool] = False
-    """Whether the default prior is on the total rate and its shares, not on each rate."""
 
     @quiet
     def failing_together(self) -> float:
@@ -71,18 +71,21 @@ class PairModel(Component):
         return chance(np.exp(params["log_slope"]) * at, str(question.system), survives)
 
     def _simulate(self, params: Params, design: Design, rng: np.random.Generator) -> Pairs:
-        one, two = (np.exp(life / np.exp(params["log_slope"])) for life in self._chain(params).lives(design.units, rng))
+        one, two = (
+            np.exp(life / np.exp(params["log_slope"]))
+            for life in self._chain(params).lives(design.units, rng)
+        )
         return design._pairs(one, two, rng)
 
     def _slope_term(self, summary: Summary) -> Term:
-        return shape_term(self._stated()["shape"], summary, DEFAULT_PAIR_SHAPE)
+        return shape_term(self._stated()["shape"], summary)
 
     def _level_terms(self, summary: Summary, slope: Term) -> list[Term]:
         first = [self._rates[name] for name in self._first_rates]
         by_shares = any(isinstance(rate, Anchored) and rate.on != "hazard" for rate in first)
-        if by_shares or self._by_shares and all(rate is None for rate in first):
+        if by_shares or all(rate is None for rate in first):
             rest = [name for name in self._rates if name not in self._first_rates]
-            return self._share_terms(first) + [self._rate_term(name, summary, slope) for name in rest]
+            return self._share_terms(first, slope) + [self._rate_term(name, summary, slope) for name in rest]
         return [self._rate_term(name, summary, slope) for name in self._rates]
 
     def _rate_term(self, name: str, summary: Summary, slope: Term) -> Term:
@@ -91,7 +94,9 @@ class PairModel(Component):
             at = f"{math.exp(summary.reference):.4g}" if summary.arrays else "a time taken from the data"
             if name in self._first_rates:
                 text = f"{name} ~ Gamma(1/3, 0)" + (f", as a cumulative hazard at {at}" if slope.free else "")
-                return Term(f"relative_{name}", key, DEFAULT_RATE, POSITIVE, _relative, text, 0.7, True, _reference)
+                return Term(
+                    f"relative_{name}", key, DEFAULT_RATE, POSITIVE, _relative, text, 0.7, True, _reference
+                )
             text = f"{name} / the data's overall failure rate ~ {DEFAULT_AFTER}"
             return Term(f"relative_{name}", key, DEFAULT_AFTER, POSITIVE, _relative, text, 1.0, True)
         if isinstance(rate, float) and rate == 0:
@@ -99,18 +104,25 @@ class PairModel(Component):
         given, log_time = hazard_and_time(name, rate, not slope.free)
         if isinstance(rate, Anchored):
             text = f"{name}, as a {rate}"
-            return Term(f"hazard_of_{name}", key, given, POSITIVE, _at(log_time), text, hazard_at=lambda _: log_time)
+            return Term(
+                f"hazard_of_{name}", key, given, POSITIVE, _at(log_time), text, hazard_at=lambda _: log_time
+            )
         return stated(name, key, given, POSITIVE, hazard_at=lambda _: 0.0)
 
-    def _share_terms(self, first: list[Parameter]) -> list[Term]:
+    def _share_terms(self, first: list[Parameter], slope: Term) -> list[Term]:
         given = {rate.on: rate for rate in first if isinstance(rate, Anchored)}
-        terms = [Term("relative_total", "log_total", Vague(), POSITIVE, _relative, "total rate ~ 1/rate", 2.0, True)]
+        text = "scale of the first failure ~ 1/scale" if slope.free else "total rate ~ 1/rate"
+        terms = [
+            Term("relative_total", "log_total", Vague(), POSITIVE, _relative, text, 2.0, True, per_slope=True)
+        ]
         if total := given.get("total"):
             terms = [Term("total", "log_total", total.prior, POSITIVE, _at(math.log(total.at)), str(total))]
         for on in ("split", "share")[: len(first) - 1]:
-            prior: Prior = given[on].prior if on in given else EVEN
+            prior: Prior = given[on].prior if on in given else DEFAULT_SHARES[on]
             part = "rate_1 / (rate_1 + rate_2)" if on == "split" else "rate_12 / total rate"
-            terms.append(Term(on, f"logit_{on}", prior, UNIT, same, f"{part} ~ {prior}", 0.4, on not in given))
+            terms.append(
+                Term(on, f"logit_{on}", prior, UNIT, same, f"{part} ~ {prior}", 0.4, on not in given)
+            )
         return terms
 
     def _complete(self, params: Params, ops: Ops) -> Params:
@@ -154,7 +166,9 @@ class PairModel(Component):
             float(np.log(max(pairs.failures, 0.5)) - log_exposure(ages, "age", slope, reference)),
             unbounded_slope=fitted is None and pairs.failures > 0,
             any_survival=bool(rows.early.max() > LOG_ZERO),
-            row_cost=max(np.size(value) for key, value in arrays.items() if not key.endswith(("gaps", "weights"))),
+            row_cost=max(
+                np.size(value) for key, value in arrays.items() if not key.endswith(("gaps", "weights"))
+            ),
         )
 
     def _checked(self, data: Observations) -> Pairs:

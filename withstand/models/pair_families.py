@@ -65,7 +65,6 @@ class BlockBasu(_Shocks):
 
     name = "block-basu"
     allows_ties = False
-    _by_shares = True
 
     def _chain(self, params: Params, ops: Ops = NUMPY) -> Chain:
         shocks = super()._chain(params, ops)

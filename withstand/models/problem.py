@@ -35,15 +35,25 @@ class Problem:
     @quiet
     def of(cls, model: Model, data: Any = None, stress: Any = None, prior: Any = None) -> "Problem":
         if not isinstance(model, Model):
-            raise WithstandError(f"The first argument must be a model such as withstand.Weibull(), not {model!r:.60}.")
+            raise WithstandError(
+                f"The first argument must be a model such as withstand.Weibull(), not {model!r:.60}."
+            )
         if prior is not None:
             if not hasattr(prior, "apply"):
                 raise WithstandError("prior must come from withstand.elicit or withstand.read_prior.")
             model = prior.apply(model)
         if stress is not None and not isinstance(model, StressStrength):
-            raise WithstandError("Stress data need a stress model. Use StressStrength(strength=..., stress=...).")
-        given = {prefix: as_observations(each) for prefix, each in (("", data), (STRESS, stress)) if each is not None}
-        return cls(model, given, {prefix: model._sides()[prefix]._summarise(each) for prefix, each in given.items()})
+            raise WithstandError(
+                "Stress data need a stress model. Use StressStrength(strength=..., stress=...)."
+            )
+        given = {
+            prefix: as_observations(each)
+            for prefix, each in (("", data), (STRESS, stress))
+            if each is not None
+        }
+        return cls(
+            model, given, {prefix: model._sides()[prefix]._summarise(each) for prefix, each in given.items()}
+        )
 
     @cached_property
     def terms(self) -> list[Term]:
@@ -95,14 +105,17 @@ class Problem:
         total = np.zeros(shape)
         for prefix in prefixes:
             if prefix in self.summaries:
-                total += self.sides[prefix]._log_likelihood(local(params, prefix), self.summaries[prefix].arrays, NUMPY)
+                total += self.sides[prefix]._log_likelihood(
+                    local(params, prefix), self.summaries[prefix].arrays, NUMPY
+                )
         return np.fmax(total, -np.inf)
 
     def log_prior(self, params: Params, ops: Ops = NUMPY, constants: Params | None = None) -> Value:
         """The prior's log density in the internal coordinates."""
         full = params | (self.constants if constants is None else constants)
         first, *others = (
-            sum((term.log_prior(full, ops) for term in expert.free), np.log(weight)) for weight, expert in self.experts
+            sum((term.log_prior(full, ops) for term in expert.free), np.log(weight))
+            for weight, expert in self.experts
         )
         for other in others:
             first = ops.logaddexp(first, other)
@@ -112,12 +125,18 @@ class Problem:
         def draw(term: Term) -> Value:
             prior = term.prior
             if term.default and term.name.startswith("relative") and term.prefix not in self.summaries:
-                raise Unavailable("a default prior takes its scale from data, so it cannot be drawn from without them")
+                raise Unavailable(
+                    "a default prior takes its scale from data, so it cannot be drawn from without them"
+                )
             if isinstance(prior, GammaKernel) and prior.proper:
-                return term.from_free(log_gamma_draws(prior.as_gamma[0], size, rng) - np.log(prior.as_gamma[1]))
+                return term.from_free(
+                    log_gamma_draws(prior.as_gamma[0], size, rng) - np.log(prior.as_gamma[1])
+                )
             return term.link.to_line(prior.quantile(rng.uniform(size=size)))
 
-        each = [broadcast(expert.params([draw(term) for term in expert.free]), size) for _, expert in self.experts]
+        each = [
+            broadcast(expert.params([draw(term) for term in expert.free]), size) for _, expert in self.experts
+        ]
         chosen = rng.choice(len(each), size, p=[weight for weight, _ in self.experts])
         return {key: np.array([draws[key] for draws in each])[chosen, np.arange(size)] for key in each[0]}
 
@@ -144,12 +163,16 @@ class Problem:
             shared = isinstance(self.model, StressStrength) and self.model.common_shape and self.data
             defaults = [t for t in self.free if t.prefix == prefix and t.default]
             if prefix not in self.data and any(
-                not t.prior.proper or t.name.startswith("relative") for t in defaults if not (shared and t.key == "log_slope")
+                not t.prior.proper or t.name.startswith("relative")
+                for t in defaults
+                if not (shared and t.key == "log_slope")
             ):
                 names = [name for name, value in side._stated().items() if value is None]
                 if isinstance(side, LifeModel):
                     names = [name for name in names if name in (side.slope_name, side.level_name)]
-                what, how = ("stress data", "--stress FILE or stress=") if prefix else ("test results", "DATA")
+                what, how = (
+                    ("stress data", "--stress FILE or stress=") if prefix else ("test results", "DATA")
+                )
                 raise WithstandError(
                     f"There are no {what}, and {listing(prefix + name for name in names)} is neither known nor given "
                     f"a prior. Pass data ({how}), or fix values with --set {prefix}{names[-1]}=VALUE."
@@ -159,7 +182,9 @@ class Problem:
         for _, expert in self.experts:
             for term in expert.free:
                 if not term.prior.proper and (reason := self._why_improper(term)):
-                    raise Unavailable(f"{reason}, so there is no posterior without a prior. {HOW_TO_STATE_A_PRIOR}")
+                    raise Unavailable(
+                        f"{reason}, so there is no posterior without a prior. {HOW_TO_STATE_A_PRIOR}"
+                    )
 
     def _why_improper(self, term: Term) -> str | None:
         summary = self.summaries.get(term.prefix, Summary({}))
@@ -173,11 +198,17 @@ class Problem:
         if not summary.failures and (term.default or alpha <= 0):
             return f"{side} hold no failures"
         if term.key in ("location", "log_total"):
-            return f"{side} hold too few failures for the prior {term.prior}" if alpha + summary.failures <= 0 else None
+            return (
+                f"{side} hold too few failures for the prior {term.prior}"
+                if alpha + summary.failures <= 0
+                else None
+            )
         seen = self._failures_only_explained_by(term.key.removeprefix("log_"), summary)
-        return f"{side} hold too few failures due to {term.name} for the prior {term.prior}" if alpha + seen <= 0 or (
-            seen == 0 and "after" in term.key
-        ) else None
+        return (
+            f"{side} hold too few failures due to {term.name} for the prior {term.prior}"
+            if alpha + seen <= 0 or (seen == 0 and "after" in term.key)
+            else None
+        )
 
     def _failures_only_explained_by(self, rate: str, summary: Summary) -> float:
         arrays, shock = summary.arrays, rate.split("_")[1]

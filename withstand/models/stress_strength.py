@@ -64,7 +64,9 @@ class StressStrength(Model):
             if own is not None and other is not None and own != other:
                 raise WithstandError(f"A common {name} cannot be both {own} and {other}. State it once.")
             shared = {name: other if own is None else own}
-            self.__dict__.update(strength=replace(self.strength, **shared), stress=replace(self.stress, **shared))
+            self.__dict__.update(
+                strength=replace(self.strength, **shared), stress=replace(self.stress, **shared)
+            )
 
     @property
     def name(self) -> str:  # type: ignore[override]
@@ -92,11 +94,15 @@ class StressStrength(Model):
         own, other = summaries.get("", Summary({})), summaries.get(STRESS, Summary({}))
         if self.common_shape:
             informative = [s for s in (own, other) if s.failures]
-            own = replace(own, unbounded_slope=bool(informative) and all(s.unbounded_slope for s in informative))
+            own = replace(
+                own, unbounded_slope=bool(informative) and all(s.unbounded_slope for s in informative)
+            )
         slope, *levels = self.strength._terms({"": own})
         stress = [replace(term, prefix=STRESS) for term in self.stress._terms({"": other})]
         if self.common_shape:
-            stress[0] = Term("", STRESS + "log_slope", 0.0, REAL, lambda params, ops: (params["log_slope"], 1.0), "")
+            stress[0] = Term(
+                "", STRESS + "log_slope", 0.0, REAL, lambda params, ops: (params["log_slope"], 1.0), ""
+            )
         return [slope, *stress, *levels]
 
     def _reported(self, params: Params, ops: Ops = NUMPY) -> dict[str, tuple[Value, Domain]]:
@@ -120,4 +126,6 @@ class StressStrength(Model):
         return interference.log_odds(self.strength, self.stress, params, question)
 
     def _simulate(self, params: Params, design: Design, rng: np.random.Generator) -> Any:
-        return self.strength._simulate(params, design, rng), self.stress._simulate(local(params, STRESS), design, rng)
+        return self.strength._simulate(params, design, rng), self.stress._simulate(
+            local(params, STRESS), design, rng
+        )

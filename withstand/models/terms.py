@@ -46,12 +46,16 @@ class Term:
     hazard_at: Callable[[Params], Value] | None = None
     """If the value is a cumulative hazard, the log of the time at which it holds."""
     prefix: str = ""
+    per_slope: bool = False
+    """Whether the prior is divided by the slope, which turns 1/rate into 1/scale."""
     unbounded: bool = False
     """For a slope: the likelihood keeps rising with it, so its posterior rests on its prior."""
 
     def __post_init__(self) -> None:
         prior = self.given
-        if isinstance(prior, Prior) and (prior.support.lower < self.link.lower or prior.support.upper > self.link.upper):
+        if isinstance(prior, Prior) and (
+            prior.support.lower < self.link.lower or prior.support.upper > self.link.upper
+        ):
             object.__setattr__(self, "given", Truncated(prior, self.link.lower, self.link.upper))
             object.__setattr__(self, "text", f"{self.text}, cut at 0")
 
@@ -111,12 +115,17 @@ class Term:
             return 0.0 * params[self.slot]
         linked = self.linked(params, ops)
         if isinstance(prior, GammaKernel) and self.link == POSITIVE:
-            return prior.log_density_of_log(linked, ops) - self.log_gain(params, ops)
+            density = prior.log_density_of_log(linked, ops) - self.log_gain(params, ops)
+            return density - params["log_slope"] if self.per_slope else density
         value = self.link.from_line(linked, ops)
-        density = prior.log_density(value, ops) + self.link.log_stretch(linked, ops) - self.log_gain(params, ops)
+        density = (
+            prior.log_density(value, ops) + self.link.log_stretch(linked, ops) - self.log_gain(params, ops)
+        )
         if prior.support == self.link:
             return density
-        return ops.where((value > prior.support.lower) & (value < prior.support.upper), density, -float("inf"))
+        return ops.where(
+            (value > prior.support.lower) & (value < prior.support.upper), density, -float("inf")
+        )
 
 
 def stated(name: str, key: str, given: float | Prior, link: Domain, line: Line = same, **rest: Value) -> Term:

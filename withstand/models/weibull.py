@@ -18,16 +18,18 @@ DEFAULT_SHAPE = LogNormal(0.7, 1.5)
 SHORT_TAILED_SHAPE = Gamma(2, 0.5)
 
 
-def shape_term(shape: Parameter, summary: Summary, default: Prior = DEFAULT_SHAPE) -> Term:
+def shape_term(shape: Parameter, summary: Summary) -> Term:
     if isinstance(shape, Anchored):
         raise WithstandError("at_time gives a prior for a rate. Give the shape a plain prior.")
     if shape is not None:
         return stated("shape", "log_slope", shape, POSITIVE, start=summary.slope)
-    prior = SHORT_TAILED_SHAPE if summary.unbounded_slope else default
+    prior = SHORT_TAILED_SHAPE if summary.unbounded_slope else DEFAULT_SHAPE
     return Term("shape", "log_slope", prior, POSITIVE, same, f"shape ~ {prior}", summary.slope, default=True)
 
 
-def hazard_and_time(name: str, rate: Parameter, shape_known: bool, neutral: float = 0.0) -> tuple[Parameter, float]:
+def hazard_and_time(
+    name: str, rate: Parameter, shape_known: bool, neutral: float = 0.0
+) -> tuple[Parameter, float]:
     """A rate's value or prior, and the log of the time at which it is a cumulative hazard."""
     if isinstance(rate, Anchored):
         return rate.prior, math.log(rate.at)
@@ -97,7 +99,11 @@ class Weibull(WeibullLike):
     def _stated_level_term(self, slope: Term) -> Term:
         if isinstance(self.scale, Anchored):
             raise WithstandError("at_time gives a prior for a rate. Pass it as rate=, not as scale=.")
-        return stated("scale", "location", self.scale, POSITIVE) if self.rate is None else self._rate_term(self.rate, slope)
+        return (
+            stated("scale", "location", self.scale, POSITIVE)
+            if self.rate is None
+            else self._rate_term(self.rate, slope)
+        )
 
     def _unknowns(self, params: Params, ops: Ops) -> dict[str, tuple[Value, Domain]]:
         values = {} if isinstance(self.shape, float) else {"shape": params["log_slope"]}

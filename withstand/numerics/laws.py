@@ -157,7 +157,9 @@ class Mixture:
     parts: Sequence[tuple[Array, Mapped]]
 
     def tail(self, x: float, upper: bool) -> float:
-        return float(sum(np.sum(np.exp(w) * part.tail(x, upper, np.arange(len(w)))) for w, part in self.parts))
+        return float(
+            sum(np.sum(np.exp(w) * part.tail(x, upper, np.arange(len(w)))) for w, part in self.parts)
+        )
 
     def cut(self, p: float, upper: bool) -> float:
         weights, heaviest = max(self.parts, key=lambda part: part[0].max())

@@ -46,7 +46,10 @@ class Peak:
         size = len(point)
         room = np.minimum(point - self.lower, self.upper - point)
         step = np.clip(1e-3 * room, 1e-8 * self.scale, self.noise ** (1 / 3) * self.scale)
-        up, down = np.minimum(point + np.diag(step), self.upper), np.maximum(point - np.diag(step), self.lower)
+        up, down = (
+            np.minimum(point + np.diag(step), self.upper),
+            np.maximum(point - np.diag(step), self.lower),
+        )
         values = np.clip(np.fmax(function(np.vstack([point, up, down])), _FLOOR), None, -_FLOOR)
         run = np.maximum(np.diag(up - down), 1e-300) / self.scale
         return float(values[0]), (values[1 : size + 1] - values[size + 1 :]) / run

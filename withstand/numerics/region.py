@@ -30,9 +30,13 @@ class Region:
         found = None
         if direction @ gradient > 0:
             move = np.sqrt(2 * self.drop / (direction @ gradient)) * peak.scale * direction
-            found = self._climb(function, self._pulled_inside(np.clip(base + move, peak.lower, peak.upper), base))
+            found = self._climb(
+                function, self._pulled_inside(np.clip(base + move, peak.lower, peak.upper), base)
+            )
         # Near the box's edge the region can be far from an ellipse, with more than one extreme.
-        if found is None or np.any(np.minimum(peak.point - peak.lower, peak.upper - peak.point) < 4 * peak.scale):
+        if found is None or np.any(
+            np.minimum(peak.point - peak.lower, peak.upper - peak.point) < 4 * peak.scale
+        ):
             values = np.fmax(function(self._scouts), -np.inf)
             if values.max() == values.min() or values.max() == np.inf:
                 return float(values.max())
@@ -58,7 +62,9 @@ class Region:
         points = np.tile(peak.point, (_SCOUTS, 1))
         for _ in range(_SCOUTING_STEPS):
             steps = rng.normal(size=points.shape) * (rng.random(points.shape) < 0.6)
-            moved = np.clip(points + steps * (peak.scale + np.abs(points - peak.point)), peak.lower, peak.upper)
+            moved = np.clip(
+                points + steps * (peak.scale + np.abs(points - peak.point)), peak.lower, peak.upper
+            )
             points = np.where(self._holds(moved)[:, None], moved, points)
         return points
 
@@ -74,7 +80,7 @@ class Region:
             if not self._holds(point[None], tolerance)[0]:
                 point, converged = self._pulled_inside(point, start), False
             gain = (function(point[None])[0] - value) / spread
-            if converged and gain > -tolerance or attempt and abs(gain) < tolerance:
+            if (converged and gain > -tolerance) or (attempt and abs(gain) < tolerance):
                 return float(value + gain * spread)
             start = point if gain > 0 else self._pulled_inside(0.9 * start + 0.1 * self.peak.point, start)
         return None

@@ -15,7 +15,9 @@ def root(function: Callable[[float], Value], low: float, high: float) -> float:
         at_low, at_high = float(function(low)), float(function(high))
         if np.sign(at_low) * np.sign(at_high) <= 0:
             tolerance = min(1e-13, 1e-13 * (high - low))
-            return float(optimize.brentq(lambda x: float(function(x)), low, high, xtol=tolerance, maxiter=500))
+            return float(
+                optimize.brentq(lambda x: float(function(x)), low, high, xtol=tolerance, maxiter=500)
+            )
         width = high - low
         if not abs(at_low) > abs(at_high):
             low -= 2 * width

@@ -43,7 +43,9 @@ class Table:
 
     def tail(self, v: Value, upper: bool, rows: Value = 0) -> Value:
         below, above, weights = self._cumulative
-        return np.clip(self._hermite(above if upper else below, -weights if upper else weights, v, rows), 0, 1)
+        return np.clip(
+            self._hermite(above if upper else below, -weights if upper else weights, v, rows), 0, 1
+        )
 
     def cut(self, p: Value, upper: bool, rows: Value = 0) -> Value:
         p, rows = np.broadcast_arrays(p, rows)

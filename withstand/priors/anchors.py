@@ -14,7 +14,6 @@ _LABELS = {
     "margin": "safety margin in combined spreads",
     "total": "cumulative hazard of the first failure at {at:.6g}",
     "share": "share of first failures that strike both",
-    "split": "component 1's share of lone first failures",
 }
 
 

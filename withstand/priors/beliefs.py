@@ -69,7 +69,9 @@ class Belief:
         validate.choice("subject of a belief", self.about, TOPICS)
         validate.probability("mass", self.mass)
         if not 0 < validate.finite("percent", self.percent) < 100:
-            raise WithstandError(f"percent is {self.percent:g}, but it must lie between 0 and 100: 10 for B10.")
+            raise WithstandError(
+                f"percent is {self.percent:g}, but it must lie between 0 and 100: 10 for B10."
+            )
         if self.time is not None:
             validate.positive("time", self.time)
         if (self.time is None) == (self.about == "reliability"):
@@ -78,7 +80,9 @@ class Belief:
         if self.system is not None and self.about not in ("reliability", "stress-reliability"):
             raise WithstandError(f"A belief about {self.about} takes no system.")
         if self.percent != 10 and self.about != "b-life":
-            raise WithstandError(f"A belief about {self.about} takes no percent. For its probability, use mass.")
+            raise WithstandError(
+                f"A belief about {self.about} takes no percent. For its probability, use mass."
+            )
         self._freeze_form()
         self._check_points()
 
@@ -109,22 +113,28 @@ class Belief:
 
     def __str__(self) -> str:
         if self.low is not None:
-            return f"{self.subject}: {self.low:.10g} to {self.high:.10g} with probability {percent(self.mass)}"
+            return (
+                f"{self.subject}: {self.low:.10g} to {self.high:.10g} with probability {percent(self.mass)}"
+            )
         if self.chips is not None and self.edges is not None:
             chips = ", ".join(f"{chips:g}" for chips in self.chips)
             return f"{self.subject}: chips {chips} in bins from {self.edges[0]:g} to {self.edges[-1]:g}"
         return f"{self.subject}: " + ", ".join(f"{percent(p)} below {value:.10g}" for p, value in self.points)
 
     def _allows(self, value: float) -> bool:
-        return self.about == "stress-mean" or value > 0 and (value < 1 or self.about not in CHANCES)
+        return self.about == "stress-mean" or (value > 0 and (value < 1 or self.about not in CHANCES))
 
     def _freeze_form(self) -> None:
         forms = [(self.low, self.high), (self.quantiles,), (self.edges, self.chips)]
         given = [form for form in forms if any(part is not None for part in form)]
         if len(given) != 1 or any(part is None for part in given[0]):
-            raise WithstandError(f"The belief about {self.subject} needs low and high, or quantiles, or edges and chips.")
+            raise WithstandError(
+                f"The belief about {self.subject} needs low and high, or quantiles, or edges and chips."
+            )
         if self.quantiles is not None:
-            items: Any = list(self.quantiles.items()) if isinstance(self.quantiles, Mapping) else self.quantiles
+            items: Any = (
+                list(self.quantiles.items()) if isinstance(self.quantiles, Mapping) else self.quantiles
+            )
             pairs = [_numbers("A quantile", item) for item in _items("quantiles", items)]
             if any(len(pair) != 2 for pair in pairs):
                 raise WithstandError("Each quantile is a probability and a value, as in [0.05, 800].")
@@ -137,18 +147,26 @@ class Belief:
                 raise WithstandError("chips cannot be negative, and at least one bin needs some.")
             self.__dict__.update(edges=edges, chips=chips)
         else:
-            self.__dict__.update(low=validate.finite("low", self.low), high=validate.finite("high", self.high))
+            self.__dict__.update(
+                low=validate.finite("low", self.low), high=validate.finite("high", self.high)
+            )
 
     def _check_points(self) -> None:
         points = self.points
         for probability, value in points:
             validate.probability("The probability of a quantile", probability)
             if not self._allows(value):
-                (validate.probability if self.about in CHANCES else validate.positive)(f"The {self.subject}", value)
+                (validate.probability if self.about in CHANCES else validate.positive)(
+                    f"The {self.subject}", value
+                )
         if len({probability for probability, _ in points}) < 2:
-            raise WithstandError(f"The belief about {self.subject} needs two or more quantiles, or more bins.")
-        if any(a[1] >= b[1] or a[0] == b[0] and self.chips is None for a, b in pairwise(points)):
-            raise WithstandError(f"The belief '{self}' contradicts itself. Its values must rise, the lowest first.")
+            raise WithstandError(
+                f"The belief about {self.subject} needs two or more quantiles, or more bins."
+            )
+        if any(a[1] >= b[1] or (a[0] == b[0] and self.chips is None) for a, b in pairwise(points)):
+            raise WithstandError(
+                f"The belief '{self}' contradicts itself. Its values must rise, the lowest first."
+            )
 
 
 @dataclass(frozen=True)
@@ -226,7 +244,9 @@ class Expert:
         validate.positive("An expert's weight", self.weight)
         beliefs = tuple(_items("An expert's beliefs", self.beliefs))
         if not beliefs or not all(isinstance(belief, Judgement) for belief in beliefs):
-            raise WithstandError("An expert needs a list of one or more Belief, Worth, EarlierTest or Stated values.")
+            raise WithstandError(
+                "An expert needs a list of one or more Belief, Worth, EarlierTest or Stated values."
+            )
         if not all(isinstance(text, str) for text in (self.name, *(belief.why for belief in beliefs))):
             raise WithstandError("An expert's name, and the why of each belief, must be text.")
         object.__setattr__(self, "beliefs", beliefs)

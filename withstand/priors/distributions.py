@@ -91,7 +91,9 @@ class GammaKernel(Prior):
 
     def _proper_gamma(self) -> tuple[float, float]:
         if not self.proper:
-            raise Unavailable(f"the prior {self} is improper, so it has no quantiles and cannot be drawn from")
+            raise Unavailable(
+                f"the prior {self} is improper, so it has no quantiles and cannot be drawn from"
+            )
         return self.as_gamma
 
 
@@ -291,9 +293,13 @@ class Truncated(Prior):
 
     def __post_init__(self) -> None:
         if not isinstance(self.prior, Prior):
-            raise WithstandError(f"Truncated takes one of withstand.priors' distributions, not {self.prior!r}.")
+            raise WithstandError(
+                f"Truncated takes one of withstand.priors' distributions, not {self.prior!r}."
+            )
         support = self.prior.support
-        self.__dict__.update(lower=float(max(self.lower, support.lower)), upper=float(min(self.upper, support.upper)))
+        self.__dict__.update(
+            lower=float(max(self.lower, support.lower)), upper=float(min(self.upper, support.upper))
+        )
         if not self._ends[1] - self._ends[0] > 1e-6:
             raise WithstandError(
                 f"The prior {self.prior} has next to no mass between {self.lower:g} and {self.upper:g}, where the "

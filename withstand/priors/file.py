@@ -34,26 +34,40 @@ def dumps(experts: Sequence[Expert]) -> str:
     parts = [f"{_HEADER}format = {FORMAT}\n"]
     for expert in as_tables(experts):
         beliefs = expert.pop("belief")
-        parts += [f"[[expert]]\n{tomli_w.dumps(expert)}", *(f"[[expert.belief]]\n{tomli_w.dumps(b)}" for b in beliefs)]
+        parts += [
+            f"[[expert]]\n{tomli_w.dumps(expert)}",
+            *(f"[[expert.belief]]\n{tomli_w.dumps(b)}" for b in beliefs),
+        ]
     return "\n".join(parts)
 
 
 def loads(content: bytes, source: str) -> list[Expert]:
     try:
-        table = tomllib.loads(content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+        table = tomllib.loads(
+            content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        )
     except (ValueError, RecursionError) as error:
-        raise WithstandError(f"{source}: not valid TOML in UTF-8 ({error}). Correct it, or run withstand elicit.") from None
+        raise WithstandError(
+            f"{source}: not valid TOML in UTF-8 ({error}). Correct it, or run withstand elicit."
+        ) from None
     version = table.get("format")
     if type(version) is int and version > FORMAT:
-        raise WithstandError(f"{source}: written in format {version}, but this release reads up to {FORMAT}. Upgrade Withstand.")
+        raise WithstandError(
+            f"{source}: written in format {version}, but this release reads up to {FORMAT}. Upgrade Withstand."
+        )
     _only(table, ("format", "expert"), source)
     if version != FORMAT:
-        raise WithstandError(f"{source}: the format version is missing or wrong. Begin the file with: format = {FORMAT}")
+        raise WithstandError(
+            f"{source}: the format version is missing or wrong. Begin the file with: format = {FORMAT}"
+        )
     return from_tables(table.get("expert"), source)
 
 
 def as_tables(experts: Sequence[Expert]) -> list[dict[str, Any]]:
-    return [{"name": e.name, "weight": float(e.weight), "belief": [_as_table(b) for b in e.beliefs]} for e in experts]
+    return [
+        {"name": e.name, "weight": float(e.weight), "belief": [_as_table(b) for b in e.beliefs]}
+        for e in experts
+    ]
 
 
 def from_tables(tables: Any, source: str) -> list[Expert]:
@@ -62,7 +76,9 @@ def from_tables(tables: Any, source: str) -> list[Expert]:
         place = f"{source}, expert {number}"
         _only(table, ("name", "weight", "belief"), place)
         listed = _tables(table.get("belief"), "expert.belief", place)
-        beliefs = [_placed(f"{place}, belief {n}", _judgement, dict(each)) for n, each in enumerate(listed, start=1)]
+        beliefs = [
+            _placed(f"{place}, belief {n}", _judgement, dict(each)) for n, each in enumerate(listed, start=1)
+        ]
         experts.append(_placed(place, Expert, beliefs, table.get("name", ""), table.get("weight", 1.0)))
     return experts
 
@@ -70,22 +86,37 @@ def from_tables(tables: Any, source: str) -> list[Expert]:
 def _as_table(belief: Judgement) -> dict[str, Any]:
     given = {field.name: getattr(belief, field.name) for field in fields(belief)}
     if isinstance(belief, Belief):
-        given |= {"mass": None if belief.low is None else belief.mass, "percent": belief.percent if belief.about == "b-life" else None}
+        given |= {
+            "mass": None if belief.low is None else belief.mass,
+            "percent": belief.percent if belief.about == "b-life" else None,
+        }
     elif isinstance(belief, Worth):
         given = {"about": "worth", **given}
     elif isinstance(belief, EarlierTest):
         sample = given.pop("sample")
         if sample.replacement is not None and not sample.replacement.ages_known:
-            raise WithstandError("An earlier test with new replacements can be saved only with its positions.")
+            raise WithstandError(
+                "An earlier test with new replacements can be saved only with its positions."
+            )
         needed = {"start": sample._inspected.any(), "continued": sample.continued.any()}
-        given = {"about": "earlier-test", **given, **{c: getattr(sample, c).tolist() for c in _TEST_COLUMNS if needed.get(c, True)}}
+        given = {
+            "about": "earlier-test",
+            **given,
+            **{c: getattr(sample, c).tolist() for c in _TEST_COLUMNS if needed.get(c, True)},
+        }
     else:
         prior = given.pop("prior")
         names = [name for name, family in _DISTRIBUTIONS.items() if type(prior) is family]
         if not names:
-            raise WithstandError(f"The prior {prior} cannot go in a file. Use one of: {', '.join(_DISTRIBUTIONS)}.")
+            raise WithstandError(
+                f"The prior {prior} cannot go in a file. Use one of: {', '.join(_DISTRIBUTIONS)}."
+            )
         given = {"about": "parameter", **given, "distribution": names[0], **prior.arguments()}
-    return {key: value.item() if isinstance(value, np.generic) else value for key, value in given.items() if value is not None}
+    return {
+        key: value.item() if isinstance(value, np.generic) else value
+        for key, value in given.items()
+        if value is not None
+    }
 
 
 def _judgement(table: dict[str, Any]) -> Judgement:
@@ -116,11 +147,17 @@ def _earlier_sample(table: dict[str, Any]) -> Sample:
         "times": times,
         "failed": columns.flags("failed", table.get("failed"), origin, len(times)),
         "count": columns.counts(table.get("count"), origin, len(times)),
-        "start": columns.numbers("start", table.get("start", np.full(len(times), np.nan)), origin, len(times)),
-        "continued": columns.flags("continued", table.get("continued", np.zeros(len(times))), origin, len(times)),
+        "start": columns.numbers(
+            "start", table.get("start", np.full(len(times), np.nan)), origin, len(times)
+        ),
+        "continued": columns.flags(
+            "continued", table.get("continued", np.zeros(len(times))), origin, len(times)
+        ),
     }
     misplaced = (rows["start"] >= times) | ~rows["failed"] & (rows["continued"] | ~np.isnan(rows["start"]))
-    origin.reject(misplaced, "the time", times, "start and continued are for failures, and start must come first.")
+    origin.reject(
+        misplaced, "the time", times, "start and continued are for failures, and start must come first."
+    )
     sample = Sample._blank()
     sample._fill(origin, None, None, **rows)
     return sample

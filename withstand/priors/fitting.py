@@ -10,7 +10,13 @@ from withstand.numerics.ops import Array, Value
 from withstand.priors.distributions import Beta, Gamma, InverseGamma, LogNormal, Normal, Prior
 
 Family = type[Normal] | type[LogNormal] | type[Gamma] | type[InverseGamma] | type[Beta]
-_DOMAINS: dict[Family, Domain] = {Normal: REAL, LogNormal: POSITIVE, Gamma: POSITIVE, InverseGamma: POSITIVE, Beta: UNIT}
+_DOMAINS: dict[Family, Domain] = {
+    Normal: REAL,
+    LogNormal: POSITIVE,
+    Gamma: POSITIVE,
+    InverseGamma: POSITIVE,
+    Beta: UNIT,
+}
 
 
 def member(family: Family, centre: float, log_spread: float) -> Prior:
@@ -41,7 +47,9 @@ def solve(chances: Callable[[Array], Value], probabilities: Array, size: int) ->
     def misses(steps: Array) -> Value:
         return special.ndtri(np.clip(chances(steps), 1e-300, 1 - 1e-16)) - special.ndtri(probabilities)
 
-    return np.asarray(optimize.least_squares(misses, np.zeros(size), xtol=1e-14, ftol=1e-14, gtol=1e-13, max_nfev=150).x)
+    return np.asarray(
+        optimize.least_squares(misses, np.zeros(size), xtol=1e-14, ftol=1e-14, gtol=1e-13, max_nfev=150).x
+    )
 
 
 def match(family: Family, lines: Array, probabilities: Array, weights: Array | None = None) -> Prior:

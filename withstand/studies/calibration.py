@@ -35,24 +35,40 @@ class Calibration:
 
 
 def calibrate(
-    model: Model, design: Design, data_sets: int, seed: int, workers: int | None = None, inspections: Array | None = None
+    model: Model,
+    design: Design,
+    data_sets: int,
+    seed: int,
+    workers: int | None = None,
+    inspections: Array | None = None,
 ) -> Calibration:
     """``model`` needs proper priors. With ``inspections``, failures are seen only at those times."""
-    tasks = [(model, design, inspections, seed, range(i, min(i + _BATCH, data_sets))) for i in range(0, data_sets, _BATCH)]
+    tasks = [
+        (model, design, inspections, seed, range(i, min(i + _BATCH, data_sets)))
+        for i in range(0, data_sets, _BATCH)
+    ]
     runs = [run for batch in run_all(_batch, tasks, workers=workers) for run in batch]
     ranks = {name: np.array([each[name] for each, _ in runs]) for name in runs[0][0]}
     return Calibration(ranks, sum(divergences for _, divergences in runs))
 
 
 @quiet
-def _batch(model: Model, design: Design, inspections: Array | None, seed: int, indices: range) -> list[tuple[dict[str, int], int]]:
+def _batch(
+    model: Model, design: Design, inspections: Array | None, seed: int, indices: range
+) -> list[tuple[dict[str, int], int]]:
     runs = []
     for index in indices:
         rng = np.random.default_rng([seed, index])
         truth = {key: values[0] for key, values in Problem.of(model).prior_draws(1, rng).items()}
-        data = {prefix: side._simulate(local(truth, prefix), design, rng) for prefix, side in model._sides().items()}
+        data = {
+            prefix: side._simulate(local(truth, prefix), design, rng)
+            for prefix, side in model._sides().items()
+        }
         if inspections is not None:
-            edges, visit = np.concatenate([[-np.inf], inspections, [np.inf]]), np.searchsorted(inspections, data[""].times)
+            edges, visit = (
+                np.concatenate([[-np.inf], inspections, [np.inf]]),
+                np.searchsorted(inspections, data[""].times),
+            )
             data[""] = data[""].inspected(edges[visit], edges[visit + 1])
         problem = Problem.of(model, data[""], data.get(STRESS))
         fit = short_run(problem, rng, _KEPT * _THINNING)

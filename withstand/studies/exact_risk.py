@@ -38,14 +38,24 @@ class ExactRisk:
         def error_and_square(v: Array, rows: Array) -> Value:
             # Both integrals visit mostly the same points, and the UMVUE is costly.
             if new := sorted(set(v.ravel().tolist()) - errors.keys()):
-                errors.update(zip(new, true_failure - self._failure(method, self._seen(np.array(new))), strict=True))
+                errors.update(
+                    zip(new, true_failure - self._failure(method, self._seen(np.array(new))), strict=True)
+                )
             return np.array([errors[point] for point in v.ravel().tolist()]).reshape(v.shape) ** (rows + 1)
 
         bias, mse = self._means(error_and_square, 2, method == "umvue")
-        risk: dict[str, float | None] = {"bias": float(bias), "mse": float(mse), "coverage": None, "width": None}
+        risk: dict[str, float | None] = {
+            "bias": float(bias),
+            "mse": float(mse),
+            "coverage": None,
+            "width": None,
+        }
         if method in ("bayes", "mle"):
             kind = "exact" if method == "bayes" else self.confidence.kind or "exact"
-            risk |= {"coverage": self._coverage(kind), "width": float(self._means(lambda v, _: self._width(v, kind), 1)[0])}
+            risk |= {
+                "coverage": self._coverage(kind),
+                "width": float(self._means(lambda v, _: self._width(v, kind), 1)[0]),
+            }
         return risk
 
     def _seen(self, v: Array) -> Pivot:
@@ -56,7 +66,9 @@ class ExactRisk:
         if method == "mle":
             return special.expit(-seen.mle)
         if method != "bayes":
-            return (umvue.umvue if method == "umvue" else umvue.corrected_mle)(self.model, seen, self.system)[1]
+            return (umvue.umvue if method == "umvue" else umvue.corrected_mle)(self.model, seen, self.system)[
+                1
+            ]
 
         def log_integrand(v: Array, rows: Array) -> Value:
             return seen.law.log_density(v) - np.logaddexp(0.0, seen.curve(seen.shift[rows] + seen.gain * v))
@@ -69,7 +81,11 @@ class ExactRisk:
         if kinked:  # the UMVUE changes formula wherever j times the load reaches 1
             kinks = self.pivot.shift + np.log(np.arange(self.system.s, self.system.k + 1))
             points = np.unique(np.append(points, kinks.clip(points[0], points[-1])))
-        return integral(lambda v, rows: np.exp(law.log_density(v)) * function(v, rows), np.tile(points, (size, 1)), _TOLERANCE)
+        return integral(
+            lambda v, rows: np.exp(law.log_density(v)) * function(v, rows),
+            np.tile(points, (size, 1)),
+            _TOLERANCE,
+        )
 
     def _limits(self, v: Array, kind: str) -> tuple[Value, Value]:
         low, high = self._seen(v).limits(self.confidence, kind)
@@ -89,6 +105,8 @@ class ExactRisk:
         grid = law.cut(special.ndtr(np.linspace(-7, 7, 141)), False)
         covered = covers(grid)
         changes = np.flatnonzero(covered[1:] != covered[:-1])
-        turns = bisect(lambda v: np.where(covers(v) == covered[changes], -1, 1), grid[changes], grid[changes + 1], 32)
+        turns = bisect(
+            lambda v: np.where(covers(v) == covered[changes], -1, 1), grid[changes], grid[changes + 1], 32
+        )
         shares = np.diff([0, *law.tail(turns, False), 1])
         return float(shares[0 if covered[0] else 1 :: 2].sum())

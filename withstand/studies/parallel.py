@@ -26,7 +26,9 @@ def run_all(
 
     def shown(items: Any) -> Any:
         hidden = not (sys.stderr.isatty() if progress is None else progress)
-        return track(items, "Simulating", len(tasks), console=Console(stderr=True), transient=True, disable=hidden)
+        return track(
+            items, "Simulating", len(tasks), console=Console(stderr=True), transient=True, disable=hidden
+        )
 
     if workers is not None:
         workers = validate.whole("workers", workers, 1, 64 * (os.cpu_count() or 1))
@@ -57,6 +59,8 @@ def cluster(address: str) -> Iterator[Executor]:
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError):
-        raise WithstandError(f"No Dask scheduler answers at {address}. Check the address, or leave out --scheduler.") from None
+        raise WithstandError(
+            f"No Dask scheduler answers at {address}. Check the address, or leave out --scheduler."
+        ) from None
     with client:
         yield client.get_executor(pure=False)

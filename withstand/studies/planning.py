@@ -56,20 +56,44 @@ class Plan(Displayed):
     def _tables(self) -> list[Table]:
         length = "one mission" if self.test_time is None else f"{self.test_time:.6g}"
         allowed = f"at most {counted(self.failures, 'failure')}" if self.failures else "no failure"
-        what = "one unit" if self.system == "1-of-1" else f"the {self.system} system (each unit: {chance(self.unit_reliability)})"
+        what = (
+            "one unit"
+            if self.system == "1-of-1"
+            else f"the {self.system} system (each unit: {chance(self.unit_reliability)})"
+        )
         when = "" if self.time is None else f" at time {self.time:g}"
         test = f"run {counted(self.units, 'unit')} for {length} each; pass with {allowed}"
         rows = [
-            ("to show", f"reliability {self.reliability:.12g}{when} for {what}, at the {percent(self.level)} level"),
+            (
+                "to show",
+                f"reliability {self.reliability:.12g}{when} for {what}, at the {percent(self.level)} level",
+            ),
             ("test", test if self.units else "none: the prior alone already meets the requirement"),
         ]
         if self.consumer_risk is not None:
-            rows.append(("consumer's risk", f"{chance(self.consumer_risk, digits=4)}: the chance of passing if the requirement is only just missed"))
+            rows.append(
+                (
+                    "consumer's risk",
+                    f"{chance(self.consumer_risk, digits=4)}: the chance of passing if the requirement is only just missed",
+                )
+            )
         if self.assurance is not None:
-            rows.append(("assurance", f"{chance(self.assurance, digits=4)}: the chance of passing, under your prior"))
-            rows.append(("posterior risk", f"{chance(self.posterior_risk, digits=4)}: the chance that the requirement is missed although the test passes"))
+            rows.append(
+                ("assurance", f"{chance(self.assurance, digits=4)}: the chance of passing, under your prior")
+            )
+            rows.append(
+                (
+                    "posterior risk",
+                    f"{chance(self.posterior_risk, digits=4)}: the chance that the requirement is missed although the test passes",
+                )
+            )
         if self.classical:
-            rows.append(("without the prior", f"{counted(self.classical['units'], 'unit')} for {self.classical['test_time']:.6g} each"))
+            rows.append(
+                (
+                    "without the prior",
+                    f"{counted(self.classical['units'], 'unit')} for {self.classical['test_time']:.6g} each",
+                )
+            )
         return [Table("Test plan" if self.assurance is None else "Bayesian test plan", rows)]
 
 
@@ -124,7 +148,9 @@ def plan(
     slope = beliefs.known_slope if beliefs else None if shape is None else validate.positive("shape", shape)
     trades = units is not None or stretch != 0
     if slope is None and trades and beliefs is None:
-        raise WithstandError("Trading test time against units needs the Weibull shape. Give --shape (1 is exponential).")
+        raise WithstandError(
+            "Trading test time against units needs the Weibull shape. Give --shape (1 is exponential)."
+        )
 
     def consumer_risk(n: int, stretch: float) -> float:
         return float(np.exp(_passing(n, failures)(limit + (slope or 0) * stretch)))
@@ -139,18 +165,35 @@ def plan(
         n, stretch = classical
         extra = {}
     else:
-        n, stretch = solved(lambda n, s: beliefs.missed_given(_exactly(n, failures), s)[0], failures + (failures > 0))
+        n, stretch = solved(
+            lambda n, s: beliefs.missed_given(_exactly(n, failures), s)[0], failures + (failures > 0)
+        )
         risk, assurance = beliefs.missed_given(_passing(n, failures), stretch)
         without = classical and {"units": classical[0], "test_time": mission * float(np.exp(classical[1]))}
         extra = {"assurance": assurance, "posterior_risk": risk, "classical": without}
     length = None if time is None else test_time or mission * float(np.exp(stretch))
     risk_at_limit = None if classical is None else consumer_risk(n, stretch)
-    return Plan(n, length, failures, target, time, level, str(structure), float(special.expit(log_odds)), risk_at_limit, **extra)  # type: ignore[arg-type]
+    return Plan(
+        n,
+        length,
+        failures,
+        target,
+        time,
+        level,
+        str(structure),
+        float(special.expit(log_odds)),
+        risk_at_limit,
+        **extra,
+    )  # type: ignore[arg-type]
 
 
-def _solve(excess: Callable[[int, float], float], units: int | None, stretch: float, least: int) -> tuple[int, float]:
+def _solve(
+    excess: Callable[[int, float], float], units: int | None, stretch: float, least: int
+) -> tuple[int, float]:
     """The fewest units, or the least log(test time / mission time), with no excess risk."""
-    unreachable = WithstandError("No test of a practical size shows this. Lengthen the test, or ask for less.")
+    unreachable = WithstandError(
+        "No test of a practical size shows this. Lengthen the test, or ask for less."
+    )
     if units is not None:
         if excess(units, -200.0) <= 0:
             return 0, 0.0
@@ -161,13 +204,17 @@ def _solve(excess: Callable[[int, float], float], units: int | None, stretch: fl
     while excess(most, stretch) > 0:
         if (most := 4 * most) > 4 * limits.UNITS:
             raise unreachable
-    return least + bisect.bisect_left(range(least, most), True, key=lambda n: excess(n, stretch) <= 0), stretch
+    return least + bisect.bisect_left(
+        range(least, most), True, key=lambda n: excess(n, stretch) <= 0
+    ), stretch
 
 
 def _passing(units: int, failures: int) -> Outcome:
     if units <= failures:
         return lambda log_hazard: 0.0 * log_hazard
-    return lambda log_hazard: np.log(special.betaincc(failures + 1, units - failures, -np.expm1(-np.exp(log_hazard))))
+    return lambda log_hazard: np.log(
+        special.betaincc(failures + 1, units - failures, -np.expm1(-np.exp(log_hazard)))
+    )
 
 
 def _exactly(units: int, failures: int) -> Outcome:
@@ -188,27 +235,38 @@ class _Beliefs:
             raise WithstandError("The prior is a model, which has its own shape. Leave out shape=.")
         model = prior if isinstance(prior, Model) else Problem.of(Weibull(shape=shape), prior=prior).model
         if not isinstance(model, WeibullLike) or isinstance(model._level, float):
-            raise WithstandError("A Bayesian plan needs a Weibull or exponential life whose scale has a prior.")
+            raise WithstandError(
+                "A Bayesian plan needs a Weibull or exponential life whose scale has a prior."
+            )
         try:
             problem = Implications(model).problem
         except Unavailable:
-            raise WithstandError("A Bayesian plan needs a belief about the reliability or a life. Add one to the prior.") from None
+            raise WithstandError(
+                "A Bayesian plan needs a belief about the reliability or a life. Add one to the prior."
+            ) from None
         self.known_slope, self.limit, self.parts = model._known_slope, limit, []
         for weight, expert in problem.experts:
             sides = slices_by_side(expert)
             found = load_law(expert, sides, Question(System(), mission))
             assert found is not None
-            self.parts.append((np.log(weight) + sides[""].log_weights, np.exp(sides[""].log_slopes), found[0]))
+            self.parts.append(
+                (np.log(weight) + sides[""].log_weights, np.exp(sides[""].log_slopes), found[0])
+            )
 
     def missed_given(self, outcome: Outcome, stretch: float) -> tuple[float, float]:
         """The chance that the requirement is missed given an outcome, and the chance of that outcome."""
-        met, missed = (log_sum(np.hstack([self._joint(part, outcome, stretch, side) for part in self.parts])) for side in (False, True))
+        met, missed = (
+            log_sum(np.hstack([self._joint(part, outcome, stretch, side) for part in self.parts]))
+            for side in (False, True)
+        )
         return float(special.expit(missed - met)), float(min(np.exp(np.logaddexp(met, missed)), 1.0))
 
     def _joint(self, part: Any, outcome: Outcome, stretch: float, missed: bool) -> Array:
         log_weights, slopes, hazard = part
         points = knots(hazard.law, len(slopes))
-        border = np.clip(hazard.inverse(self.limit, np.arange(len(slopes))[:, None]), points[:, :1], points[:, -1:])
+        border = np.clip(
+            hazard.inverse(self.limit, np.arange(len(slopes))[:, None]), points[:, :1], points[:, -1:]
+        )
         points = (np.maximum if missed == hazard.rising else np.minimum)(points, border)
 
         def log_integrand(v: Array, rows: Array) -> Value:

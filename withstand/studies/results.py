@@ -25,16 +25,31 @@ class Study(Displayed):
         """An xarray Dataset over ``method``, ``design`` and the true ``reliability``."""
         import xarray as xr
 
-        axes = {name: list(dict.fromkeys(row[name] for row in self.rows)) for name in ("method", "design", "reliability")}
-        names = [*MEASURES, *(f"{name}_error" for name in MEASURES), "exact", "replicates", "no_estimate", "no_interval"]
+        axes = {
+            name: list(dict.fromkeys(row[name] for row in self.rows))
+            for name in ("method", "design", "reliability")
+        }
+        names = [
+            *MEASURES,
+            *(f"{name}_error" for name in MEASURES),
+            "exact",
+            "replicates",
+            "no_estimate",
+            "no_interval",
+        ]
         values = {name: np.full([len(axis) for axis in axes.values()], np.nan) for name in names}
         for row in self.rows:
             for name in names:
                 values[name][tuple(axis.index(row[key]) for key, axis in axes.items())] = row[name]
         sizes = {row["design"]: row for row in self.rows}
-        extra = {key: ("design", np.array([sizes[d][key] for d in axes["design"]], float)) for key in ("units", "failures")}
+        extra = {
+            key: ("design", np.array([sizes[d][key] for d in axes["design"]], float))
+            for key in ("units", "failures")
+        }
         attributes = {key: value for key, value in self._about.items() if value is not None}
-        return xr.Dataset({name: (list(axes), array) for name, array in values.items()}, axes | extra, attributes)
+        return xr.Dataset(
+            {name: (list(axes), array) for name, array in values.items()}, axes | extra, attributes
+        )
 
     def to_pandas(self) -> Any:
         """One row for each method, design and true reliability."""
@@ -45,12 +60,17 @@ class Study(Displayed):
     def to_dict(self) -> dict[str, Any]:
         """What ``withstand study --json`` prints."""
         missing = [{"method": each.method, "reason": each.reason} for each in self.unavailable]
-        return dict(strict_json({"format": JSON_FORMAT, **self._about, "rows": self.rows, "unavailable": missing}))
+        return dict(
+            strict_json({"format": JSON_FORMAT, **self._about, "rows": self.rows, "unavailable": missing})
+        )
 
     def _tables(self) -> list[Table]:
         about = self._about
         question = "under the stress" if about["time"] is None else f"at time {about['time']:g}"
-        lines = [f"{about['title']}; system {about['system']} {question}", f"known to the analyst: {about['known'] or 'nothing'}"]
+        lines = [
+            f"{about['title']}; system {about['system']} {question}",
+            f"known to the analyst: {about['known'] or 'nothing'}",
+        ]
         if about["seed"] is not None:
             lines.append(f"simulated with seed {about['seed']}; standard errors are in brackets")
         tables = [Table("Study", [[line] for line in lines])]
@@ -77,5 +97,7 @@ def _cell(row: dict[str, Any], name: str) -> str:
 def _basis(row: dict[str, Any]) -> str:
     if row["exact"]:
         return "exact"
-    gaps = [f", {row[key]:,} with {key.replace('_', ' ')}" for key in ("no_estimate", "no_interval") if row[key]]
+    gaps = [
+        f", {row[key]:,} with {key.replace('_', ' ')}" for key in ("no_estimate", "no_interval") if row[key]
+    ]
     return f"{row['replicates']:,} replicates{''.join(gaps)}"

@@ -36,7 +36,9 @@ class Scenario:
 
     def problem(self, rng: np.random.Generator) -> Problem:
         data = {
-            prefix: side._simulate(local(self.truth, prefix), self.stress_design if prefix else self.design, rng)
+            prefix: side._simulate(
+                local(self.truth, prefix), self.stress_design if prefix else self.design, rng
+            )
             for prefix, side in self.analyst._sides().items()
             if not all(isinstance(term.given, float) for term in side._terms({}))
         }
@@ -48,12 +50,16 @@ def short_run(problem: Problem, rng: np.random.Generator, draws: int = 1000) -> 
     from withstand.inference import nuts
 
     problem.require_proper_posterior()
-    params, statistics = nuts.sample(problem, nuts.Settings(draws, 1, 250, False), 0.9, int(rng.integers(2**62)))
+    params, statistics = nuts.sample(
+        problem, nuts.Settings(draws, 1, 250, False), 0.9, int(rng.integers(2**62))
+    )
     return Fit(problem, params, statistics, {"engine": "nuts", "chains": 1, "draws": draws, "seed": 0})
 
 
 @quiet
-def run_batch(scenario: Scenario, methods: list[str], seed: int, replicates: range) -> list[dict[str, Outcome]]:
+def run_batch(
+    scenario: Scenario, methods: list[str], seed: int, replicates: range
+) -> list[dict[str, Outcome]]:
     return [_replicate(scenario, methods, np.random.default_rng([seed, index])) for index in replicates]
 
 
@@ -70,7 +76,11 @@ def _replicate(scenario: Scenario, methods: list[str], rng: np.random.Generator)
     for method in methods:
         try:
             e = estimate(method)
-            outcomes[method] = (e.failure_probability, e.failure_lower or 0.0, np.nan if e.failure_upper is None else e.failure_upper)
+            outcomes[method] = (
+                e.failure_probability,
+                e.failure_lower or 0.0,
+                np.nan if e.failure_upper is None else e.failure_upper,
+            )
         except Unavailable as reason:
             outcomes[method] = str(reason)
     return outcomes
@@ -82,11 +92,18 @@ def summarise(outcomes: list[Outcome], true_failure: float) -> dict[str, Any]:
     estimate, low, high = np.array([o for o in outcomes if not isinstance(o, str)]).reshape(-1, 3).T
     low, high = low[~np.isnan(high)], high[~np.isnan(high)]
     error = true_failure - estimate
-    samples: dict[str, Array] = {"bias": error, "mse": error**2, "coverage": (low <= true_failure) & (true_failure <= high), "width": high - low}
+    samples: dict[str, Array] = {
+        "bias": error,
+        "mse": error**2,
+        "coverage": (low <= true_failure) & (true_failure <= high),
+        "width": high - low,
+    }
     summary: dict[str, Any] = {}
     for name, values in samples.items():
         summary[name] = float(values.mean()) if len(values) else None
-        summary[f"{name}_error"] = float(values.std(ddof=1) / np.sqrt(len(values))) if len(values) > 1 else None
+        summary[f"{name}_error"] = (
+            float(values.std(ddof=1) / np.sqrt(len(values))) if len(values) > 1 else None
+        )
     return summary | {
         "replicates": len(outcomes),
         "no_estimate": reasons.total(),

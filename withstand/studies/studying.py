@@ -85,7 +85,10 @@ def study(
     >>> round(study(pair, 5, system="1-of-3", reliability=0.9, methods=["mle"]).rows[0]["bias"], 6)
     -0.032671
     """
-    confidence, replicates = Confidence(level, bound, interval), validate.whole("replicates", replicates, 2, limits.REPLICATES)
+    confidence, replicates = (
+        Confidence(level, bound, interval),
+        validate.whole("replicates", replicates, 2, limits.REPLICATES),
+    )
     seed = secrets.randbelow(2**31) if validate.seed(seed) is None else validate.seed(seed)
     known = [known] if isinstance(known, str) else list(known)
     analyst = Problem.of(_analyst(Problem.of(truth).model, known), prior=prior).model
@@ -106,8 +109,15 @@ def study(
     for index, scenario in enumerate(scenarios):
         problem = scenario.problem(np.random.default_rng(0))
         problem.require_something_to_estimate()
-        wanted, risk = _methods(problem, scenario, methods), None if simulate else _exact_risk(problem, scenario)
-        exact = [m for m in wanted if risk and m in exact_risk.METHODS and (m != "bayes" or problem.plain is problem)]
+        wanted, risk = (
+            _methods(problem, scenario, methods),
+            None if simulate else _exact_risk(problem, scenario),
+        )
+        exact = [
+            m
+            for m in wanted
+            if risk and m in exact_risk.METHODS and (m != "bayes" or problem.plain is problem)
+        ]
         rows |= {(index, method): {} for method in wanted}
         for method in exact:
             try:
@@ -116,10 +126,23 @@ def study(
                 omitted[Omission(method, str(reason))] = None
         if rest := [method for method in wanted if method not in exact]:
             starts = range(0, replicates, simulation.BATCH)
-            pending += [(index, (scenario, rest, seed, range(i, min(i + simulation.BATCH, replicates)))) for i in starts]
-    batches = run_all(simulation.run_batch, [task for _, task in pending], executor, workers, progress) if pending else []
+            pending += [
+                (index, (scenario, rest, seed, range(i, min(i + simulation.BATCH, replicates))))
+                for i in starts
+            ]
+    batches = (
+        run_all(simulation.run_batch, [task for _, task in pending], executor, workers, progress)
+        if pending
+        else []
+    )
     for (index, method), row in rows.items():
-        outcomes = [each[method] for (i, _), batch in zip(pending, batches, strict=True) if i == index for each in batch if method in each]
+        outcomes = [
+            each[method]
+            for (i, _), batch in zip(pending, batches, strict=True)
+            if i == index
+            for each in batch
+            if method in each
+        ]
         if outcomes:
             row |= simulation.summarise(outcomes, _chance(truth, scenarios[index], -1)) | {"exact": False}
             if row["no_estimate"] == replicates:
@@ -129,7 +152,9 @@ def study(
         "model": truth.name, "title": truth._title(), "system": str(question.system), "time": question.time,
         "level": level, "bound": bound, "known": ", ".join(known), "seed": seed if pending else None,
     }  # fmt: skip
-    return Study(tuple(_row(m, truth, scenarios[i], row) for (i, m), row in rows.items() if row), tuple(omitted), about)
+    return Study(
+        tuple(_row(m, truth, scenarios[i], row) for (i, m), row in rows.items() if row), tuple(omitted), about
+    )
 
 
 def _row(method: str, truth: Model, scenario: Scenario, measures: dict[str, Any]) -> dict[str, Any]:
@@ -156,7 +181,10 @@ def _methods(problem: Problem, scenario: Scenario, asked: Sequence[str] | None) 
     usual = Methods(problem, scenario.confidence).applicable(scenario.question)
     if asked is None:
         return [m for m in usual if m != "kaplan-meier" or not isinstance(problem.sides[""], LifeModel)]
-    return [validate.choice("method for this study", method, [*usual, "posterior"]) for method in dict.fromkeys(_listed(asked))]
+    return [
+        validate.choice("method for this study", method, [*usual, "posterior"])
+        for method in dict.fromkeys(_listed(asked))
+    ]
 
 
 def _exact_risk(problem: Problem, scenario: Scenario) -> exact_risk.ExactRisk | None:
@@ -168,26 +196,43 @@ def _exact_risk(problem: Problem, scenario: Scenario) -> exact_risk.ExactRisk | 
         return None
     truth = problem.model._log_odds(scenario.truth, scenario.question)
     shift = root(lambda x: np.arcsinh(pivot.curve(x)) - np.arcsinh(truth), pivot.shift, pivot.shift + 5)
-    return exact_risk.ExactRisk(problem.model, replace(pivot, shift=shift), scenario.question.s_of_k, scenario.confidence)
+    return exact_risk.ExactRisk(
+        problem.model, replace(pivot, shift=shift), scenario.question.s_of_k, scenario.confidence
+    )
 
 
 def _analyst(truth: Model, known: list[str]) -> Model:
-    given = {p + name: value for p, side in truth._sides().items() for name, value in side._stated().items() if value is not None}
+    given = {
+        p + name: value
+        for p, side in truth._sides().items()
+        for name, value in side._stated().items()
+        if value is not None
+    }
     if priors := [name for name, value in given.items() if not isinstance(value, float)]:
-        raise WithstandError(f"The truth needs numbers, but {listing(priors)} has a prior. Pass the analyst's as prior=.")
+        raise WithstandError(
+            f"The truth needs numbers, but {listing(priors)} has a prior. Pass the analyst's as prior=."
+        )
     for name in known:
         validate.choice("known parameter with a true value", name, given)
     sides = {
         prefix: replace(side, **{name: None for name in side._stated() if prefix + name not in known})  # type: ignore[arg-type]
         for prefix, side in truth._sides().items()
     }
-    return replace(truth, strength=sides[""], stress=sides[STRESS]) if isinstance(truth, StressStrength) else sides[""]  # type: ignore[arg-type]
+    return (
+        replace(truth, strength=sides[""], stress=sides[STRESS])
+        if isinstance(truth, StressStrength)
+        else sides[""]
+    )  # type: ignore[arg-type]
 
 
 def _true_params(truth: Model, question: Question, reliability: float | None) -> Params:
     problem = Problem.of(truth)
     open_terms = [term for term in problem.free if reliability is not None and term.key == "location"]
-    unitless = [term for term in open_terms if term.prefix == "" or all(side.positive for side in problem.sides.values())]
+    unitless = [
+        term
+        for term in open_terms
+        if term.prefix == "" or all(side.positive for side in problem.sides.values())
+    ]
     if len(unitless) < len(problem.free):
         names = problem.reported(problem.known_params())
         raise WithstandError(
@@ -197,16 +242,29 @@ def _true_params(truth: Model, question: Question, reliability: float | None) ->
     if reliability is None:
         return problem.known_params()
     if not any(term.prefix == "" for term in open_terms):
-        raise WithstandError("The true parameters already fix the reliability. Leave out the reliability, or the scale.")
+        raise WithstandError(
+            "The true parameters already fix the reliability. Leave out the reliability, or the scale."
+        )
     target = special.logit(validate.probability("reliability", reliability))
 
     def params(score: float) -> Params:
         return problem.params([score if term.prefix == "" else 0.0 for term in problem.free])
 
     try:
-        return params(root(lambda x: np.arcsinh(np.clip(truth._log_odds(params(x), question), -1e300, 1e300)) - np.arcsinh(target), -3, 1))
+        return params(
+            root(
+                lambda x: (
+                    np.arcsinh(np.clip(truth._log_odds(params(x), question), -1e300, 1e300))
+                    - np.arcsinh(target)
+                ),
+                -3,
+                1,
+            )
+        )
     except Unavailable:
-        raise WithstandError(f"No strength gives a reliability of {reliability:g} under this stress. Check both.") from None
+        raise WithstandError(
+            f"No strength gives a reliability of {reliability:g} under this stress. Check both."
+        ) from None
 
 
 def _design(design: int | Design) -> Design:

@@ -46,7 +46,12 @@ def report(
     if not isinstance(fit, Fit):
         raise WithstandError("report takes the result of withstand.fit or withstand.load.")
     ensure_writable(path)
-    write(path, fit.compare(time, system, target=target, **options), fit, positive_stress_only=options.get("positive_stress_only", False))
+    write(
+        path,
+        fit.compare(time, system, target=target, **options),
+        fit,
+        positive_stress_only=options.get("positive_stress_only", False),
+    )
 
 
 @quiet
@@ -62,16 +67,27 @@ def write(
     if posterior is None and table._problem.free:
         with suppress(Unavailable):
             posterior = exact_posterior(table._problem, seed)
-    versions = [f"withstand {__version__}", f"Python {platform.python_version()}", *(f"{n} {metadata.version(n)}" for n in _LIBRARIES)]
+    versions = [
+        f"withstand {__version__}",
+        f"Python {platform.python_version()}",
+        *(f"{n} {metadata.version(n)}" for n in _LIBRARIES),
+    ]
     run = table._run or {"engine": "no sampling", "seed": seed}
-    record = [("settings", ", ".join(f"{key} {value}" for key, value in run.items())), ("versions", ", ".join(versions))]
+    record = [
+        ("settings", ", ".join(f"{key} {value}" for key, value in run.items())),
+        ("versions", ", ".join(versions)),
+    ]
     template = resources.files(__package__).joinpath("report.html").read_text("utf-8")
     page = jinja2.Template(template, autoescape=True, undefined=jinja2.StrictUndefined).render(
         title=table._problem.model._title(),
         sentences=list(_sentences(table, posterior, positive_stress_only)),
         failures=[each.html() for each in [table._failures()] if each.rows],
         figures=[_rendered(*each) for each in _figures(table, posterior, positive_stress_only)],
-        tables=[each.html() for each in (*ranking, *table._answers(), *table._details(), *table._inputs()) if each.rows],
+        tables=[
+            each.html()
+            for each in (*ranking, *table._answers(), *table._details(), *table._inputs())
+            if each.rows
+        ],
         command=printable(command),
         record=Table("To reproduce this", record).html(),
     )
@@ -84,7 +100,9 @@ def _sentences(table: Comparison, posterior: Posterior | None, positive_stress_o
         first = next(estimate for estimate in table.estimates if estimate.time == time)
         sentence = f"The reliability of {table._subject(time)} is {chance(first.reliability, first.failure_probability, 4)}"
         if posterior is not None and first.interval == "credible":
-            bound = posterior.reliability(time, table.system, positive_stress_only=positive_stress_only)._spread.cut(1 - level, False)
+            bound = posterior.reliability(
+                time, table.system, positive_stress_only=positive_stress_only
+            )._spread.cut(1 - level, False)
             sentence += f", and with {percent(level)} probability it is at least {chance(special.expit(bound), special.expit(-bound), 4)}"
         elif first.lower is not None:
             confidence = percent(1 - table._confidence.tail)
@@ -96,7 +114,9 @@ def _sentences(table: Comparison, posterior: Posterior | None, positive_stress_o
         yield "No reliability was asked for or could be given, so this report covers the model's parameters only."
 
 
-def _figures(table: Comparison, fit: Posterior | None, positive_stress_only: bool) -> Iterator[tuple[str, Callable[[], Any]]]:
+def _figures(
+    table: Comparison, fit: Posterior | None, positive_stress_only: bool
+) -> Iterator[tuple[str, Callable[[], Any]]]:
     if table.estimates:
         yield "Estimates by each method", lambda: plots.estimates(table)
     if fit is None:
@@ -108,13 +128,30 @@ def _figures(table: Comparison, fit: Posterior | None, positive_stress_only: boo
         yield "Stress and strength", lambda: plots.interference(fit)
     else:
         shown = system or (None if single else "series")
-        yield "Reliability against time", lambda: plots.reliability(fit, system=shown, level=table._confidence.level, until=max(times, default=None))
+        yield (
+            "Reliability against time",
+            lambda: plots.reliability(
+                fit, system=shown, level=table._confidence.level, until=max(times, default=None)
+            ),
+        )
     if "" in problem.data:
-        yield ("Probability plot", lambda: plots.probability(fit, level=table._confidence.level)) if single else ("The pairs", lambda: plots.pairs(fit))
+        yield (
+            ("Probability plot", lambda: plots.probability(fit, level=table._confidence.level))
+            if single
+            else ("The pairs", lambda: plots.pairs(fit))
+        )
     if STRESS in problem.data:
-        yield "Probability plot of the stress", lambda: plots.probability(fit, level=table._confidence.level, stress=True)
+        yield (
+            "Probability plot of the stress",
+            lambda: plots.probability(fit, level=table._confidence.level, stress=True),
+        )
     if table.estimates:
-        yield "Prior and posterior", lambda: plots.prior_posterior(fit, time=time, system=system, positive_stress_only=positive_stress_only)
+        yield (
+            "Prior and posterior",
+            lambda: plots.prior_posterior(
+                fit, time=time, system=system, positive_stress_only=positive_stress_only
+            ),
+        )
     if table.estimates and single and not positive_stress_only:
         yield "Other systems", lambda: plots.systems(fit, time=time)
     if isinstance(fit, Fit) and fit._run["engine"] == "nuts":
@@ -125,7 +162,10 @@ def _figures(table: Comparison, fit: Posterior | None, positive_stress_only: boo
 def _rendered(caption: str, draw: Callable[[], Any]) -> dict[str, str]:
     image = io.BytesIO()
     # Text stays text in the image, so the browser supplies any script that Matplotlib has no font for.
-    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "withstand", "font.size": 12}), warnings.catch_warnings():
+    with (
+        matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "withstand", "font.size": 12}),
+        warnings.catch_warnings(),
+    ):
         warnings.filterwarnings("ignore", "Glyph .* missing")
         try:
             draw().savefig(image, format="svg", metadata={"Date": None, "Creator": None})

@@ -44,7 +44,12 @@ class _Reading:
         self.statuses = [] if self.no_status else sheet.find_all(options.status)
         self.counts = None if (options.count or "none").lower() == "none" else sheet.find(str(options.count))
         self.times = sheet.find_all(options.columns)
-        spoken_for = [*(sheet.find(str(name)) for name in options.where), *self.statuses, *self.times, self.counts]
+        spoken_for = [
+            *(sheet.find(str(name)) for name in options.where),
+            *self.statuses,
+            *self.times,
+            self.counts,
+        ]
         self.chooser = Chooser(sheet, [column for column in sheet.columns if column not in spoken_for])
         self.times = self.times or self.chooser.times(options.stress)
         if len(self.times) > 2 or len(set(self.times)) < len(self.times):
@@ -73,7 +78,13 @@ class _Reading:
     def _single(self) -> Sample:
         column, options = self.times[0], self.options
         tallies = [c for c in self.chooser.having(Role.FAILED, Role.SUSPENDED) if c.numeric]
-        if not self.statuses and not self.no_status and len(tallies) == 2 and are_lists(tallies) and not self.counts:
+        if (
+            not self.statuses
+            and not self.no_status
+            and len(tallies) == 2
+            and are_lists(tallies)
+            and not self.counts
+        ):
             return self._life_table(tallies)
         [(times, failed)] = self._observed(["time"])
         if names.list_of(column.name) == Role.SUSPENDED and not self.statuses and not self.no_status:
@@ -106,7 +117,9 @@ class _Reading:
         if self.options.units is not None:
             self.origin.fail("with --units the file lists failures only. Leave out --units.")
         if max(map(np.max, counts)) <= 1 and np.any(counts[0] == counts[1]):
-            self.origin.fail(f"{tallies[0].name} and {tallies[1].name} disagree as statuses. Choose one with --status.")
+            self.origin.fail(
+                f"{tallies[0].name} and {tallies[1].name} disagree as statuses. Choose one with --status."
+            )
         rows = np.tile(np.arange(len(times)), 2)
         failed = np.arange(len(rows)) < len(times)
         origin = self._finished(has_status=True).taking(rows)
@@ -114,7 +127,9 @@ class _Reading:
 
     def _two_lists(self) -> Sample:
         if self.counts or self.statuses:
-            self.origin.fail("lists of failures and suspensions take no count or status. Use one time column instead.")
+            self.origin.fail(
+                "lists of failures and suspensions take no count or status. Use one time column instead."
+            )
         rows, values, failed = [], [], []
         for column in self.times:
             is_failures = names.list_of(column.name) == Role.FAILED
@@ -126,13 +141,17 @@ class _Reading:
             values.append(numbers)
             failed.append(~marked & is_failures)
         origin = self._finished(has_status=True).taking(np.concatenate(rows))
-        return Sample(np.concatenate(values), np.concatenate(failed), design=self.options.design, _origin=origin)
+        return Sample(
+            np.concatenate(values), np.concatenate(failed), design=self.options.design, _origin=origin
+        )
 
     def _inspections(self) -> Sample:
         ends = []
         for role, column in zip(("start", "end"), self.times, strict=True):
             is_open = np.array([cell.lower() in numerals.OPEN_ENDS for cell in column.cells])
-            closed = replace(column, cells=["0" if o else c for o, c in zip(is_open, column.cells, strict=True)])
+            closed = replace(
+                column, cells=["0" if o else c for o, c in zip(is_open, column.cells, strict=True)]
+            )
             ends.append(np.where(is_open, np.nan, self._plain(role, closed)))
         start, end = ends
         for column in self._status_columns(self.times[1:]):
@@ -170,7 +189,9 @@ class _Reading:
         if len(self.statuses) not in (0, len(times)):
             self.origin.fail("--status takes one column for each column of times.")
         if not self.statuses and self.options.failed_value is not None:
-            self.origin.fail("--failed-value needs a status column, and none was found. Name it with --status.")
+            self.origin.fail(
+                "--failed-value needs a status column, and none was found. Name it with --status."
+            )
         return self.statuses
 
     def _failed(self, role: str, column: Column) -> Array:
@@ -212,8 +233,12 @@ class _Reading:
                     f"{column.name!r} looks like a status ({listing(sorted(column.distinct))}). Use it with "
                     f"--status {column.name!r} and --failed-value, or say that all units failed with --status none."
                 )
-            if names.list_of(column.name) == Role.SUSPENDED and not (has_status or self.statuses or self.no_status):
-                self.origin.fail(f"{column.name!r} may hold suspensions. Add it to --columns, or use --status none.")
+            if names.list_of(column.name) == Role.SUSPENDED and not (
+                has_status or self.statuses or self.no_status
+            ):
+                self.origin.fail(
+                    f"{column.name!r} may hold suspensions. Add it to --columns, or use --status none."
+                )
             if likeness:
                 self.notes.append(f"{column.name} looks like a status but was not used; --status selects it")
             elif 1 < len(groups := set(column.cells)) <= min(10, len(column.cells) / 3):

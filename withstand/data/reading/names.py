@@ -35,13 +35,17 @@ def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-UNITS = _words("h hr hrs hour hours s sec seconds min minutes d days km mi miles cycles mm n kn pa mpa gpa psi ksi")
+UNITS = _words(
+    "h hr hrs hour hours s sec seconds min minutes d days km mi miles cycles mm n kn pa mpa gpa psi ksi"
+)
 _LIFE = _words(
     "time times hour hours hr hrs cycle cycles megacycles kilocycles life lives lifetime lifetimes ttf duration "
     "km miles mileage distance minutes seconds days weeks months years revolutions runtime 시간 수명 고장시간"
 )
 _FAILED = _words("failed failure failures fail fails event events dead death died broken 고장 고장여부")
-_SUSPENDED = _words("censored suspended suspension suspensions survived survivors running runout unfailed 중단")
+_SUSPENDED = _words(
+    "censored suspended suspension suspensions survived survivors running runout unfailed 중단"
+)
 _CODE = _words("censor censoring cens code")
 _LABEL = _words("id serial sn index unnamed date mode cause comment comments note notes name remark operator")
 _COUNT = _words("count counts quantity qty freq frequency 수량 개수 빈도")
@@ -87,7 +91,9 @@ def classify(heading: str) -> Heading:
     numbered = parts[-1:] in (["1"], ["2"])
     role = _WHOLE_HEADINGS.get(" ".join(parts[:-1] if numbered else parts)) or _role(set(parts))
     # A heading that explains its own coding, or negates its word, must not be read by the usual rule.
-    if role in INDICATORS and re.search(r"\b(not|non|no|never)\b|\d\s*[=:]|=\s*\d", fold(heading).replace("_", " ")):
+    if role in INDICATORS and re.search(
+        r"\b(not|non|no|never)\b|\d\s*[=:]|=\s*\d", fold(heading).replace("_", " ")
+    ):
         role = Role.CODE
     return Heading(role, (parts[-1],) if numbered else qualifier)
 
@@ -103,7 +109,7 @@ def _role(parts: set[str]) -> Role:
         return Role.STRENGTH
     if parts & {"stress", "stresses", "load", "loads", "응력", "부하"}:
         return Role.STRESS
-    if parts & _FAILED and parts & _SUSPENDED or parts & _CODE:
+    if (parts & _FAILED and parts & _SUSPENDED) or parts & _CODE:
         return Role.CODE
     if parts & _FAILED:
         return Role.FAILED

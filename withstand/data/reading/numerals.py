@@ -13,20 +13,26 @@ from withstand.numerics.ops import Array
 
 def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}(?:[{grouping} '’_]\d{{3}})+|[1-9]\d?(?:[{grouping}]\d\d)+[{grouping}]\d{{3}}"
-    return re.compile(rf"[+-]?(?:(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+    return re.compile(
+        rf"[+-]?(?:(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?", re.ASCII
+    )
 
 
 _STYLES = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _BEYOND_PLAIN = re.compile(r"[^0-9.eE\n-]")
-_MISSING = frozenset(["nan", "na", "n/a", "#n/a", "null", "none", "inf", "-inf", "+inf", "infinity", "-", "?"])
+_MISSING = frozenset(
+    ["nan", "na", "n/a", "#n/a", "null", "none", "inf", "-inf", "+inf", "infinity", "-", "?"]
+)
 OPEN_ENDS = frozenset(["", "*", "inf", "+inf", "-inf", "infinity", "∞", "open", "na", "nan"])
 
 
 def split_mark(cell: str) -> tuple[str, bool]:
     """The number in a cell, and whether it is marked as censored, as in 1200+, 1200* or >1200."""
     if not cell.isascii():
-        spaces_and_digits = (c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in cell)
+        spaces_and_digits = (
+            c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in cell
+        )
         cell = "".join(spaces_and_digits).replace("\u2212", "-")
     if cell[-1:] in ("+", "*"):
         return cell[:-1].rstrip(), True
@@ -40,7 +46,11 @@ def is_number(cell: str) -> bool:
 
 def is_meant_as_number(cell: str) -> bool:
     """True also for a missing or mistyped number, which must never be taken for a heading."""
-    return is_number(cell) or cell.lower() in _MISSING or bool(re.fullmatch(r"[-+<]?\.?\d[\d.,]*\s?\w{0,3}\d*", cell))
+    return (
+        is_number(cell)
+        or cell.lower() in _MISSING
+        or bool(re.fullmatch(r"[-+<]?\.?\d[\d.,]*\s?\w{0,3}\d*", cell))
+    )
 
 
 def unambiguous(value: float) -> str:
@@ -62,7 +72,7 @@ def decimal_mark(cells: Sequence[str], separator: str, origin: Origin) -> tuple[
         fits = [mark for mark, style in _STYLES.items() if len(bare) < 400 and style.fullmatch(bare)]
         if len(fits) == 1:
             proof.setdefault(fits[0], cell)
-            if len(proof) == 2 or "," not in joined and fits == ["."]:
+            if len(proof) == 2 or ("," not in joined and fits == ["."]):
                 break
         elif _EITHER.fullmatch(bare):
             unsure.append(bare)
@@ -82,14 +92,16 @@ def _by_convention(unsure: list[str], whole: bool, separator: str, origin: Origi
     # 450 beside 1.150 is not how decimals are printed: one has dropped its zeros and the other has not.
     looks_grouped = whole and any(cell.endswith("0") for cell in unsure)
     usual = {",": ".", ";": "," if marks == {","} else ""}.get(separator, "." if marks == {"."} else "")
-    if len(marks) > 1 or not usual or looks_grouped and separator != ",":
+    if len(marks) > 1 or not usual or (looks_grouped and separator != ","):
         fraction, integer = unsure[0].replace(",", "."), re.sub("[.,]", "", unsure[0])
         origin.fail(
             f"{unsure[0]!r} could mean {fraction} or {integer}, and no other value settles it. State the decimal "
             "mark with --decimal point or --decimal comma."
         )
     other = "comma" if usual == "." else "point"
-    return usual, [f"{unsure[0]} was read as {_value(unsure[0], usual):g}; if that is wrong, use --decimal {other}"]
+    return usual, [
+        f"{unsure[0]} was read as {_value(unsure[0], usual):g}; if that is wrong, use --decimal {other}"
+    ]
 
 
 def stated_mark(decimal: str) -> str:

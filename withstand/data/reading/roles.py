@@ -63,7 +63,9 @@ class Chooser:
             return [found[0] for found in matched]
         if len(times) == 2:
             if named:
-                self.sheet.origin.fail("it is unclear which status goes with which time. Name both: --status A,B.")
+                self.sheet.origin.fail(
+                    "it is unclear which status goes with which time. Name both: --status A,B."
+                )
             return []
         plain = sorted(named, key=lambda c: (bool(c.heading.qualifier), names.INDICATORS.index(c.role)))
         candidates = plain or [column for column in self.spare if status.in_words(column)]
@@ -92,7 +94,11 @@ def are_lists(columns: list[Column]) -> bool:
 
 def are_inspections(columns: list[Column]) -> bool:
     ordered = [column.role for column in columns]
-    return ordered[0] == Role.START and len(ordered) == 2 and (ordered[1] == Role.END or "end" in names.words(columns[1].name))
+    return (
+        ordered[0] == Role.START
+        and len(ordered) == 2
+        and (ordered[1] == Role.END or "end" in names.words(columns[1].name))
+    )
 
 
 def _is_free_text(column: Column) -> bool:

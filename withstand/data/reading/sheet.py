@@ -59,11 +59,15 @@ class Sheet:
     @classmethod
     def of_frame(cls, frame: Any) -> "Sheet":
         if len(frame) > limits.ROWS or not len(frame):
-            raise WithstandError(f"The DataFrame has {len(frame):,} rows, but must have 1 to {limits.ROWS:,}.")
+            raise WithstandError(
+                f"The DataFrame has {len(frame):,} rows, but must have 1 to {limits.ROWS:,}."
+            )
         columns = []
         for index, name in enumerate(frame.columns):
             series = frame.iloc[:, index]
-            cells = ["" if gap else cell_text(v).strip() for v, gap in zip(series, series.isna(), strict=True)]
+            cells = [
+                "" if gap else cell_text(v).strip() for v, gap in zip(series, series.isna(), strict=True)
+            ]
             columns.append(Column(str(name), index + 1, cells, cells))
         return cls(Origin("DataFrame", np.arange(1, len(frame) + 1)), columns, ",")
 
@@ -73,9 +77,15 @@ class Sheet:
         filled = (row for row in stripped if any(row[1]))
         top = list(itertools.islice(filled, _HEADING_WITHIN))
         titles, heading, top = _divide(top)
-        if heading is None and len(top) == 1 and all(map(numerals.is_meant_as_number, filter(None, top[0][1]))):
+        if (
+            heading is None
+            and len(top) == 1
+            and all(map(numerals.is_meant_as_number, filter(None, top[0][1])))
+        ):
             top = [(top[0][0], [cell]) for cell in top[0][1] if cell]  # a list written on one line
-        notes = [f"skipped {counted(len(titles), 'row')} of titles or units: {_quote(titles)}"] if titles else []
+        notes = (
+            [f"skipped {counted(len(titles), 'row')} of titles or units: {_quote(titles)}"] if titles else []
+        )
         width = len(heading) if heading else max((len(cells) for _, cells in top), default=0)
         if width > limits.COLUMNS:
             raise WithstandError(f"{source}: more than {limits.COLUMNS:,} columns. Put one unit on each row.")
@@ -88,20 +98,26 @@ class Sheet:
             for i, column in enumerate(cells[i::width] for i in range(width))
             if labels[i] or any(column)
         ]
-        return cls(Origin(source, np.array(numbers), notes=tuple(notes)), columns, separator, heading is not None)
+        return cls(
+            Origin(source, np.array(numbers), notes=tuple(notes)), columns, separator, heading is not None
+        )
 
     def find(self, name: str) -> Column:
         wanted = names.fold(name)
         found = [column for column in self.columns if names.fold(column.name) == wanted]
         found = found or [column for column in self.columns if str(column.number) == wanted]
         if len(found) > 1:
-            self.origin.fail(f"several columns are called {name!r}. Rename them, or give the column's number.")
+            self.origin.fail(
+                f"several columns are called {name!r}. Rename them, or give the column's number."
+            )
         if not found:
             raise unknown_name("column", name, [column.name for column in self.columns], self.origin.source)
         return found[0]
 
     def find_all(self, given: tuple[str, ...]) -> list[Column]:
-        if len(given) == 1 and names.fold(given[0]) not in {names.fold(column.name) for column in self.columns}:
+        if len(given) == 1 and names.fold(given[0]) not in {
+            names.fold(column.name) for column in self.columns
+        }:
             given = tuple(given[0].split(","))
         return [self.find(name) for name in given]
 
@@ -110,11 +126,15 @@ class Sheet:
         for name, value in conditions.items():
             column, wanted = sheet.find(str(name)), cell_text(value)
             rule = "the filter needs a value in every row. Fill it in or remove the row."
-            sheet.origin.reject(np.array([not c for c in column.cells]), column.name, ["(empty)"] * len(column.cells), rule)
+            sheet.origin.reject(
+                np.array([not c for c in column.cells]), column.name, ["(empty)"] * len(column.cells), rule
+            )
             seen = set(column.cells)
             matching = {cell for cell in seen if same_value(cell, wanted)}
             if not matching:
-                sheet.origin.fail(f"no row has {column.name} = {wanted}. Choose from: {listing(sorted(seen))}.")
+                sheet.origin.fail(
+                    f"no row has {column.name} = {wanted}. Choose from: {listing(sorted(seen))}."
+                )
             kept = np.flatnonzero([cell in matching for cell in column.cells])
             note = f"kept the {len(kept):,} of {len(column.cells):,} rows where {column.name} is {wanted}"
             sheet = replace(
@@ -135,7 +155,9 @@ def _divide(top: list[Row]) -> tuple[list[Row], list[str] | None, list[Row]]:
     after_numbers = False
     for index, (_, cells) in enumerate(top):
         filled = [cell for cell in cells if cell]
-        if numerals.is_meant_as_number(filled[0]) and (len(filled) > 1 or index or numerals.is_number(filled[0])):
+        if numerals.is_meant_as_number(filled[0]) and (
+            len(filled) > 1 or index or numerals.is_number(filled[0])
+        ):
             break
         if index == 0 and filled[0].lower() in ("nan", "inf", "-inf", "na", "n/a"):
             break
@@ -147,7 +169,9 @@ def _divide(top: list[Row]) -> tuple[list[Row], list[str] | None, list[Row]]:
         rank = (len(roles) + (len(filled) >= below), len(filled) >= below)
         if _is_units(filled) and best is not None and best[1] == index - 1 and best[0][0] > 1:
             continue
-        if (len(roles) > 1 or not after_numbers or roles and best is None) and (best is None or rank >= best[0]):
+        if (len(roles) > 1 or not after_numbers or (roles and best is None)) and (
+            best is None or rank >= best[0]
+        ):
             best = rank, index
     if best is None:
         return [], None, top
@@ -157,7 +181,9 @@ def _divide(top: list[Row]) -> tuple[list[Row], list[str] | None, list[Row]]:
 
 
 def _is_units(cells: list[str]) -> bool:
-    return all(re.fullmatch(r"[(\[]\D*[)\]]|[-=:]{2,}", c) or names.fold(c) in {*names.UNITS, "-"} for c in cells)
+    return all(
+        re.fullmatch(r"[(\[]\D*[)\]]|[-=:]{2,}", c) or names.fold(c) in {*names.UNITS, "-"} for c in cells
+    )
 
 
 def _gather(rows: Iterator[Row], width: int, source: str, notes: list[str]) -> tuple[list[int], list[str]]:

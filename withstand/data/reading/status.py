@@ -44,7 +44,12 @@ def likeness(column: Column) -> int:
     if any(word(v) is False and len(v) > 6 for v in values) or digits == {0, 1} or values <= {"+", "*", "x"}:
         return 2
     spelt = sum(word(value) is not None for value in values)
-    return int(digits <= {0, 1, 2} or digits <= {-1, 0, 1} or 2 * spelt >= len(values) or column.role in names.INDICATORS)
+    return int(
+        digits <= {0, 1, 2}
+        or digits <= {-1, 0, 1}
+        or 2 * spelt >= len(values)
+        or column.role in names.INDICATORS
+    )
 
 
 def decode(column: Column, failed_value: object, origin: Origin) -> tuple[Array, list[str]]:
@@ -83,24 +88,34 @@ def _by_convention(column: Column, values: set[str], origin: Origin) -> tuple[di
             "Say which one is a failure, as in --failed-value 1 or --failed-value 0."
         )
     meaning |= {v: digits[v] == (column.role != Role.SUSPENDED) for v in coded}
-    note = f"under {column.name}, 1 was read as failed and 0 as suspended, as in R; if not, use --failed-value 0"
+    note = (
+        f"under {column.name}, 1 was read as failed and 0 as suspended, as in R; if not, use --failed-value 0"
+    )
     return meaning, [note] if column.role == Role.STATUS else []
 
 
-def _as_stated(column: Column, values: set[str], stated: str, origin: Origin) -> tuple[dict[str, bool], list[str]]:
+def _as_stated(
+    column: Column, values: set[str], stated: str, origin: Origin
+) -> tuple[dict[str, bool], list[str]]:
     def matches(value: str) -> bool:
-        return same_value(value, stated) or digit(value) == digit(stated) or bool(word(value) and word(stated))
+        return (
+            same_value(value, stated) or digit(value) == digit(stated) or bool(word(value) and word(stated))
+        )
 
     everywhere = set(column.all_cells) - {""}
     others = {names.fold(value) for value in everywhere if not matches(value)}
     codes = {digit(value) for value in others if not np.isnan(digit(value))}
-    no_failures = len(others) == 1 and (codes and digit(stated) in (0, 1, 2) or word(stated))
+    no_failures = len(others) == 1 and ((codes and digit(stated) in (0, 1, 2)) or word(stated))
     if not any(map(matches, everywhere)) and not no_failures:
-        origin.fail(f"{column.name} never equals --failed-value {stated}. It holds: {listing(sorted(others))}.")
+        origin.fail(
+            f"{column.name} never equals --failed-value {stated}. It holds: {listing(sorted(others))}."
+        )
     if len(codes) > 1 or any(word(value) for value in others - {"f"}) or word(stated) is False:
         origin.fail(
             f"with --failed-value {stated}, {listing(sorted(others))} under {column.name!r} would all count as "
             "suspended, which looks wrong. Recode the column to two values."
         )
     rest = f", and {listing(sorted(others))} as suspended" if others else ""
-    return {value: matches(value) for value in values}, [f"under {column.name}, {stated} was read as failed{rest}"]
+    return {value: matches(value) for value in values}, [
+        f"under {column.name}, {stated} was read as failed{rest}"
+    ]

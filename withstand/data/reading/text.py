@@ -38,10 +38,14 @@ def rows(
         separator, text = separator or declared[1], text[declared.end() - 1 :]
     if separator is None:
         lines = list(itertools.islice(filter(str.strip, io.StringIO(text)), _PEEK))
-        separator = _detect([re.sub(r'"[^"]*"', _hide_quoted, line[:20_000]).strip(" \n") for line in lines], name, decimal)
+        separator = _detect(
+            [re.sub(r'"[^"]*"', _hide_quoted, line[:20_000]).strip(" \n") for line in lines], name, decimal
+        )
     separator = _SEPARATORS.get(separator, separator)
     if len(separator) > 1 or separator in ('"', "\n", "\r"):
-        raise WithstandError(f"The separator {separator!r} is not known. Use one character, tab, space or none.")
+        raise WithstandError(
+            f"The separator {separator!r} is not known. Use one character, tab, space or none."
+        )
     return _split(text, separator, name), separator
 
 
@@ -73,7 +77,10 @@ def _guess_encoding(content: bytes) -> str:
     from charset_normalizer import from_bytes
 
     foreign = b"\n".join(re.findall(rb"(?m)^.*[\x80-\xff].*$", content[:200_000])[:200])
-    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", foreign))) > len(re.findall(rb"[\x80-\xff]", foreign)) / 2
+    in_runs = (
+        sum(map(len, re.findall(rb"[\x80-\xff]{3,}", foreign)))
+        > len(re.findall(rb"[\x80-\xff]", foreign)) / 2
+    )
     best = from_bytes(foreign, cp_isolation=_CODE_PAGES).best() if in_runs else None
     candidates = [best.encoding] if best else []
     return next(e for e in [*candidates, "cp1252", "latin-1"] if _decoded(content, e) is not None)
@@ -120,7 +127,7 @@ def _for_lone_numbers(above: list[str], lone: list[str], name: str, decimal: str
         if separator == " ":
             if split and len(titles) == 2 and len(roles) == 2:
                 return " "
-        elif len(titles) > 1 and (len(roles) > 1 or named and (split or len(roles) > 0 and separator != ",")):
+        elif len(titles) > 1 and (len(roles) > 1 or (named and (split or (len(roles) > 0 and separator != ",")))):
             return separator
         elif separator == "," and split and (len(titles) > 1 or not heading) and decimal is None:
             raise WithstandError(
@@ -143,10 +150,14 @@ def _split(text: str, separator: str, name: str) -> Iterator[tuple[int, list[str
             yield begun, cells
             begun = reader.line_num + 1
     except csv.Error as error:
-        raise WithstandError(f"{name}, row {begun}: {error}. Check the quotation marks and --separator.") from None
+        raise WithstandError(
+            f"{name}, row {begun}: {error}. Check the quotation marks and --separator."
+        ) from None
 
 
 def _is_wrapped_text(cells: list[str], separator: str) -> bool:
     """A quoted cell may span lines, but a stray quotation mark must not swallow rows of data."""
     swallowed = (line.split(separator or "\x01") for cell in cells for line in cell.split("\n")[1:])
-    return not any(len(row) >= len(cells) and any(numerals.is_number(c.strip()) for c in row) for row in swallowed)
+    return not any(
+        len(row) >= len(cells) and any(numerals.is_number(c.strip()) for c in row) for row in swallowed
+    )

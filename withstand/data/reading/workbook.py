@@ -15,7 +15,9 @@ from withstand.errors import WithstandError, unknown_name
 
 def is_workbook(content: bytes, name: str) -> bool:
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise WithstandError(f"{name}: an old or password-protected Excel file. Save it as plain xlsx or CSV.")
+        raise WithstandError(
+            f"{name}: an old or password-protected Excel file. Save it as plain xlsx or CSV."
+        )
     return content.startswith(b"PK\x03\x04")
 
 
@@ -91,8 +93,12 @@ def _choose(book: Any, name: str, sheet: str | int | None) -> str:
     filled = [
         title
         for title in titles
-        if any(any(map(numerals.is_number, row)) for _, row in itertools.islice(_cells(book[title], name), 200))
+        if any(
+            any(map(numerals.is_number, row)) for _, row in itertools.islice(_cells(book[title], name), 200)
+        )
     ]
     if len(filled) > 1:
-        raise WithstandError(f"{name}: several sheets hold numbers ({', '.join(filled)}). Choose one with --sheet.")
+        raise WithstandError(
+            f"{name}: several sheets hold numbers ({', '.join(filled)}). Choose one with --sheet."
+        )
     return (filled or titles)[0]

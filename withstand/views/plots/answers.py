@@ -30,22 +30,46 @@ def estimates(comparison: Comparison, ax: Any = None) -> Any:
     ax = style.axes(ax, 1.4 + 0.38 * len(rows))
 
     def log_odds(value: float | None, complement: float | None) -> float:
-        return np.nan if value is None or complement is None else float(np.log(max(value, 0.0)) - np.log(max(complement, 0.0)))
+        return (
+            np.nan
+            if value is None or complement is None
+            else float(np.log(max(value, 0.0)) - np.log(max(complement, 0.0)))
+        )
 
     places = np.array(
-        [[log_odds(e.lower, e.failure_upper), log_odds(e.reliability, e.failure_probability), log_odds(e.upper, e.failure_lower)] for e in rows]
+        [
+            [
+                log_odds(e.lower, e.failure_upper),
+                log_odds(e.reliability, e.failure_probability),
+                log_odds(e.upper, e.failure_lower),
+            ]
+            for e in rows
+        ]
     )
-    marks = [*places[np.isfinite(places)], *([special.logit(comparison.target)] if comparison.target else [])] or [0.0]
+    marks = [
+        *places[np.isfinite(places)],
+        *([special.logit(comparison.target)] if comparison.target else []),
+    ] or [0.0]
     low, high = style.padded(min(marks), max(marks))
     several = len({e.time for e in rows}) > 1
     for y, (estimate, (lower, value, upper)) in enumerate(zip(rows, places, strict=True)):
         colour = BLUE if estimate.method in _BAYESIAN else INK
-        ax.plot(np.clip([lower, np.nan_to_num(upper, nan=np.inf)], low, high), [y, y], color=colour, linewidth=2)
-        ax.plot(np.clip(value, low, high), y, "o" if np.isfinite(value) else "><"[int(value < 0)], color=colour, clip_on=False)
+        ax.plot(
+            np.clip([lower, np.nan_to_num(upper, nan=np.inf)], low, high), [y, y], color=colour, linewidth=2
+        )
+        ax.plot(
+            np.clip(value, low, high),
+            y,
+            "o" if np.isfinite(value) else "><"[int(value < 0)],
+            color=colour,
+            clip_on=False,
+        )
     if comparison.target:
         ax.axvline(special.logit(comparison.target), color=ORANGE, linestyle="--", label="target")
         ax.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
-    labels = [e.method + (f" at {e.time:g}" if several else "") + ("" if e.usable else " (unusable)") for e in rows]
+    labels = [
+        e.method + (f" at {e.time:g}" if several else "") + ("" if e.usable else " (unusable)") for e in rows
+    ]
     ax.set_yticks(range(len(rows)), labels)
     title = f"Estimates and {percent(comparison._confidence.level)} {'intervals' if comparison._confidence.two_sided else 'lower bounds'}"
     ax.set(xlim=(low, high), ylim=(len(rows) - 0.4, -0.6), xlabel=_LOG_ODDS_LABEL, title=title)
@@ -55,23 +79,37 @@ def estimates(comparison: Comparison, ax: Any = None) -> Any:
 
 @quiet
 def prior_posterior(
-    fit: Posterior, ax: Any = None, *, time: float | None = None, system: str | None = None, positive_stress_only: bool = False
+    fit: Posterior,
+    ax: Any = None,
+    *,
+    time: float | None = None,
+    system: str | None = None,
+    positive_stress_only: bool = False,
 ) -> Any:
     """The reliability before and after the data. An improper prior cannot be drawn, and the legend says so."""
-    question, ax = fit.model._question(time, system, positive_stress_only=positive_stress_only), style.axes(ax)
+    question, ax = (
+        fit.model._question(time, system, positive_stress_only=positive_stress_only),
+        style.axes(ax),
+    )
     draws = {"posterior": fit._drawn(lambda params: fit.model._log_odds(params, question)).values.ravel()}
     try:
-        draws["prior"] = fit.model._log_odds(fit._problem.prior_draws(4_000, np.random.default_rng(0)), question)
+        draws["prior"] = fit.model._log_odds(
+            fit._problem.prior_draws(4_000, np.random.default_rng(0)), question
+        )
     except Unavailable:
         ax.plot([], [], " ", label="the prior is improper, so it has no curve")
     draws = {name: np.clip(values, -_FARTHEST, _FARTHEST) for name, values in draws.items()}
-    ends = np.concatenate([np.quantile(v, [0.002, 0.995] if name == "posterior" else [0.03, 0.95]) for name, v in draws.items()])
+    ends = np.concatenate(
+        [np.quantile(v, [0.002, 0.995] if name == "posterior" else [0.03, 0.95]) for name, v in draws.items()]
+    )
     low, high = style.padded(ends.min(), ends.max())
     for name, values in draws.items():
         own = np.clip(style.padded(*np.quantile(values, [0.001, 0.999])), low, high)
         counts, edges = np.histogram(values, 40, tuple(own))
         colour = BLUE if name == "posterior" else ORANGE
-        ax.stairs(counts / len(values) / np.diff(edges), edges, fill=True, alpha=0.45, color=colour, label=name)
+        ax.stairs(
+            counts / len(values) / np.diff(edges), edges, fill=True, alpha=0.45, color=colour, label=name
+        )
     ax.set(xlim=(low, high), yticks=[], ylabel="density", xlabel=_LOG_ODDS_LABEL)
     ax.set_title("Prior and posterior of the reliability" + ("" if time is None else f" at {time:g}"))
     ax.margins(y=0.2)
@@ -90,8 +128,14 @@ def systems(fit: Posterior, ax: Any = None, *, time: float | None = None, larges
     for k in sizes:
         for s in range(1, k + 1):
             answer = fit.reliability(time, f"{s}-of-{k}")
-            grid[s - 1, k - 1] = np.clip(np.log(answer.value) - np.log(answer.failure_probability), -_FARTHEST, _FARTHEST)
-            label = chance(answer.value, answer.failure_probability, 3) if 1e-6 < answer.failure_probability else style.short_chance(grid[s - 1, k - 1])
+            grid[s - 1, k - 1] = np.clip(
+                np.log(answer.value) - np.log(answer.failure_probability), -_FARTHEST, _FARTHEST
+            )
+            label = (
+                chance(answer.value, answer.failure_probability, 3)
+                if answer.failure_probability > 1e-6
+                else style.short_chance(grid[s - 1, k - 1])
+            )
             ax.text(k, s, label, ha="center", va="center", fontsize=min(9, 54 / len(sizes)), color=INK)
     edges = np.arange(len(sizes) + 1) + 0.5
     ax.pcolormesh(edges, edges, np.arcsinh(grid), cmap="Blues", alpha=0.5, edgecolors="white")
@@ -106,11 +150,18 @@ def study(result: Study, ax: Any = None, *, measure: str = "mse") -> Any:
     validate.choice("measure", measure, MEASURES)
     ax, rows = style.axes(ax), [row for row in result.rows if row[measure] is not None]
     by_size = len({row["design"] for row in rows}) >= len({row["reliability"] for row in rows})
-    size = "failures" if all(row["failures"] for row in rows) and len({row["failures"] for row in rows}) >= len({row["units"] for row in rows}) else "units"
+    size = (
+        "failures"
+        if all(row["failures"] for row in rows)
+        and len({row["failures"] for row in rows}) >= len({row["units"] for row in rows})
+        else "units"
+    )
     x, other = (size, "reliability") if by_size else ("reliability", "design")
     methods, groups = (list(dict.fromkeys(row[key] for row in rows)) for key in ("method", other))
     for method, group in dict.fromkeys((row["method"], row[other]) for row in rows):
-        line = sorted((row for row in rows if (row["method"], row[other]) == (method, group)), key=lambda row: row[x])
+        line = sorted(
+            (row for row in rows if (row["method"], row[other]) == (method, group)), key=lambda row: row[x]
+        )
         ax.errorbar(
             [row[x] if by_size else special.logit(row[x]) for row in line],
             [row[measure] for row in line],
@@ -124,7 +175,10 @@ def study(result: Study, ax: Any = None, *, measure: str = "mse") -> Any:
         ax.axhline(result._about["level"] if measure == "coverage" else 0, color=GREY, linewidth=0.8)
     if not by_size:
         style.probability_ticks(ax.xaxis, *ax.get_xlim())
-    ax.set(xlabel=size if by_size else "true reliability", ylabel="mean squared error" if measure == "mse" else measure)
+    ax.set(
+        xlabel=size if by_size else "true reliability",
+        ylabel="mean squared error" if measure == "mse" else measure,
+    )
     if rows:
         ax.legend(frameon=False, fontsize="small")
     return style.figure_of(ax)

@@ -47,13 +47,19 @@ def probability(fit: Posterior, ax: Any = None, *, level: float = 0.95, stress: 
         heights += list(points)
     except Unavailable as reason:
         ax.plot([], [], " ", label=f"no points: {reason}")
-    low, high = style.padded(max(min(heights), -25) - 0.5, min(max(heights), family.standard.knots[-2]) + 0.3, 0.04)
+    low, high = style.padded(
+        max(min(heights), -25) - 0.5, min(max(heights), family.standard.knots[-2]) + 0.3, 0.04
+    )
     ax.set_ylim(low, high)
-    style.probability_ticks(ax.yaxis, low, high, lambda log_odds: family.standard.score_at_log_odds(-log_odds), most=9)
+    style.probability_ticks(
+        ax.yaxis, low, high, lambda log_odds: family.standard.score_at_log_odds(-log_odds), most=9
+    )
     if family.positive:
         ax.set_xscale("log")
         span = (grid[-1] - grid[0]) / np.log(10)
-        ax.xaxis.set_major_locator(LogLocator(subs=[1] if span > 2.5 else [1, 2, 5] if span > 0.9 else np.arange(1, 10), numticks=9))
+        ax.xaxis.set_major_locator(
+            LogLocator(subs=[1] if span > 2.5 else [1, 2, 5] if span > 0.9 else np.arange(1, 10), numticks=9)
+        )
         ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
         ax.xaxis.set_minor_formatter(NullFormatter())
     ax.set(ylabel="fraction failed", title=f"{'Stress' if stress else 'Data'} on {family.name.title()} paper")
@@ -62,7 +68,12 @@ def probability(fit: Posterior, ax: Any = None, *, level: float = 0.95, stress: 
 
 @quiet
 def reliability(
-    fit: Posterior, ax: Any = None, *, system: str | None = None, level: float = 0.95, until: float | None = None
+    fit: Posterior,
+    ax: Any = None,
+    *,
+    system: str | None = None,
+    level: float = 0.95,
+    until: float | None = None,
 ) -> Any:
     """Reliability against time, or against a fixed load, over the Kaplan-Meier estimate where there is one."""
     family, data = fit._problem.sides[""], fit._problem.data.get("")
@@ -72,7 +83,9 @@ def reliability(
     end = 1.1 * max(data.latest if data is not None else -np.inf, -np.inf if until is None else until)
     start = 0.0 if family.positive else min(fit.b_life(0.1).value, end - abs(end) / 5)
     times = np.linspace(start, end, 120)
-    _draw_band(ax, times, band(family, fit._params, times, system, validate.probability("level", level)), level)
+    _draw_band(
+        ax, times, band(family, fit._params, times, system, validate.probability("level", level)), level
+    )
     if data is not None and structure in (System(), "series", "component-1", "component-2"):
         with suppress(Unavailable):  # inspection data have no Kaplan-Meier estimate
             sample: Any = data._lifetimes(str(structure)) if isinstance(data, Pairs) else data
@@ -82,7 +95,11 @@ def reliability(
     ax.ticklabel_format(axis="y", useOffset=False)
     loaded = isinstance(fit.model, StressStrength)
     name = spoken(structure)
-    ax.set(ylabel="reliability", title=f"Reliability of {name} against {'a fixed load' if loaded else 'time'}", xlim=(start, end))
+    ax.set(
+        ylabel="reliability",
+        title=f"Reliability of {name} against {'a fixed load' if loaded else 'time'}",
+        xlim=(start, end),
+    )
     return _finished(ax, style.column_label(data, "time", "load" if loaded else "time"))
 
 
@@ -106,14 +123,22 @@ def interference(fit: Posterior, ax: Any = None) -> Any:
     ax, strength = style.axes(ax), model.strength
     own = {key: values[:, None] for key, values in _some(fit, "").items() if not key.startswith(STRESS)}
     load = {key: values[:, None] for key, values in _some(fit, STRESS).items()}
-    systems = {"strength": None} if isinstance(strength, LifeModel) else {f"strength {i}": f"component-{i}" for i in (1, 2)}
+    systems = (
+        {"strength": None}
+        if isinstance(strength, LifeModel)
+        else {f"strength {i}": f"component-{i}" for i in (1, 2)}
+    )
     ends = list(np.median(model.stress._value_at_hazard(load, np.array([0.002, 5.0])), axis=0))
     if isinstance(strength, LifeModel):
         ends += list(np.median(strength._value_at_hazard(own, np.array([0.002, 4.5])), axis=0))
     elif "" in fit._problem.data:
         ends += [0, fit._problem.data[""].latest]
     # Each density gets its own share of the points, since one may be far narrower than the other.
-    edges = np.unique(np.concatenate([np.linspace(*style.padded(min(ends), max(ends), 0.04), 200), np.linspace(*ends[:2], 100)]))
+    edges = np.unique(
+        np.concatenate(
+            [np.linspace(*style.padded(min(ends), max(ends), 0.04), 200), np.linspace(*ends[:2], 100)]
+        )
+    )
 
     def density(family: Any, params: dict[str, Array], system: str | None) -> Array:
         at = family._axis(np.maximum(edges, 0) if family.positive else edges)
@@ -125,7 +150,14 @@ def interference(fit: Posterior, ax: Any = None) -> Any:
     for index, (label, system) in enumerate(systems.items()):
         strengths = density(strength, own, system)
         ax.plot(centres, strengths, "--" if index else "-", color=BLUE, label=label)
-        ax.fill_between(centres, np.minimum(stresses, strengths), color=GREY, alpha=0.35, linewidth=0, label=None if index else "overlap")
+        ax.fill_between(
+            centres,
+            np.minimum(stresses, strengths),
+            color=GREY,
+            alpha=0.35,
+            linewidth=0,
+            label=None if index else "overlap",
+        )
     ax.set(ylabel="density", title="Stress and strength", ylim=(0, None))
     return _finished(ax, style.column_label(fit._problem.data.get(""), "time", "load"))
 
@@ -153,11 +185,15 @@ def pairs(data: Pairs | Posterior, ax: Any = None) -> Any:
             )  # fmt: skip
     ax.set_title("The pairs")
     ax.yaxis.set_label_text(**style.column_label(found, "time_2", "component 2"))
-    return _finished(ax, style.column_label(found, "time_1", "component 1"), loc="upper left", bbox_to_anchor=(1, 1))
+    return _finished(
+        ax, style.column_label(found, "time_1", "component 1"), loc="upper left", bbox_to_anchor=(1, 1)
+    )
 
 
 def _some(fit: Posterior, prefix: str) -> dict[str, Array]:
-    return {key: values.ravel()[style.thinned(values.size)] for key, values in local(fit._params, prefix).items()}
+    return {
+        key: values.ravel()[style.thinned(values.size)] for key, values in local(fit._params, prefix).items()
+    }
 
 
 def _levels(level: float) -> list[float]:
@@ -166,7 +202,9 @@ def _levels(level: float) -> list[float]:
 
 def _draw_band(ax: Any, x: Array, rows: Array, level: float, label: str = "posterior median") -> None:
     ax.plot(x, rows[1], color=BLUE, label=label)
-    ax.fill_between(x, rows[0], rows[2], color=BLUE, alpha=0.18, linewidth=0, label=f"{percent(level)} credible band")
+    ax.fill_between(
+        x, rows[0], rows[2], color=BLUE, alpha=0.18, linewidth=0, label=f"{percent(level)} credible band"
+    )
 
 
 def _finished(ax: Any, label: dict[str, Any], **legend: Any) -> Any:

@@ -29,18 +29,32 @@ def _plot(name: str, fit: Fit, axes: Any, x_label: str) -> Any:
     reported = fit._problem.reported(fit._params)
     if axes is None:
         figure = Figure(figsize=(7, 0.3 + 1.7 * -(-len(reported) // 2)), layout="constrained")
-        axes = [figure.add_subplot(-(-len(reported) // 2), min(len(reported), 2), i + 1) for i in range(len(reported))]
+        axes = [
+            figure.add_subplot(-(-len(reported) // 2), min(len(reported), 2), i + 1)
+            for i in range(len(reported))
+        ]
     axes = list(np.ravel(axes))
     if len(axes) < len(reported):
         raise WithstandError(f"This plot needs one set of axes for each of: {', '.join(reported)}.")
     figure, posterior = style.figure_of(axes[0]), fit.draws["posterior"].dataset[list(reported)]
-    plots = xr.Dataset({variable: xr.DataArray(np.array(ax, dtype=object)) for variable, ax in zip(reported, axes, strict=False)})
-    layout = xr.DataTree.from_dict({"/": xr.Dataset({"figure": xr.DataArray(np.array(figure, dtype=object))}), "plot": plots})
+    plots = xr.Dataset(
+        {
+            variable: xr.DataArray(np.array(ax, dtype=object))
+            for variable, ax in zip(reported, axes, strict=False)
+        }
+    )
+    layout = xr.DataTree.from_dict(
+        {"/": xr.Dataset({"figure": xr.DataArray(np.array(figure, dtype=object))}), "plot": plots}
+    )
     colours = [f"C{chain % 10}" for chain in range(posterior.sizes["chain"])]
-    collection = arviz_plots.PlotCollection(posterior, layout, aes={"color": ["chain"], "overlay": ["chain"]}, backend="matplotlib", color=colours)
+    collection = arviz_plots.PlotCollection(
+        posterior, layout, aes={"color": ["chain"], "overlay": ["chain"]}, backend="matplotlib", color=colours
+    )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        getattr(arviz_plots, name)(fit.draws, var_names=list(reported), plot_collection=collection, backend="matplotlib")
+        getattr(arviz_plots, name)(
+            fit.draws, var_names=list(reported), plot_collection=collection, backend="matplotlib"
+        )
     for ax, (variable, (line, domain)) in zip(axes, reported.items(), strict=False):
         for curve in ax.lines:
             curve.set_linewidth(0.5 if name == "plot_trace" else 1.0)

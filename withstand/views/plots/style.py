@@ -14,7 +14,13 @@ from withstand.tables import printable
 
 BLUE, ORANGE, INK, GREY = "#1f66a8", "#d1701c", "#22272e", "#8a929c"
 MOST_POINTS = 1_500
-_WIDE_SCRIPT_FONTS = ("Noto Sans CJK KR", "Noto Sans CJK JP", "Malgun Gothic", "Apple SD Gothic Neo", "NanumGothic")
+_WIDE_SCRIPT_FONTS = (
+    "Noto Sans CJK KR",
+    "Noto Sans CJK JP",
+    "Malgun Gothic",
+    "Apple SD Gothic Neo",
+    "NanumGothic",
+)
 _TAILS = np.array([0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, *10.0 ** -np.arange(3, 301)])
 
 
@@ -35,7 +41,11 @@ def figure_of(ax: Any) -> Any:
 def column_label(data: Observations | None, role: str, otherwise: str) -> dict[str, Any]:
     """Arguments for an axis label that shows a column's name as plain text."""
     name = printable(dict(data.origin.columns if data is not None else ()).get(role, otherwise))
-    return {"label": name if len(name) <= 50 else name[:49] + "…", "parse_math": False, "fontfamily": _fonts()}
+    return {
+        "label": name if len(name) <= 50 else name[:49] + "…",
+        "parse_math": False,
+        "fontfamily": _fonts(),
+    }
 
 
 @cache
@@ -44,9 +54,19 @@ def _fonts() -> list[str]:
     return ["DejaVu Sans", *(name for name in _WIDE_SCRIPT_FONTS if name in installed), "sans-serif"]
 
 
-def probability_ticks(axis: Any, low: float, high: float, place: Any = lambda log_odds: log_odds, most: int = 7) -> None:
+def probability_ticks(
+    axis: Any, low: float, high: float, place: Any = lambda log_odds: log_odds, most: int = 7
+) -> None:
     """Label round probabilities between two positions. ``place`` turns log-odds into a position."""
-    tails = _TAILS if high - low > 2.5 else np.unique(np.concatenate([_TAILS, np.arange(5, 51, 5) / 100, np.outer(_TAILS[6:12], [0.3, 0.7, 1.5]).ravel()]))
+    tails = (
+        _TAILS
+        if high - low > 2.5
+        else np.unique(
+            np.concatenate(
+                [_TAILS, np.arange(5, 51, 5) / 100, np.outer(_TAILS[6:12], [0.3, 0.7, 1.5]).ravel()]
+            )
+        )
+    )
     log_odds = np.unique(np.concatenate([special.logit(tails), -special.logit(tails)]).round(9))
     chosen = log_odds[(place(log_odds) >= low) & (place(log_odds) <= high)]
     if len(chosen) < 3:

@@ -48,7 +48,8 @@ class Preview:
             content["curve"] = {
                 "x": times.tolist(),
                 "prior": band(implied.family, implied.draws, times, None, _LEVEL).tolist(),
-                "posterior": after and band(family, after, times, "series" if implied.of_pairs else None, _LEVEL).tolist(),
+                "posterior": after
+                and band(family, after, times, "series" if implied.of_pairs else None, _LEVEL).tolist(),
             }
         shown = [met for met in mets[expert] if met.belief is experts[expert].beliefs[belief]] or mets[expert]
         if shown:
@@ -87,7 +88,11 @@ class Preview:
             case "together" if isinstance(family, PairModel):
                 return family._log_odds_together(params)
             case "b-life" | "mean-life" if isinstance(family, LifeModel):
-                offset = family._mean_offset(params) if belief.about == "mean-life" else family._b_life_offset(params, belief.percent)
+                offset = (
+                    family._mean_offset(params)
+                    if belief.about == "mean-life"
+                    else family._b_life_offset(params, belief.percent)
+                )
                 return domain_of(belief).to_line(family._domain.from_line(params["location"] + offset))
         stress, load = self.problem.sides[STRESS], local(params, STRESS)
         assert isinstance(stress, LifeModel)

@@ -39,13 +39,21 @@ def create_app(problem: Problem, experts: Sequence[Expert], out: Path) -> Flask:
         if request.host.rsplit(":", 1)[0] not in (_LOOPBACK, "localhost"):
             abort(403)
         own_origin = request.headers.get("Origin", f"http://{request.host}") == f"http://{request.host}"
-        has_token = secrets.compare_digest(request.headers.get("X-Withstand-Token", "").encode(), token.encode())
-        if not own_origin or request.method != "GET" and not has_token:
+        has_token = secrets.compare_digest(
+            request.headers.get("X-Withstand-Token", "").encode(), token.encode()
+        )
+        if not own_origin or (request.method != "GET" and not has_token):
             abort(403)
 
     @app.after_request
     def forbid_embedding(response: Any) -> Any:
-        response.headers.update({"Content-Security-Policy": _POLICY, "X-Content-Type-Options": "nosniff", "Cache-Control": "no-store"})
+        response.headers.update(
+            {
+                "Content-Security-Policy": _POLICY,
+                "X-Content-Type-Options": "nosniff",
+                "Cache-Control": "no-store",
+            }
+        )
         return response
 
     @app.errorhandler(WithstandError)
@@ -68,13 +76,19 @@ def create_app(problem: Problem, experts: Sequence[Expert], out: Path) -> Flask:
             "knownShape": not problem.terms[0].free,
         }
         lines = [line for each in problem.data.values() for line in each._lines()]
-        return render_template("page.html", start=start, title=problem.model._title(), data=lines, out=str(out))
+        return render_template(
+            "page.html", start=start, title=problem.model._title(), data=lines, out=str(out)
+        )
 
     @app.post("/plots")
     def plots() -> Any:
         experts = sent()
         expert = validate.whole("expert", request.args.get("expert", 0, int), 0, len(experts) - 1)
-        return preview.plots(experts, expert, validate.whole("belief", request.args.get("belief", 0, int), 0, len(experts[expert].beliefs) - 1))
+        return preview.plots(
+            experts,
+            expert,
+            validate.whole("belief", request.args.get("belief", 0, int), 0, len(experts[expert].beliefs) - 1),
+        )
 
     @app.post("/feedback")
     def feedback() -> Any:
@@ -102,7 +116,9 @@ def listen(app: Flask, port: int) -> Any:
         with socket.create_server((_LOOPBACK, port)) as bound:
             return make_server(_LOOPBACK, bound.getsockname()[1], app, threaded=True, fd=bound.fileno())
     except (OSError, OverflowError) as error:
-        raise WithstandError(f"Port {port} cannot be used ({error}). Choose another, or leave out --port.") from None
+        raise WithstandError(
+            f"Port {port} cannot be used ({error}). Choose another, or leave out --port."
+        ) from None
 
 
 def _for_page(experts: Sequence[Expert]) -> list[dict[str, Any]]:
