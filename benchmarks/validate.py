@@ -94,7 +94,8 @@ def design_for(truth, question, failures):
 
 def coverage(names, sizes, replicates, nuts_replicates):
     print(
-        "| Model | Failures | Replicates | Bayes | Likelihood ratio | No estimate |\n|---|---|---|---|---|---|"
+        "| Model | Failures | Replicates | Bayes | Likelihood ratio | No estimate "
+        "|\n|---|---|---|---|---|---|"
     )
     right = True
     for name in names:

@@ -30,7 +30,7 @@ def run(options: Namespace) -> int:
     out = options.out or (_USUAL_FILE if options.web else None)
     output.check_destinations([out], [options.data, options.stress, options.earlier])
     # The page saves without asking, so it starts from the file that it would replace.
-    reopened = [out] if options.web and not options.prior and os.path.exists(out or "") else []
+    reopened = [out] if out and options.web and not options.prior and os.path.exists(out) else []
     experts = [expert for path in options.prior or reopened for expert in read_prior(path).experts]
     if beliefs := _beliefs(options):
         experts = [*([] if reopened else experts), Expert(beliefs, options.expert, options.weight)]
@@ -82,7 +82,8 @@ def _beliefs(options: Namespace) -> list[Judgement]:
     needed = len(options.reliability or [])
     if len(times) != needed and not (options.worth and len(times) == 1 and not needed):
         raise WithstandError(
-            "Give one --time for each --reliability. For a reliability under stress, use --stress-reliability."
+            "Give one --time for each --reliability. For a reliability under stress, use "
+            "--stress-reliability."
         )
     if options.system and not (options.reliability or options.stress_reliability):
         raise WithstandError("--system goes with --reliability or --stress-reliability.")
@@ -120,7 +121,8 @@ def _earlier(path: str) -> Sample:
         problem = storage.read(path)[0]
         if problem.plain is not problem:
             raise WithstandError(
-                f"{path}: this fit had priors of its own. State those beliefs again, with --earlier on its data file."
+                f"{path}: this fit had priors of its own. State those beliefs again, with --earlier on its "
+                "data file."
             )
         data = problem.data.get("")
     else:

@@ -69,7 +69,7 @@ def number(flag: str, text: str) -> float:
 def models(
     options: Namespace, shape: float | None, observed: Observations | None = None, loaded: bool = False
 ) -> list[Model]:
-    """One model for each --model. With several, a known value goes to the families that have that parameter."""
+    """One model for each --model. A known value goes to those that have that parameter."""
     names = list(
         dict.fromkeys(options.model or ["marshall-olkin" if isinstance(observed, Pairs) else "weibull"])
     )
@@ -119,6 +119,12 @@ def prior(path: str | None) -> Any:
 
 def request(options: Namespace) -> Request:
     return Request(
-        options.time, options.system, options.level, options.bound, options.interval, options.target, options.b_life,
+        options.time,
+        options.system,
+        options.level,
+        options.bound,
+        options.interval,
+        options.target,
+        options.b_life,
         options.positive_stress_only,
-    )  # fmt: skip
+    )

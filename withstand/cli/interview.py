@@ -114,9 +114,13 @@ class Interview:
             ask("Their weight, if the first expert's is 1", _positive, "1") if self.earlier_experts else 1.0
         )
         self.beliefs = [self._belief(self._choose_subject())]
-        if self.shape_is_open and subject(self.beliefs[0]) != "shape":
-            if ask(f"\nCan you also judge {_MENU['shape']}? (yes/no)", _one_of("yes", "no"), "yes") == "yes":
-                self.beliefs.append(self._belief("shape"))
+        question = f"\nCan you also judge {_MENU['shape']}? (yes/no)"
+        if (
+            self.shape_is_open
+            and subject(self.beliefs[0]) != "shape"
+            and ask(question, _one_of("yes", "no"), "yes") == "yes"
+        ):
+            self.beliefs.append(self._belief("shape"))
 
     def _choose_subject(self) -> str:
         return self.subjects[

@@ -188,8 +188,9 @@ def _data(parser: argparse.ArgumentParser) -> None:
     }
     for name in READING:
         flag = name.replace("_", "-")
+        hidden: dict[str, Any] = {**specifications[name], "help": argparse.SUPPRESS}
         group.add_argument(f"--{flag}", **specifications[name])
-        group.add_argument(f"--stress-{flag}", **specifications[name] | {"help": argparse.SUPPRESS})
+        group.add_argument(f"--stress-{flag}", **hidden)
 
 
 def _elicit(parser: argparse.ArgumentParser) -> None:

@@ -1,13 +1,16 @@
 """What samples and pairs have in common."""
 
 from abc import abstractmethod
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from withstand.data.columns import Origin, frozen
 from withstand.numerics.ops import Array
 from withstand.tables import Displayed, Table
+
+if TYPE_CHECKING:
+    from withstand.data.sample import Sample
 
 
 class Observations(Displayed):
@@ -43,6 +46,10 @@ class Observations(Displayed):
         """The greatest value in the data."""
 
     @abstractmethod
+    def _lifetimes(self, system: str) -> "Sample":
+        """The observed life of one unit, one component or the series system."""
+
+    @abstractmethod
     def _description(self) -> list[str]: ...
 
     def _facts(self) -> dict[str, Any]:
@@ -56,7 +63,9 @@ class Observations(Displayed):
         }
 
     def _lines(self) -> list[str]:
-        used = ", ".join(f"{role}: {name}" for role, name in self.origin.columns)
+        used = ", ".join(
+            f"{'values' if role == 'time' else role}: {name}" for role, name in self.origin.columns
+        )
         source = (
             [f"{self.origin.source} ({used})" if used else self.origin.source] if self.origin.source else []
         )

@@ -81,7 +81,6 @@ class Pairs(Observations):
         return np.asarray(self.failed_1 & self.failed_2 & (self.time_1 == self.time_2))
 
     def _lifetimes(self, system: str) -> Sample:
-        """The observed life of the series system or of one component."""
         if system == "series":
             first = np.minimum(self.time_1, self.time_2)
             seen = self.failed_1 & (self.time_1 == first) | self.failed_2 & (self.time_2 == first)
@@ -94,7 +93,10 @@ class Pairs(Observations):
         return {**super()._facts(), "ties": self.ties}
 
     def _description(self) -> list[str]:
-        each = f"{self.count @ self.failed_1:,.0f} of component 1, {self.count @ self.failed_2:,.0f} of component 2"
+        each = (
+            f"{self.count @ self.failed_1:,.0f} of component 1, {self.count @ self.failed_2:,.0f} of "
+            "component 2"
+        )
         return [
             f"{counted(self.units, 'pair')}: {counted(self.failures, 'failure')} ({each}), "
             f"{counted(self.censored, 'suspension')}, {counted(self.ties, 'tie')}"

@@ -172,6 +172,9 @@ class Sample(Observations):
                 "a failure-terminated test ends at a failure whose time is known. Leave out the design."
             )
 
+    def _lifetimes(self, system: str) -> "Sample":
+        return self
+
     def _facts(self) -> dict[str, Any]:
         return {**super()._facts(), "failure_terminated": self.failure_terminated}
 

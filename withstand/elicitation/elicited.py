@@ -52,7 +52,7 @@ def elicit(model: Model, beliefs: Judgement | Expert | Sequence[Judgement] | Seq
 
 
 def read_prior(path: FilePath, model: Model | None = None) -> "Elicited":
-    """Open a prior file. ``model`` is the one that its feedback is for; a fit applies the beliefs to its own."""
+    """Open a prior file. ``model`` is for its feedback; a fit applies the beliefs to its own."""
     experts = file.loads(read_bytes(path, limits.PRIOR_FILE_BYTES), str(path))
     return Elicited(experts, model or usual_model(experts), str(path))
 
@@ -88,7 +88,7 @@ class Elicited(Displayed):
         write_text(path, file.dumps(self.experts))
 
     def curve(self, times: Sequence[float] | Array, level: float = _LEVEL) -> Array:
-        """Rows of the lower limit, median and upper limit of the reliability at these times, from prior draws."""
+        """The reliability's lower limit, median and upper limit at these times, from prior draws."""
         implied = Implications(self.model)
         return feedback.band(
             implied.family,
@@ -136,7 +136,8 @@ class Elicited(Displayed):
                     worth = feedback.failures_worth(*special.logit([met.quantile(0.05), met.quantile(0.95)]))
         if any(subject(belief) == "earlier-test" for expert in self.experts for belief in expert.beliefs):
             notes.append(
-                "an earlier test's posterior is carried over exactly for a known Weibull shape, else by its quantiles"
+                "an earlier test's posterior is carried over exactly for a known Weibull shape, else by "
+                "its quantiles"
             )
         content = {
             "format": file.FORMAT,

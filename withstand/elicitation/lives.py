@@ -116,13 +116,13 @@ def _both(
         return {str(family.slope_name): slope_prior, **matching.at_score(family, prior, axis)}, mets
 
     def chances(steps: Array) -> Array:
-        return np.nan_to_num([met.cdf(value) for met in fitted(steps)[1] for _, value in met.belief.points])
+        return np.array([met.cdf(value) for met in fitted(steps)[1] for _, value in met.belief.points])
 
     return fitted(fitting.solve(chances, np.array([p for belief in beliefs for p, _ in belief.points]), 4))
 
 
 def after_test(family: LifeModel, test: EarlierTest) -> LifeModel:
-    """The posterior, restated as independent priors on the slope and on the level where they are uncorrelated.
+    """The posterior as priors on the slope, and on the level at the time where the two are uncorrelated.
 
     With a known Weibull shape and a gamma prior that is exact. Otherwise it matches five quantiles of each.
     """

@@ -31,7 +31,7 @@ def from_mean_and_spread(stress: LifeModel, mean: Belief | None, spread: Belief 
             ("sd", spread, LogNormal, POSITIVE),
         ):
             if belief is not None:
-                changes[name], met = matching.direct(belief, family, domain)  # type: ignore[arg-type]
+                changes[name], met = matching.direct(belief, family, domain)
                 mets.append(met)
         return changes, mets
     if mean is None:
@@ -61,8 +61,8 @@ def from_mean_and_spread(stress: LifeModel, mean: Belief | None, spread: Belief 
     if not met.acceptable:
         raise conflict(
             [mean, spread],
-            f"in a {stress.name} stress the spread scales with the mean, so it cannot be the surer of the two. Widen "
-            "its range, or use a normal stress.",
+            f"in a {stress.name} stress the spread scales with the mean, so it cannot be the surer of the "
+            "two. Widen its range, or use a normal stress.",
         )
     return changes, [*mets, met]
 
@@ -78,12 +78,15 @@ def from_reliability(model: StressStrength, belief: Belief) -> tuple[StressStren
         )
     question = model._question(None, belief.system)
     shared = model.common_shape and strength._known_slope is None
-    # With one common slope R depends on the margin alone, and so it does for one normal unit under a normal stress.
+    # With one common slope R depends on the margin alone, and so it does for one normal unit under a
+    # normal stress.
     ratio_free = not stress_known and (
         shared
-        or (not isinstance(strength, WeibullLike)
-        and not isinstance(stress, WeibullLike)
-        and question.s_of_k.k == 1)
+        or (
+            not isinstance(strength, WeibullLike)
+            and not isinstance(stress, WeibullLike)
+            and question.s_of_k.k == 1
+        )
     )
     params, weights = _slope_grid(model, belief, ratio_free)
     if stress_known:
@@ -118,7 +121,7 @@ def from_reliability(model: StressStrength, belief: Belief) -> tuple[StressStren
     if len(weights) > 1:
         # The belief holds under these priors on the slopes, so no data may change them.
         strength, stress = (_with_slope_pinned(side) for side in (strength, stress))
-    return replace(model, strength=replace(strength, **level), stress=stress), met  # type: ignore[arg-type]
+    return replace(model, strength=replace(strength, **level), stress=stress), met
 
 
 def _slope_grid(model: StressStrength, belief: Belief, ratio_free: bool) -> tuple[Params, Array]:

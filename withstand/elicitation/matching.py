@@ -74,7 +74,7 @@ def through(
     weights: Array,
     rising: bool = False,
 ) -> tuple[Prior, Met]:
-    """A prior on another variable, which has reached ``thresholds(value)`` when the quantity equals ``value``."""
+    """A prior on another variable, which is ``thresholds(value)`` when the quantity is ``value``."""
     probabilities, values = split(belief)
     lines = np.array([np.atleast_1d(thresholds(value)) for value in values])
     if not np.isfinite(lines[:, weights.argmax()]).all():

@@ -67,8 +67,8 @@ def translate(model: Model, experts: Sequence[Expert]) -> tuple[Model, list[list
     if any(terms != vague[0] for terms in vague):
         names = listing(expert.name or f"expert {number}" for number, expert in enumerate(experts, start=1))
         raise WithstandError(
-            f"{names} cannot be pooled: some say how reliable or how large things are and others do not, and a "
-            "mixture cannot weigh a belief against silence. Ask all of them about the same things."
+            f"{names} cannot be pooled: some say how reliable or how large things are and others do not, "
+            "and a mixture cannot weigh a belief against silence. Ask all of them about the same things."
         )
     total = sum(expert.weight for expert in experts)
     pool = tuple(
@@ -81,7 +81,7 @@ class _Translation:
     def __init__(self, model: Model, beliefs: Sequence[Judgement]) -> None:
         self.model, self.beliefs = model, beliefs
         self.mets: list[Met] = []
-        self.set_by: dict[tuple[str, str], list[Judgement]] = {}
+        self.set_by: dict[str, list[Judgement]] = {}
         for belief in beliefs:
             if subject(belief) not in (valid := subjects_of(model)):
                 hint = (
@@ -91,7 +91,8 @@ class _Translation:
                 )
                 raise conflict(
                     [belief],
-                    f"this does not fit the {model.name} model, which takes beliefs about: {', '.join(valid)}.{hint}",
+                    f"this does not fit the {model.name} model, which takes beliefs about: "
+                    f"{', '.join(valid)}.{hint}",
                 )
         for belief in self._about("parameter"):
             self._parameter(belief)
@@ -108,7 +109,8 @@ class _Translation:
             if not met.acceptable:
                 raise conflict(
                     [met.belief],
-                    "no prior with a single peak comes close to this. Revise it, or split it between two experts.",
+                    "no prior with a single peak comes close to this. Revise it, or split it between two "
+                    "experts.",
                 )
 
     def _about(self, *subjects: str) -> list[Any]:
@@ -120,17 +122,18 @@ class _Translation:
             raise conflict(found, f"{_OVER}. Keep one, or give them to different experts.")
         return found[0] if found else None
 
-    def _require_open(self, prefix: str, name: str, beliefs: list[Any]) -> None:
+    def _slot(self, prefix: str, name: str) -> tuple[str, Any]:
+        """A parameter's name, taking scale and rate as one, and what the model holds for it."""
         side = self.model._sides()[prefix]
-        level = isinstance(side, LifeModel) and name != side.slope_name
-        if (
-            side._level if level and isinstance(side, LifeModel) else side._stated().get(name, 1)
-        ) is not None:
-            shown = side.level_name if level and isinstance(side, LifeModel) else name
-            earlier = self.set_by.get(
-                (prefix, "level" if level else name), [f"the model's own {prefix}{shown}"]
-            )
-            raise conflict([*earlier, *beliefs], f"{_OVER}: each fixes {prefix}{shown}. Leave one out.")
+        if isinstance(side, LifeModel) and name in (side.level_name, "rate"):
+            return prefix + side.level_name, side._level
+        return prefix + name, side._stated().get(name, 1)  # an exponential's shape is 1
+
+    def _require_open(self, prefix: str, name: str, beliefs: list[Any]) -> None:
+        slot, held = self._slot(prefix, name)
+        if held is not None:
+            earlier = self.set_by.get(slot, [f"the model's own {slot}"])
+            raise conflict([*earlier, *beliefs], f"{_OVER}: each fixes {slot}. Leave one out.")
 
     def _set(
         self, prefix: str, beliefs: list[Any], changes: dict[str, Any], mets: Sequence[Met] = ()
@@ -138,20 +141,15 @@ class _Translation:
         side = self.model._sides()[prefix]
         for name in changes:
             self._require_open(prefix, name, beliefs)
-            self.set_by[
-                prefix, "level" if isinstance(side, LifeModel) and name != side.slope_name else name
-            ] = beliefs
+            self.set_by[self._slot(prefix, name)[0]] = beliefs
         self._replace(prefix, replace(side, **changes))
         self.mets += mets
 
     def _replace(self, prefix: str, side: Component) -> None:
-        if not isinstance(self.model, StressStrength):
-            self.model = side
-            return
         sides = self.model._sides() | {prefix: side}
-        if self.model.common_shape and (name := side.slope_name):
-            sides = {key: replace(each, **{name: getattr(side, name)}) for key, each in sides.items()}
-        self.model = replace(self.model, strength=sides[""], stress=sides[STRESS])  # type: ignore[arg-type]
+        if isinstance(self.model, StressStrength) and self.model.common_shape and (name := side.slope_name):
+            sides = {key: each._with({name: getattr(side, name)}) for key, each in sides.items()}
+        self.model = self.model._with_sides(sides)
 
     def _parameter(self, belief: Stated) -> None:
         valid = {
@@ -180,10 +178,8 @@ class _Translation:
         assert isinstance(family, LifeModel)
         if (
             len(beliefs) > 2
-            or (self._about("stress-reliability")
-            and len(beliefs + tests) > 1)
-            or (self._about("worth")
-            and len(beliefs) > 1)
+            or (self._about("stress-reliability") and len(beliefs + tests) > 1)
+            or (self._about("worth") and len(beliefs) > 1)
         ):
             raise conflict(beliefs + tests, f"{_OVER}. Leave one out, or give them to different experts.")
         if beliefs:
@@ -201,7 +197,7 @@ class _Translation:
             self._replace("", lives.after_test(self.model._sides()[""], test))  # type: ignore[arg-type]
 
     def _pair(self, family: PairModel, level: Belief | Worth | None, together: Belief | None) -> None:
-        """The priors are on the total rate and on its shares, so neither belief says anything about the other."""
+        """The priors are on the total rate and its shares, so neither belief bears on the other."""
         beliefs = [belief for belief in (level, together) if belief]
         if not beliefs:
             return

@@ -14,7 +14,7 @@ from withstand.models.base import Component, Model
 from withstand.models.problem import Problem
 from withstand.models.stress_strength import StressStrength
 from withstand.models.terms import STRESS
-from withstand.models.weibull import Exponential, Weibull
+from withstand.models.weibull import Weibull
 from withstand.numerics.ops import log_sum
 from withstand.tables import number
 
@@ -28,8 +28,14 @@ def extrapolation(problem: Problem, times: Sequence[float]) -> list[Check]:
         return []
     longest, latest = max(times), problem.data[""].latest
     beyond = longest > _FAR * latest > 0
-    detail = f"time {longest:g} is {'far beyond' if beyond else 'within reach of'} the data, which end at {latest:g}"
-    remedy = "That answer extrapolates: it rests on the model's form and the prior. Test for longer, or compare families."
+    detail = (
+        f"time {longest:g} is {'far beyond' if beyond else 'within reach of'} the data, which end at "
+        f"{latest:g}"
+    )
+    remedy = (
+        "That answer extrapolates: it rests on the model's form and the prior. Test for longer, or compare "
+        "families."
+    )
     return [Check("mission time", not beyond, detail, remedy, "model")]
 
 
@@ -59,39 +65,34 @@ def shape_checks(problem: Problem, fitted: Callable[[], MaximumLikelihood]) -> l
 
 
 def _relaxations(model: Model) -> Iterator[tuple[str, Model, list[str], str]]:
-    def freed(side: Component) -> Component | None:
-        if isinstance(side, Exponential):
-            return Weibull() if side.rate is None else None
-        known = isinstance(side._stated()[str(side.slope_name)], float)
-        return replace(side, **{str(side.slope_name): None}) if known else None  # type: ignore[arg-type]
-
-    remedy = "Leave the shape free (for exponential, use weibull), unless it is well established."
-    if isinstance(model, Component):
-        if other := freed(model):
-            yield f"known {other.slope_name}", other, [str(other.slope_name)], remedy
-    elif isinstance(model, StressStrength):
-        strength, stress = freed(model.strength), freed(model.stress)
-        if model.common_shape and strength and stress:
-            both = replace(model, strength=strength, stress=stress)  # type: ignore[arg-type]
-            yield f"known {strength.slope_name}", both, [str(strength.slope_name)], remedy
-        elif model.common_shape and (name := model.stress.slope_name):
+    """For each assumption about a shape: its name, the model without it, what that frees, and the remedy."""
+    sides = model._sides()
+    freed = {prefix: other for prefix, side in sides.items() if (other := _with_free_slope(side))}
+    groups = [{prefix: side} for prefix, side in freed.items()]
+    if isinstance(model, StressStrength) and model.common_shape:
+        groups = [freed] if len(freed) == 2 else []
+        if not freed and (name := model.stress.slope_name):
             yield (
                 f"common {name}",
                 replace(model, common_shape=False),
                 [name, STRESS + name],
                 "Leave out --common-shape.",
             )
-        elif not model.common_shape:
-            if strength:
-                yield (
-                    f"known {strength.slope_name}",
-                    replace(model, strength=strength),
-                    [str(strength.slope_name)],
-                    remedy,
-                )
-            if stress:
-                label = f"{STRESS}{stress.slope_name}"
-                yield f"known {label}", replace(model, stress=stress), [label], remedy  # type: ignore[arg-type]
+    for group in groups:
+        prefix, side = next(iter(group.items()))
+        remedy = "Leave the shape free (for exponential, use weibull), unless it is well established."
+        yield (
+            f"known {prefix}{side.slope_name}",
+            model._with_sides(sides | group),
+            [f"{prefix}{side.slope_name}"],
+            remedy,
+        )
+
+
+def _with_free_slope(side: Component) -> Component | None:
+    if side.slope_name is None:
+        return Weibull() if side._stated()["rate"] is None else None
+    return side._with({side.slope_name: None}) if isinstance(side._stated()[side.slope_name], float) else None
 
 
 def prior_conflict(problem: Problem, data_alone: Posterior | None) -> list[Check]:
@@ -100,7 +101,10 @@ def prior_conflict(problem: Problem, data_alone: Posterior | None) -> list[Check
     For each quantity with a prior, this is the two-sided chance that a draw from the prior lies beyond a draw
     from the default posterior. With no failures it is the prior chance of seeing none.
     """
-    remedy = "The answer is a compromise that neither supports. Check the units, and revisit the prior or the test."
+    remedy = (
+        "The answer is a compromise that neither supports. Check the units, and revisit the prior or the "
+        "test."
+    )
     if data_alone is None:
         if any(summary.failures for summary in problem.summaries.values()) or not problem.data:
             return []

@@ -85,8 +85,8 @@ class ExactPosterior(Posterior):
         the strength rate.
         """
         raise Unavailable(
-            "Yum's bounds need a known common Weibull shape, gamma priors on both rates, and more than one failure "
-            "on each side, counting the prior's"
+            "Yum's bounds need a known common Weibull shape, gamma priors on both rates, and more than one "
+            "failure on each side, counting the prior's"
         )
 
     def _tables(self) -> list[Table]:

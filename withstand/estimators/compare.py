@@ -272,13 +272,19 @@ class Comparer:
         for term in problem.free:
             failures = sum(summary.failures for summary in problem.summaries.values())
             if term.key == "log_slope" and self.posteriors and (term.unbounded or not failures):
-                yield f"The data do not bound {term.prefix}{problem.sides[term.prefix].slope_name}: its posterior rests on its prior."
+                yield (
+                    f"The data do not bound {term.prefix}{problem.sides[term.prefix].slope_name}: its "
+                    "posterior rests on its prior."
+                )
         if likelihood := self.methods.likelihood.get():
             yield from likelihood.notes()
         for prefix in problem.data:
             shared = getattr(problem.model, "common_shape", False) and problem.free[0].key == "log_slope"
             if not shared and not any(term.prefix == prefix for term in problem.free):
-                yield f"The {'stress' if prefix else 'strength'} is fully known, so its data do not affect the answer."
+                yield (
+                    f"The {'stress' if prefix else 'strength'} is fully known, so its data do not affect "
+                    "the answer."
+                )
         if self.request.positive_stress_only:
             yield "A negative stress is counted as a failure: this is P(0 < stress < strength)."
         if not self.questions:

@@ -108,7 +108,7 @@ class MaximumLikelihood:
         # A rate's log has no least value if the region reaches the boundary, so that is settled first.
         if self._at(surface, self.peak.point) == sign * np.inf:
             return sign * np.inf
-        for index in np.flatnonzero(self._linear):
+        for index in np.flatnonzero(self._linear).tolist():
             for end in (_EDGE, 1 - _EDGE)[: 2 if self.peak.upper[index] < 1 else 1]:
                 edge = np.where(np.arange(len(self._linear)) == index, end, self._inside)
                 if (
@@ -181,8 +181,9 @@ class MaximumLikelihood:
             level_is_free = any(t.prefix == term.prefix and t.key != "log_slope" for t in problem.free)
             if term.key == "log_slope" and term.unbounded and level_is_free:
                 raise Unavailable(
-                    f"there is no finite MLE: no unit is known to have outlasted a failure, so the likelihood keeps "
-                    f"rising as the spread shrinks. More data, or a known {self._slope_name(term)}, would settle it"
+                    "there is no finite MLE: no unit is known to have outlasted a failure, so the "
+                    "likelihood keeps rising as the spread shrinks. More data, or a known "
+                    f"{self._slope_name(term)}, would settle it"
                 )
 
     def _require_finite_slopes(self) -> None:
@@ -205,7 +206,7 @@ class MaximumLikelihood:
             notes.append(f"The MLE is on the boundary: {listing(self.on_boundary)} = 0.")
         if self.unidentified:
             notes.append(
-                f"The data cannot identify {listing(self.unidentified)}: different values fit equally well, so any "
-                "posterior for them rests on the prior."
+                f"The data cannot identify {listing(self.unidentified)}: different values fit equally well, "
+                "so any posterior for them rests on the prior."
             )
         return notes

@@ -6,11 +6,11 @@ from scipy import special
 from withstand.data.kaplan_meier import KaplanMeier
 from withstand.data.observations import Observations
 from withstand.data.pairs import Pairs
-from withstand.data.sample import Sample
 from withstand.errors import Unavailable, counted
 from withstand.estimators.intervals import Confidence, wald
 from withstand.estimators.results import Estimate
 from withstand.numerics.domains import UNIT
+from withstand.numerics.ops import Array, Value
 from withstand.systems import Question
 
 _NO_SPREAD = "no interval, because all units are on the same side of this time"
@@ -21,12 +21,16 @@ def relative_frequency(pairs: Pairs, question: Question, confidence: Confidence)
     assert question.time is not None
     outlasts = np.array([pairs.time_1, pairs.time_2]) > question.time
     unfailed = outlasts | ~np.array([pairs.failed_1, pairs.failed_2])
-    works = {
-        "series": lambda up: up[0] & up[1],
-        "parallel": lambda up: up[0] | up[1],
-        "component-1": lambda up: up[0],
-        "component-2": lambda up: up[1],
-    }[str(question.system)]
+
+    def works(up: Array) -> Value:
+        systems = {
+            "series": up[0] & up[1],
+            "parallel": up[0] | up[1],
+            "component-1": up[0],
+            "component-2": up[1],
+        }
+        return systems[str(question.system)]
+
     survivors, unknown = pairs.count @ works(outlasts), pairs.count @ (works(unfailed) & ~works(outlasts))
     notes = (
         [f"biased low: it counts {counted(unknown, 'system')} censored before this time as failed"]
@@ -48,8 +52,8 @@ def kaplan_meier(data: Observations, question: Question, confidence: Confidence)
     """With Greenwood's variance, on the log cumulative hazard."""
     if question.system == "parallel":
         raise Unavailable("under censoring the life of a parallel pair is not a right-censored observation")
-    sample = data._lifetimes(str(question.system)) if isinstance(data, Pairs) else data
-    assert isinstance(sample, Sample) and question.time is not None
+    sample = data._lifetimes(str(question.system))
+    assert question.time is not None
     survival, log_variance = KaplanMeier.of(sample).at(question.time)
     if question.time > sample.latest and survival > 0:
         raise Unavailable("the mission outlasts every observation")

@@ -64,7 +64,8 @@ def cut_points(law: LogGamma | LogRatio, confidence: Confidence, kind: str) -> t
     if kind == "exact" or (kind == "umau" and not confidence.two_sided):
         return float(law.cut(confidence.tail, False)), float(law.cut(confidence.tail, True))
     if kind == "umau":
-        # Holding the level under both Beta(r, s) and Beta(r + 1, s) is the same as equal densities at the cuts.
+        # Holding the level under both Beta(r, s) and Beta(r + 1, s) is the same as equal densities at the
+        # cuts.
         missed = 1 - confidence.level
 
         def cuts(log_odds: float) -> tuple[float, float]:
@@ -73,18 +74,12 @@ def cut_points(law: LogGamma | LogRatio, confidence: Confidence, kind: str) -> t
 
         return cuts(root(lambda x: np.subtract(*law.log_density(np.array(cuts(x)))), -1, 1))
     floor, spread = law.log_density(law.mode) - confidence.z**2 / 2, np.sqrt(law.variance_at_mode)
-    low, high = (
-        law.mode
-        + side
-        * spread
-        * root(
-            lambda x: law.log_density(law.mode + side * spread * abs(x)) - floor,
-            0,
-            2 * abs(confidence.z) + 2 * spread * confidence.z**2 + 1,
-        )
-        for side in (-1, 1)
-    )
-    return low, high
+
+    def end(side: int) -> float:
+        reach = root(lambda x: law.log_density(law.mode + side * spread * np.exp(x)) - floor, -1, 2)
+        return float(law.mode + side * spread * np.exp(reach))
+
+    return (end(-1), end(1)) if abs(confidence.z) > 1e-6 else (law.mode, law.mode)
 
 
 class Pivots:

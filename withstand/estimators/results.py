@@ -253,7 +253,9 @@ class Comparison(Displayed):
             run = self._run
             checks = replace(
                 checks,
-                title=f"Checks ({run['engine']}, {run['chains']} x {run['draws']:,} draws, seed {run['seed']})",
+                title=(
+                    f"Checks ({run['engine']}, {run['chains']} x {run['draws']:,} draws, seed {run['seed']})"
+                ),
             )
         return [
             table("Parameters", self.parameters),

@@ -91,7 +91,7 @@ class ShockLevel(Level):
         return [alpha + count for alpha, count in zip(self.alphas, own, strict=True)]
 
     def _gamma_functions(self) -> tuple[Array, tuple[Array, Array]]:
-        """Each term's log binomial coefficients and gamma functions, and the failures it gives the shared shock."""
+        """Each term's log constant, and the failures that it gives the shared shock."""
         shared = np.divmod(np.arange(self.size), self.either[1] + 1)
         binomials = sum(
             -special.betaln(k + 1, n - k + 1) - np.log(n + 1)

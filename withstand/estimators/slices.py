@@ -86,8 +86,8 @@ class GammaLevel(Level):
     @staticmethod
     def suits(problem: Problem, term: Term) -> bool:
         summary = problem.summaries.get(term.prefix)
-        conjugate = (
-            isinstance(term.prior, Flat) or (term.hazard_at is not None and term.prior.as_gamma is not None)
+        conjugate = isinstance(term.prior, Flat) or (
+            term.hazard_at is not None and term.prior.as_gamma is not None
         )
         exact_times = summary is None or summary.arrays["failures"] == summary.failures
         return isinstance(problem.sides[term.prefix], WeibullLike) and conjugate and exact_times
@@ -225,7 +225,8 @@ class Slices:
         )
 
     def draw(self, size: int, rng: np.random.Generator) -> Params:
-        position, log_slopes = np.zeros(size), np.full(size, self.log_slopes[0])
+        position: Value = np.zeros(size)
+        log_slopes = np.full(size, self.log_slopes[0])
         if self.table is not None:
             first = np.zeros(size, int)
             log_slopes = self._log_slope(

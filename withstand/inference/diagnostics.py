@@ -84,6 +84,6 @@ def agreement(problem: Problem, params: dict[str, Array], exact: ExactPosterior)
     return Check(
         "exact-posterior",
         worst < _ALLOWED_ERRORS,
-        f"the draws' quantiles lie within {worst:.1f} Monte Carlo errors of the exact ones ({where})",
+        f"quantiles differ by up to {worst:.1f} Monte Carlo errors ({where})",
         f"Up to {_ALLOWED_ERRORS} is chance. Trust the bayes row, or use --engine exact.",
     )

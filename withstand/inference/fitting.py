@@ -126,10 +126,8 @@ def sample(
             problem, settings, target, int(np.random.default_rng([seed, attempt]).integers(2**62))
         )
         result = Fit(problem, params, statistics, run | {"tune": tune, "target_accept": target})
-        if (
-            all(check.passed for check in result._convergence)
-            or (chains * draws < 1000
-            and not statistics["diverging"].any())
+        if all(check.passed for check in result._convergence) or (
+            chains * draws < 1000 and not statistics["diverging"].any()
         ):
             break
     return result
@@ -177,7 +175,7 @@ class Fit(Posterior):
     @cached_property
     @quiet
     def checks(self) -> tuple[Check, ...]:
-        """R-hat, effective sample size, divergences, and agreement with the exact posterior if there is one."""
+        """R-hat, effective sample size, divergences, and agreement with any exact posterior."""
         if self._run["engine"] == "exact":
             return tuple(self._convergence)
         try:
@@ -272,8 +270,8 @@ class Fit(Posterior):
     def log_likelihood(self) -> Any:
         """A copy of ``draws`` with the pointwise log-likelihood, for ``arviz_stats.loo``.
 
-        Each unit is one observation, so a row with a count of 5 appears five times. ``withstand.rank`` gets the
-        same result without that expansion.
+        Each unit is one observation, so a row with a count of 5 appears five times. ``withstand.rank``
+        gets the same result without that expansion.
         """
         import xarray as xr
 

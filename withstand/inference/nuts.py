@@ -67,7 +67,8 @@ class _Gradient:
         value, gradient = (container.storage for container in function.output_storage)
         point = inputs.storage
 
-        # Calling the compiled code directly skips PyTensor's argument handling, which costs more than it does.
+        # Calling the compiled code directly skips PyTensor's argument handling, which costs more than it
+        # does.
         def log_density_and_gradient(position: Array) -> tuple[float, Array]:
             point[0] = position
             run()
@@ -126,7 +127,7 @@ def sample(
 def _gradient_for(problem: Problem) -> _Gradient:
     priors = tuple(term.given for _, expert in problem.experts for term in expert.terms)
     key = (problem.model, priors, tuple(pymc_models.shared_values(problem)))
-    _compiled[key] = _compiled.pop(key, None) or _Gradient(problem)
+    _compiled[key] = _compiled.pop(key) if key in _compiled else _Gradient(problem)
     if len(_compiled) > _MOST_COMPILED:
         del _compiled[next(iter(_compiled))]
     return _compiled[key]
@@ -148,13 +149,21 @@ def _run(
     try:
         # One core: the gradient holds Python's lock, and threads would only fight over it.
         trace = nutpie.sample(
-            model, draws=settings.draws, tune=settings.tune, chains=chains, cores=1, seed=seed,
-            target_accept=target_accept, progress_bar=settings.progress, save_warmup=False, return_raw_trace=True,
-        )  # fmt: skip
+            model,
+            draws=settings.draws,
+            tune=settings.tune,
+            chains=chains,
+            cores=1,
+            seed=seed,
+            target_accept=target_accept,
+            progress_bar=settings.progress,
+            save_warmup=False,
+            return_raw_trace=True,
+        )
     except RuntimeError as error:
         raise WithstandError(
-            f"The sampler could not run ({str(error).splitlines()[0]}). Check that the priors are in the data's "
-            "units, or use --engine exact."
+            f"The sampler could not run ({str(error).splitlines()[0]}). Check that the priors are in the "
+            "data's units, or use --engine exact."
         ) from None
     points, statistics = trace.get_arrow_trace()
     if len(points) < chains or any(batch.num_rows < settings.tune + settings.draws for batch in points):
@@ -210,8 +219,8 @@ def _climb(problem: Problem, starts: list[Array]) -> Peak:
         return maximise(log_density, points[np.argmax(log_density(points))], -unbounded, unbounded)
     except Unavailable:
         raise WithstandError(
-            "The priors give these data next to no chance, so sampling cannot start. Check that they are in the "
-            "data's units."
+            "The priors give these data next to no chance, so sampling cannot start. Check that they are "
+            "in the data's units."
         ) from None
 
 

@@ -20,7 +20,9 @@ from withstand.numerics.ops import Array
 from withstand.systems import Question, System
 
 MOST_UNITS = 100_000
-_REPLICATES = 300
+_REPLICATES = (200, 1_000)
+_SURPRISE = SURPRISE / 2
+"""Each data set faces two or more of these checks."""
 Repeat = Callable[[Params, np.random.Generator], Observations]
 
 
@@ -30,7 +32,7 @@ def replicates(
     """Posterior draws of one side's parameters, each with a data set simulated from it."""
     family, data, rng = problem.sides[prefix], problem.data[prefix], np.random.default_rng(seed)
     if data.units > MOST_UNITS:
-        raise Unavailable(f"predictive checks are limited to {MOST_UNITS:,} units")
+        raise Unavailable(f"simulated repeats are limited to {MOST_UNITS:,} units")
     repeat = _repeat_pairs(family, data) if isinstance(data, Pairs) else _repeat_sample(family, data)
     own = local(params, prefix)
     for index in rng.integers(own["log_slope"].size, size=count):
@@ -41,35 +43,44 @@ def replicates(
 def predictive_checks(problem: Problem, params: dict[str, Array], prefix: str, seed: int) -> list[Check]:
     family, data = problem.sides[prefix], problem.data[prefix]
     if data.failures < 3:
-        raise Unavailable("predictive checks need three or more failures")
+        raise Unavailable("they need three or more failures")
     statistics = _statistics(family, data)
-    excess = np.array(
-        [
-            [
-                np.sign(statistic(drawn, simulated) - statistic(drawn, data))
-                for statistic in statistics.values()
-            ]
-            for drawn, simulated in replicates(problem, params, prefix, _REPLICATES, seed)
-        ]
-    )
-    checks = []
-    for name, signs in zip(statistics, excess.T, strict=True):
-        p = np.mean(signs >= 0)
-        p = min(2 * p, 2 * np.mean(signs <= 0), 1) if name == "ties" else p
-        detail = f"{p:.0%} of {_REPLICATES} simulated repeats of the test are as extreme as the data"
-        remedy = "This family describes the data poorly. Look at the probability plot, and give --model several times."
-        checks.append(
-            Check(f"predictive: {'stress ' if prefix else ''}{name}", p >= SURPRISE, detail, remedy, "model")
+
+    def shares_as_extreme(count: int) -> list[float]:
+        repeats = replicates(problem, params, prefix, count, seed)
+        excess = np.array(
+            [[each(drawn, new) - each(drawn, data) for each in statistics.values()] for drawn, new in repeats]
         )
-    return checks
+        above, below = np.mean(excess >= 0, axis=0), np.mean(excess <= 0, axis=0)
+        return [
+            min(2 * a, 2 * b, 1) if name == "ties" else a
+            for name, a, b in zip(statistics, above, below, strict=True)
+        ]
+
+    # Only a close call needs the longer run.
+    for count in _REPLICATES:
+        shares = shares_as_extreme(count)
+        if min(shares) > 4 * _SURPRISE:
+            break
+    remedy = (
+        "This family describes the data poorly. Look at the probability plot, and give --model several times."
+    )
+    return [
+        Check(
+            f"predictive: {'stress ' if prefix else ''}{name}",
+            p >= _SURPRISE,
+            f"{p * count:,.0f} of {count:,} simulated tests are as extreme",
+            remedy,
+            "model",
+        )
+        for name, p in zip(statistics, shares, strict=True)
+    ]
 
 
 def _statistics(family: Component, data: Observations) -> dict[str, Callable[[Params, Observations], float]]:
     def gap(system: System | str) -> Callable[[Params, Observations], float]:
         def largest(params: Params, observed: Observations) -> float:
-            steps = KaplanMeier.of(
-                observed._lifetimes(str(system)) if isinstance(observed, Pairs) else observed
-            )  # type: ignore[arg-type]
+            steps = KaplanMeier.of(observed._lifetimes(str(system)))
             fitted = np.exp(family._log_chance(params, family._axis(steps.times), Question(system), False))
             return float(np.abs(steps.midpoints - fitted).max(initial=0))
 
@@ -99,7 +110,8 @@ def _repeat_sample(family: Component, data: Observations) -> Repeat:
         failures = np.sort(_each_unit(data.times * 1.0, data.count * data.failed))
         after = (np.searchsorted(failures, data.times, side="right") - 1).clip(0)
         design = Design(
-            data.units, removals=np.bincount(after, data.count * ~data.failed, len(failures)).tolist()
+            data.units,
+            removals=np.bincount(after, data.count * ~data.failed, len(failures)).astype(int).tolist(),
         )
     else:
         ends, complete = _censoring(data), Design(data.units)

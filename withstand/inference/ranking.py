@@ -39,7 +39,7 @@ class Candidate:
 
 @dataclass(frozen=True, repr=False)
 class Ranking(Displayed):
-    """Families from best to worst. ``best`` is the first one's fit, and ``verdict`` says what it all means."""
+    """Families from best to worst. ``best`` is the first one's fit, and ``verdict`` sums up."""
 
     candidates: tuple[Candidate, ...]
     best: Fit
@@ -52,15 +52,15 @@ class Ranking(Displayed):
         if not close:
             return f"The data favour {first}."
         return (
-            f"The data cannot tell {first} apart from {listing(close)}. Choose on engineering grounds, or use the most "
-            "cautious of their answers."
+            f"The data cannot tell {first} apart from {listing(close)}. Choose on engineering grounds, or "
+            "use the most cautious of their answers."
         )
 
     @property
     def warnings(self) -> list[str]:
         return [
-            f"{each.model}: Pareto k is above {_UNRELIABLE_K} for {counted(each.high_pareto_k, 'unit')}, so its score is "
-            "unreliable; single results sway this fit."
+            f"{each.model}: Pareto k is above {_UNRELIABLE_K} for {counted(each.high_pareto_k, 'unit')}, so "
+            "its score is unreliable; single results sway this fit."
             for each in self.candidates
             if each.high_pareto_k
         ]
@@ -170,7 +170,7 @@ def _columns(data: dict[str, Observations]) -> dict[str, list[bytes]]:
 
 
 def _leave_one_out(fit: Fit) -> tuple[Array, Array]:
-    """For one unit of each row: its score and Pareto k. A count repeats the score; it does not scale the density."""
+    """The score and Pareto k of one unit of each row: a count repeats a score, and is not left out whole."""
     from arviz_base import from_dict
     from arviz_stats import loo
 

@@ -59,10 +59,10 @@ def compiled_gradient(log_density: Value, point: Value) -> Value:
 
     One C function for the whole graph is the quickest to build and to call, and it is cached on disk.
     """
-    with (
-        warnings.catch_warnings(),
-        pytensor.config.change_flags(gcc__cxxflags=f"{pytensor.config.gcc__cxxflags} -O1"),
-    ):
+    # The C compiler's optimiser takes half a minute over the largest graphs, to save a second or two.
+    inputs = sum(hasattr(variable, "get_value") for variable in pytensor.graph.ancestors([log_density]))
+    flags = f"{pytensor.config.gcc__cxxflags} {'-O0' if inputs > 32 else '-O1'}"
+    with warnings.catch_warnings(), pytensor.config.change_flags(gcc__cxxflags=flags):
         warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")  # no matrix product is used
         log_density = pm.pytensorf.rewrite_pregrad(log_density)
         outputs = [log_density, pytensor.grad(log_density, point)]

@@ -34,9 +34,19 @@ FORMAT = 1
 _SAMPLE_COLUMNS = ("times", "failed", "count", "start", "continued")
 _PAIR_COLUMNS = ("time_1", "time_2", "failed_1", "failed_2", "count")
 _PRIORS = (
-    "Beta", "Exponential", "Gamma", "HalfNormal", "InverseGamma", "LogNormal", "Normal", "StudentT", "Tabulated",
-    "Truncated", "Uniform", "Vague",
-)  # fmt: skip
+    "Beta",
+    "Exponential",
+    "Gamma",
+    "HalfNormal",
+    "InverseGamma",
+    "LogNormal",
+    "Normal",
+    "StudentT",
+    "Tabulated",
+    "Truncated",
+    "Uniform",
+    "Vague",
+)
 _TYPES: dict[str, Any] = {
     **FAMILIES,
     "stress-strength": StressStrength,
@@ -100,7 +110,8 @@ def read(path: FilePath) -> Contents:
                 )
             if (version := int(tree.attrs["withstand_format"])) > FORMAT:
                 raise WithstandError(
-                    f"{path}: saved in format {version}, but this release reads up to format {FORMAT}. Upgrade Withstand."
+                    f"{path}: saved in format {version}, but this release reads up to format {FORMAT}. "
+                    "Upgrade Withstand."
                 )
             if (
                 tree.nbytes > 8 * limits.FILE_BYTES

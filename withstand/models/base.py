@@ -85,16 +85,17 @@ class Model(Displayed):
 
     def _known(self) -> Params:
         terms = self._terms({})
-        if missing := list(self._reported(self._anywhere(terms))):
+        if any(term.free for term in terms):
             raise WithstandError(
-                f"This needs a fully known model, but {listing(missing)} is not known. Give a value, or fit the "
-                "model to data."
+                f"This needs a fully known model, but there is no value for: {self._missing(terms)}. Give "
+                "them, or fit the model to data."
             )
         return self._assemble(terms, [], {})
 
-    def _anywhere(self, terms: list[Term]) -> Params:
+    def _missing(self, terms: list[Term]) -> str:
         constants = {prefix + key: 0.0 for prefix in self._sides() for key in Summary({}).constants}
-        return self._assemble(terms, [0.0] * len(terms), constants)
+        names = self._reported(self._assemble(terms, [0.0] * len(terms), constants))
+        return listing(name for name in names if not (name.endswith("rate") and name[:-4] + "scale" in names))
 
     def _assemble(
         self, terms: list[Term], linked: list[Value], constants: Params, ops: Ops = NUMPY
@@ -108,7 +109,7 @@ class Model(Displayed):
 
     def _reported(self, params: Params, ops: Ops = NUMPY) -> dict[str, tuple[Value, Domain]]:
         """Each unknown parameter under its public name: its value on the unbounded axis, and its domain."""
-        from_sides = {}
+        from_sides: dict[str, tuple[Value, Domain]] = {}
         for prefix, side in self._sides().items():
             from_sides |= {
                 prefix + name: item for name, item in side._unknowns(local(params, prefix), ops).items()
@@ -133,6 +134,9 @@ class Model(Displayed):
     @abstractmethod
     def _sides(self) -> dict[str, "Component"]:
         """The models of the data and of the stress, by the prefix of their parameters."""
+
+    @abstractmethod
+    def _with_sides(self, sides: dict[str, "Component"]) -> "Model": ...
 
     @abstractmethod
     def _terms(self, summaries: dict[str, Summary]) -> list[Term]:
@@ -187,6 +191,12 @@ class Component(Model):
 
     def _sides(self) -> dict[str, "Component"]:
         return {"": self}
+
+    def _with_sides(self, sides: dict[str, "Component"]) -> Model:
+        return sides[""]
+
+    def _with(self, parameters: dict[str, Parameter]) -> Self:
+        return replace(self, **parameters)
 
     def _without_priors(self) -> Self:
         cleared = {

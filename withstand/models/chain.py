@@ -4,6 +4,7 @@ On the clock u = t^shape, both components run until 1 fails alone, 2 fails alone
 The survivor then fails at a rate of its own.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +31,7 @@ class Chain(NamedTuple):
 
     def per_row(self, ops: Ops) -> "Chain":
         alone, after = (tuple(ops.per_row(rate) for rate in rates) for rates in (self.alone, self.after))
-        return Chain(alone, ops.per_row(self.together), after)  # type: ignore[arg-type]
+        return Chain(alone, ops.per_row(self.together), after)
 
     def log_lone_survivor(self, survivor: int, log_clock: Value, ops: Ops = NUMPY) -> Value:
         """The log chance that the other fails first and this one outlasts the clock: log(a_j B(a, b, u))."""
@@ -102,7 +103,8 @@ def _two_waits(log_x: Value, log_y: Value) -> Value:
     return special.gammainc(2, low) + low * np.exp(-low) * rest
 
 
-class Rows(NamedTuple):
+@dataclass(frozen=True)
+class Rows:
     """Pairs sorted into the earlier and the later observation. At equal times a failure comes first."""
 
     early: Array

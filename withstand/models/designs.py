@@ -74,8 +74,8 @@ class Design:
         special = (self.replaced > 0) + (self.removals is not None)
         if special and (special > 1 or self.failures is None or not self.failure_terminated):
             raise WithstandError(
-                "Replacement and progressive tests end at a stated number of failures, and cannot be combined "
-                "with each other, an end time or random censoring."
+                "Replacement and progressive tests end at a stated number of failures, and cannot be "
+                "combined with each other, an end time or random censoring."
             )
 
     @property

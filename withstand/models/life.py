@@ -176,8 +176,9 @@ class LifeModel(Component):
             )
         if data.replacement is not None and not data.replacement.ages_known and not self._memoryless:
             data.origin.fail(
-                "unless the shape is 1, the ages of new replacements depend on where each failure happened. Give "
-                "the positions (a position column, or positions=); or, if each replacement was as old as the unit "
+                "unless the shape is 1, the ages of new replacements depend on where each failure "
+                "happened. Give the positions (a position column, or positions=); or, if each replacement "
+                "was as old as the unit "
                 'it replaced, use --replacement same-age (replacement="same-age").'
             )
         return data
@@ -206,7 +207,7 @@ class LifeModel(Component):
             total = total + (arrays["between_weights"] * between).sum(-1)
         return total
 
-    def _log_likelihood_rows(self, params: Params, data: Any, rows: slice) -> Array:
+    def _log_likelihood_rows(self, params: Params, data: Any, rows: slice) -> Value:
         wide = {key: NUMPY.per_row(params[key]) for key in ("log_slope", "location")}
         y, low = self._axis(data.times[rows]), self._lower_ends(data)[rows]
         score = self._score(wide, y)

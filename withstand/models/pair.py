@@ -24,7 +24,8 @@ from withstand.priors.distributions import Beta, Gamma, LogNormal, Prior, Vague
 from withstand.systems import Question, pair_system
 
 # 1/rate on each rate is improper as soon as one kind of failure is missing, which is common. So the default
-# is 1/rate on their total, with Dirichlet shares. This alpha balances the two tails' coverage at ten failures.
+# is 1/rate on their total, with Dirichlet shares. This alpha balances the two tails' coverage at ten
+# failures.
 SHARE_ALPHA = 2 / 3
 DEFAULT_SHARES = {"split": Beta(SHARE_ALPHA, SHARE_ALPHA), "share": Beta(SHARE_ALPHA, 2 * SHARE_ALPHA)}
 # For a rate left out while another is stated.
@@ -174,15 +175,15 @@ class PairModel(Component):
     def _checked(self, data: Observations) -> Pairs:
         if not isinstance(data, Pairs):
             data.origin.fail(
-                f"the {self.name} model needs two times in each row, but one was read. Name both with --columns A,B, "
-                "or use a model for single units."
+                f"the {self.name} model needs two times in each row, but one was read. Name both with "
+                "--columns A,B, or use a model for single units."
             )
         if data.ties and (not self.allows_ties or self._rates["rate_12"] == 0):
-            rows = listing(data.origin.row(index) for index in np.flatnonzero(data._tied))
+            rows = listing(data.origin.row(index) for index in np.flatnonzero(data._tied).tolist())
             data.origin.fail(
-                f"both components fail at the same time in rows {rows}, which this {self.name} model gives no "
-                "chance. Use marshall-olkin or proschan-sullo with rate_12 above 0, which allow ties; if the ties "
-                "come from rounding, enter the times more finely."
+                f"both components fail at the same time in rows {rows}, which this {self.name} model gives "
+                "no chance. Use marshall-olkin or proschan-sullo with rate_12 above 0, which allow ties; "
+                "if the ties come from rounding, enter the times more finely."
             )
         return data
 

@@ -156,8 +156,8 @@ class Problem:
     def require_something_to_estimate(self) -> None:
         if not self.free:
             raise WithstandError(
-                "Every parameter is known, so there is nothing to estimate. Leave one out, or ask the model itself: "
-                "model.reliability(...)."
+                "Every parameter is known, so there is nothing to estimate. Leave one out, or ask the "
+                "model itself: model.reliability(...)."
             )
         for prefix, side in self.sides.items():
             shared = isinstance(self.model, StressStrength) and self.model.common_shape and self.data
@@ -174,8 +174,9 @@ class Problem:
                     ("stress data", "--stress FILE or stress=") if prefix else ("test results", "DATA")
                 )
                 raise WithstandError(
-                    f"There are no {what}, and {listing(prefix + name for name in names)} is neither known nor given "
-                    f"a prior. Pass data ({how}), or fix values with --set {prefix}{names[-1]}=VALUE."
+                    f"There are no {what}, and {listing(prefix + name for name in names)} is neither known "
+                    f"nor given a prior. Pass data ({how}), or fix values with --set "
+                    f"{prefix}{names[-1]}=VALUE."
                 )
 
     def require_proper_posterior(self) -> None:

@@ -46,8 +46,8 @@ class StressStrength(Model):
     def __post_init__(self) -> None:
         if not isinstance(self.strength, Component) or not isinstance(self.stress, LifeModel):
             raise WithstandError(
-                "StressStrength takes a model for the strength and a single-component model for the stress, as in "
-                "StressStrength(strength=Weibull(), stress=Normal())."
+                "StressStrength takes a model for the strength and a single-component model for the "
+                "stress, as in StressStrength(strength=Weibull(), stress=Normal())."
             )
         if self.strength._pool or self.stress._pool:
             raise WithstandError("Pooled priors belong to the whole model. Apply them to the StressStrength.")
@@ -56,8 +56,8 @@ class StressStrength(Model):
         name = self.strength.slope_name
         if name != self.stress.slope_name:
             raise WithstandError(
-                f"A {self.strength.name} strength and a {self.stress.name} stress have no shape in common. Use the "
-                "same family for both, or leave out --common-shape."
+                f"A {self.strength.name} strength and a {self.stress.name} stress have no shape in common. "
+                "Use the same family for both, or leave out --common-shape."
             )
         if name is not None:
             own, other = getattr(self.strength, name), getattr(self.stress, name)
@@ -86,6 +86,9 @@ class StressStrength(Model):
     def _sides(self) -> dict[str, Component]:
         return {"": self.strength, STRESS: self.stress}
 
+    def _with_sides(self, sides: dict[str, Any]) -> Model:
+        return replace(self, strength=sides[""], stress=sides[STRESS])
+
     def _without_priors(self) -> Self:
         sides = self.strength._without_priors(), self.stress._without_priors()
         return type(self)(*sides, self.common_shape)
@@ -112,8 +115,8 @@ class StressStrength(Model):
     def _question(self, time: object, system: object, **options: bool) -> Question:
         if time is not None:
             raise WithstandError(
-                "A stress-strength model has no mission time: the stress is the question. Leave out the time, or "
-                "the stress."
+                "A stress-strength model has no mission time: the stress is the question. Leave out the "
+                "time, or the stress."
             )
         return Question(self.strength._system(system, options), None, **options)
 

@@ -131,9 +131,13 @@ class Term:
 def stated(name: str, key: str, given: float | Prior, link: Domain, line: Line = same, **rest: Value) -> Term:
     """The term for a value or prior that the user gave directly."""
     improper = isinstance(given, Prior) and not given.proper
-    if improper and rest.get("hazard_at") is None and (link == REAL or given.as_gamma != (0, 0)):  # type: ignore[union-attr]
+    harmless = rest.get("hazard_at") or (
+        link != REAL and isinstance(given, Prior) and given.as_gamma == (0, 0)
+    )
+    if improper and not harmless:
         raise WithstandError(
-            f"The improper prior {given} suits a rate, but not {name}. Use a proper prior, or leave {name} out."
+            f"The improper prior {given} suits a rate, but not {name}. Use a proper prior, or leave {name} "
+            "out."
         )
     text = f"{name} ~ {given}" if isinstance(given, Prior) else f"{name} = {given:.10g}"
     return Term(name, key, given, link, line, text, **rest)

@@ -207,12 +207,15 @@ class EarlierTest:
             raise WithstandError("An earlier test must be a Sample. For a fit, pass fit.data.")
 
     def __str__(self) -> str:
-        return f"an earlier test of {counted(self.sample.units, 'unit')} with {counted(self.sample.failures, 'failure')}"
+        return (
+            f"an earlier test of {counted(self.sample.units, 'unit')} with "
+            f"{counted(self.sample.failures, 'failure')}"
+        )
 
 
 @dataclass(frozen=True)
 class Stated:
-    """A prior for a parameter, given outright. With ``time``, a rate's prior is for its hazard at that time."""
+    """A prior for a parameter, given outright. With ``time``, it is for a rate's hazard then."""
 
     parameter: str
     prior: Any

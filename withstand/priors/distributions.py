@@ -302,8 +302,8 @@ class Truncated(Prior):
         )
         if not self._ends[1] - self._ends[0] > 1e-6:
             raise WithstandError(
-                f"The prior {self.prior} has next to no mass between {self.lower:g} and {self.upper:g}, where the "
-                "parameter must lie. Check its arguments."
+                f"The prior {self.prior} has next to no mass between {self.lower:g} and {self.upper:g}, "
+                "where the parameter must lie. Check its arguments."
             )
 
     @property
@@ -389,4 +389,5 @@ class Flat(Prior):
     def cdf(self, x: Value) -> Value:
         raise Unavailable("the default prior is improper, so it has no quantiles and cannot be drawn from")
 
-    quantile = cdf
+    def quantile(self, p: Value) -> Value:
+        return self.cdf(p)

@@ -3,7 +3,7 @@
 import tomllib
 from collections.abc import Sequence
 from dataclasses import MISSING, fields
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import tomli_w
@@ -16,16 +16,24 @@ from withstand.priors import distributions as own
 from withstand.priors.beliefs import TOPICS, Belief, EarlierTest, Expert, Judgement, Stated, Worth
 
 FORMAT = 1
+_T = TypeVar("_T")
 _HEADER = """\
 # Beliefs for Withstand: pass this file with --prior. You may edit it; priors are fitted to it on each use.
 # A range holds the quantity with probability `mass`, and is as likely to be too low as too high.
 
 """
 _DISTRIBUTIONS: dict[str, Any] = {
-    "beta": own.Beta, "exponential": own.Exponential, "gamma": own.Gamma, "half-normal": own.HalfNormal,
-    "inverse-gamma": own.InverseGamma, "lognormal": own.LogNormal, "normal": own.Normal, "student-t": own.StudentT,
-    "uniform": own.Uniform, "vague": own.Vague,
-}  # fmt: skip
+    "beta": own.Beta,
+    "exponential": own.Exponential,
+    "gamma": own.Gamma,
+    "half-normal": own.HalfNormal,
+    "inverse-gamma": own.InverseGamma,
+    "lognormal": own.LogNormal,
+    "normal": own.Normal,
+    "student-t": own.StudentT,
+    "uniform": own.Uniform,
+    "vague": own.Vague,
+}
 _TEST_COLUMNS = ("times", "failed", "count", "start", "continued")
 
 
@@ -53,7 +61,8 @@ def loads(content: bytes, source: str) -> list[Expert]:
     version = table.get("format")
     if type(version) is int and version > FORMAT:
         raise WithstandError(
-            f"{source}: written in format {version}, but this release reads up to {FORMAT}. Upgrade Withstand."
+            f"{source}: written in format {version}, but this release reads up to {FORMAT}. Upgrade "
+            "Withstand."
         )
     _only(table, ("format", "expert"), source)
     if version != FORMAT:
@@ -126,17 +135,17 @@ def _judgement(table: dict[str, Any]) -> Judgement:
     if about not in subjects:
         raise unknown_name("value of about", about, subjects)
     if about in TOPICS:
-        return _built(Belief, table)  # type: ignore[no-any-return]
+        return _built(Belief, table)
     del table["about"]
     if about == "worth":
-        return _built(Worth, table)  # type: ignore[no-any-return]
+        return _built(Worth, table)
     if about == "earlier-test":
         return EarlierTest(_earlier_sample(table), why=table.get("why", ""))
     name = table.pop("distribution", None)
     if not isinstance(name, str) or name not in _DISTRIBUTIONS:
         raise unknown_name("distribution", name, _DISTRIBUTIONS)
     outer = {key: table.pop(key) for key in ("parameter", "time", "why") if key in table}
-    return _built(Stated, outer | {"prior": _built(_DISTRIBUTIONS[name], table)})  # type: ignore[no-any-return]
+    return _built(Stated, outer | {"prior": _built(_DISTRIBUTIONS[name], table)})
 
 
 def _earlier_sample(table: dict[str, Any]) -> Sample:
@@ -163,9 +172,10 @@ def _earlier_sample(table: dict[str, Any]) -> Sample:
     return sample
 
 
-def _built(kind: Any, table: dict[str, Any]) -> Any:
-    _only(table, [field.name for field in fields(kind)])
-    for field in fields(kind):
+def _built(kind: type[_T], table: dict[str, Any]) -> _T:
+    declared = fields(cast(Any, kind))
+    _only(table, [field.name for field in declared])
+    for field in declared:
         if field.default is MISSING and field.name not in table:
             raise WithstandError(f"{field.name} is missing. Add it.")
     return kind(**table)

@@ -5,8 +5,10 @@ from collections.abc import Callable
 import numpy as np
 from scipy import optimize, special
 
+from withstand.errors import Unavailable
 from withstand.numerics.domains import POSITIVE, REAL, UNIT, Domain
 from withstand.numerics.ops import Array, Value
+from withstand.numerics.roots import root
 from withstand.priors.distributions import Beta, Gamma, InverseGamma, LogNormal, Normal, Prior
 
 Family = type[Normal] | type[LogNormal] | type[Gamma] | type[InverseGamma] | type[Beta]
@@ -21,7 +23,7 @@ _DOMAINS: dict[Family, Domain] = {
 
 def member(family: Family, centre: float, log_spread: float) -> Prior:
     """The member with roughly this centre and spread on its unbounded axis."""
-    spread = float(np.exp(np.clip(log_spread, -700, 700)))
+    spread = float(np.exp(np.clip(log_spread, -600, 600)))
     if family is Normal or family is LogNormal:
         return family(centre, spread)
     spread, ratio = np.clip(spread, 1e-7, 100), float(np.exp(np.clip(centre, -600, 600)))
@@ -45,7 +47,9 @@ def solve(chances: Callable[[Array], Value], probabilities: Array, size: int) ->
     """Steps from a first guess that bring ``chances`` closest to ``probabilities``, on the probit scale."""
 
     def misses(steps: Array) -> Value:
-        return special.ndtri(np.clip(chances(steps), 1e-300, 1 - 1e-16)) - special.ndtri(probabilities)
+        return special.ndtri(np.clip(np.nan_to_num(chances(steps)), 1e-300, 1 - 1e-16)) - special.ndtri(
+            probabilities
+        )
 
     return np.asarray(
         optimize.least_squares(misses, np.zeros(size), xtol=1e-14, ftol=1e-14, gtol=1e-13, max_nfev=150).x
@@ -60,7 +64,21 @@ def match(family: Family, lines: Array, probabilities: Array, weights: Array | N
     rows, shares = (lines[:, None], np.ones(1)) if weights is None else (lines, weights)
     centre, log_spread = first_guess(rows[:, shares.argmax()], probabilities)
 
-    def prior(steps: Array) -> Prior:
+    def prior(steps: Value) -> Prior:
         return member(family, centre + np.exp(log_spread) * steps[0], log_spread + steps[1])
 
-    return prior(solve(lambda steps: below(prior(steps), rows) @ shares, probabilities, 2))
+    def misses(steps: Value) -> Value:
+        return below(prior(steps), rows) @ shares - probabilities
+
+    def placed(widening: float) -> Array:
+        """The steps that meet the lowest point at this spread."""
+        return np.array(
+            [root(lambda shift: misses([shift, widening])[probabilities.argmin()], -1, 1), widening]
+        )
+
+    # Least squares stalls where a skewed density is flat, so bracketing first meets the two outer points.
+    try:
+        start = placed(root(lambda widening: misses(placed(widening))[probabilities.argmax()], -0.5, 0.5))
+    except Unavailable:
+        start = np.zeros(2)
+    return prior(start + solve(lambda steps: misses(start + steps) + probabilities, probabilities, 2))

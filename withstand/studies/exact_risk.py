@@ -33,7 +33,8 @@ class ExactRisk:
     confidence: Confidence
 
     def of(self, method: str) -> dict[str, float | None]:
-        true_failure, errors = special.expit(-self.pivot.at(0.0)), {}
+        true_failure = special.expit(-self.pivot.at(0.0))
+        errors: dict[float, float] = {}
 
         def error_and_square(v: Array, rows: Array) -> Value:
             # Both integrals visit mostly the same points, and the UMVUE is costly.

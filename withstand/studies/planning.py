@@ -74,7 +74,8 @@ class Plan(Displayed):
             rows.append(
                 (
                     "consumer's risk",
-                    f"{chance(self.consumer_risk, digits=4)}: the chance of passing if the requirement is only just missed",
+                    f"{chance(self.consumer_risk, digits=4)}: the chance of passing if the requirement is "
+                    "only just missed",
                 )
             )
         if self.assurance is not None:
@@ -84,7 +85,8 @@ class Plan(Displayed):
             rows.append(
                 (
                     "posterior risk",
-                    f"{chance(self.posterior_risk, digits=4)}: the chance that the requirement is missed although the test passes",
+                    f"{chance(self.posterior_risk, digits=4)}: the chance that the requirement is missed "
+                    "although the test passes",
                 )
             )
         if self.classical:
@@ -163,7 +165,7 @@ def plan(
     if beliefs is None:
         assert classical is not None
         n, stretch = classical
-        extra = {}
+        extra: dict[str, Any] = {}
     else:
         n, stretch = solved(
             lambda n, s: beliefs.missed_given(_exactly(n, failures), s)[0], failures + (failures > 0)
@@ -184,7 +186,7 @@ def plan(
         float(special.expit(log_odds)),
         risk_at_limit,
         **extra,
-    )  # type: ignore[arg-type]
+    )
 
 
 def _solve(
@@ -228,7 +230,7 @@ def _exactly(units: int, failures: int) -> Outcome:
 
 
 class _Beliefs:
-    """The prior as slices over the shape, each with the law of the log cumulative hazard at the mission time."""
+    """The prior as slices over the shape, each with the law of the mission's log cumulative hazard."""
 
     def __init__(self, prior: Any, shape: float | None, mission: float, limit: float) -> None:
         if isinstance(prior, Model) and shape is not None:

@@ -22,7 +22,7 @@ class Study(Displayed):
 
     @cached_property
     def dataset(self) -> Any:
-        """An xarray Dataset over ``method``, ``design`` and the true ``reliability``."""
+        """An xarray Dataset over ``estimator``, ``design`` and the true ``reliability``."""
         import xarray as xr
 
         axes = {
@@ -47,9 +47,10 @@ class Study(Displayed):
             for key in ("units", "failures")
         }
         attributes = {key: value for key, value in self._about.items() if value is not None}
-        return xr.Dataset(
+        dataset = xr.Dataset(
             {name: (list(axes), array) for name, array in values.items()}, axes | extra, attributes
         )
+        return dataset.rename(method="estimator")  # sel() has an argument called method
 
     def to_pandas(self) -> Any:
         """One row for each method, design and true reliability."""

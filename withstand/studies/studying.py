@@ -20,7 +20,7 @@ from withstand.models.designs import Design
 from withstand.models.life import LifeModel
 from withstand.models.problem import Problem
 from withstand.models.stress_strength import StressStrength
-from withstand.models.terms import STRESS, Params
+from withstand.models.terms import Params
 from withstand.numerics.ops import quiet
 from withstand.numerics.roots import root
 from withstand.studies import exact_risk, simulation
@@ -214,15 +214,12 @@ def _analyst(truth: Model, known: list[str]) -> Model:
         )
     for name in known:
         validate.choice("known parameter with a true value", name, given)
-    sides = {
-        prefix: replace(side, **{name: None for name in side._stated() if prefix + name not in known})  # type: ignore[arg-type]
-        for prefix, side in truth._sides().items()
-    }
-    return (
-        replace(truth, strength=sides[""], stress=sides[STRESS])
-        if isinstance(truth, StressStrength)
-        else sides[""]
-    )  # type: ignore[arg-type]
+    return truth._with_sides(
+        {
+            p: side._with({name: None for name in side._stated() if p + name not in known})
+            for p, side in truth._sides().items()
+        }
+    )
 
 
 def _true_params(truth: Model, question: Question, reliability: float | None) -> Params:
@@ -234,10 +231,9 @@ def _true_params(truth: Model, question: Question, reliability: float | None) ->
         if term.prefix == "" or all(side.positive for side in problem.sides.values())
     ]
     if len(unitless) < len(problem.free):
-        names = problem.reported(problem.known_params())
         raise WithstandError(
-            f"A study needs a true value for each of: {listing(names)}. Give them (--shape, --set NAME=VALUE); for "
-            "single components, --reliability can stand in for the scale."
+            f"A study needs a true value for each of: {truth._missing(problem.terms)}. Give them (--shape, "
+            "--set NAME=VALUE); for single components, --reliability can stand in for the scale."
         )
     if reliability is None:
         return problem.known_params()

@@ -98,20 +98,35 @@ def _sentences(table: Comparison, posterior: Posterior | None, positive_stress_o
     level = table._confidence.level
     for time in dict.fromkeys(estimate.time for estimate in table.estimates):
         first = next(estimate for estimate in table.estimates if estimate.time == time)
-        sentence = f"The reliability of {table._subject(time)} is {chance(first.reliability, first.failure_probability, 4)}"
+        sentence = (
+            f"The reliability of {table._subject(time)} is "
+            f"{chance(first.reliability, first.failure_probability, 4)}"
+        )
         if posterior is not None and first.interval == "credible":
             bound = posterior.reliability(
                 time, table.system, positive_stress_only=positive_stress_only
             )._spread.cut(1 - level, False)
-            sentence += f", and with {percent(level)} probability it is at least {chance(special.expit(bound), special.expit(-bound), 4)}"
+            sentence += (
+                f", and with {percent(level)} probability it is at least "
+                f"{chance(special.expit(bound), special.expit(-bound), 4)}"
+            )
         elif first.lower is not None:
             confidence = percent(1 - table._confidence.tail)
-            sentence += f" by the {first.method} method, and with {confidence} confidence at least {chance(first.lower, first.failure_upper, 4)}"
+            sentence += (
+                f" by the {first.method} method, and with {confidence} confidence at least "
+                f"{chance(first.lower, first.failure_upper, 4)}"
+            )
         yield sentence + "."
         if first.probability_above_target is not None:
-            yield f"The probability that it meets the requirement of {table.target:.12g} is {table._target_chance(first)}."
+            yield (
+                f"The probability that it meets the requirement of {table.target:.12g} is "
+                f"{table._target_chance(first)}."
+            )
     if not table.estimates:
-        yield "No reliability was asked for or could be given, so this report covers the model's parameters only."
+        yield (
+            "No reliability was asked for or could be given, so this report covers the model's parameters "
+            "only."
+        )
 
 
 def _figures(

@@ -231,7 +231,8 @@ class _Reading:
             if likeness == 2 and not (has_status or self.statuses or self.no_status):
                 self.origin.fail(
                     f"{column.name!r} looks like a status ({listing(sorted(column.distinct))}). Use it with "
-                    f"--status {column.name!r} and --failed-value, or say that all units failed with --status none."
+                    f"--status {column.name!r} and --failed-value, or say that all units failed with "
+                    "--status none."
                 )
             if names.list_of(column.name) == Role.SUSPENDED and not (
                 has_status or self.statuses or self.no_status

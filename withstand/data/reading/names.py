@@ -39,8 +39,9 @@ UNITS = _words(
     "h hr hrs hour hours s sec seconds min minutes d days km mi miles cycles mm n kn pa mpa gpa psi ksi"
 )
 _LIFE = _words(
-    "time times hour hours hr hrs cycle cycles megacycles kilocycles life lives lifetime lifetimes ttf duration "
-    "km miles mileage distance minutes seconds days weeks months years revolutions runtime 시간 수명 고장시간"
+    "time times hour hours hr hrs cycle cycles megacycles kilocycles life lives lifetime lifetimes ttf "
+    "duration km miles mileage distance minutes seconds days weeks months years revolutions runtime 시간 수명 "
+    "고장시간"
 )
 _FAILED = _words("failed failure failures fail fails event events dead death died broken 고장 고장여부")
 _SUSPENDED = _words(
@@ -54,7 +55,8 @@ _WHOLE_HEADINGS = {
     for role, headings in {
         Role.LIFE: "t|state end time",
         Role.VALUE: "x|y|value|values|age|data|measurement",
-        Role.START: "start|start time|left|lower|from|begin|last inspected|last inspection|interval start|lower bound",
+        Role.START: "start|start time|left|lower|from|begin|last inspected|last inspection|"
+        "interval start|lower bound",
         Role.END: "end|end time|right|upper|to|stop|interval end|upper bound",
         Role.STATUS: "f s|f or s|f c|fs|outcome|result|상태",
         Role.CODE: "c|delta|indicator|flag",

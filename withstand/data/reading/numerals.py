@@ -12,7 +12,9 @@ from withstand.numerics.ops import Array
 
 
 def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
-    grouped = rf"[1-9]\d{{0,2}}(?:[{grouping} '’_]\d{{3}})+|[1-9]\d?(?:[{grouping}]\d\d)+[{grouping}]\d{{3}}"
+    grouped = (
+        rf"[1-9]\d{{0,2}}(?:[{grouping} '\u2019_]\d{{3}})+|[1-9]\d?(?:[{grouping}]\d\d)+[{grouping}]\d{{3}}"
+    )
     return re.compile(
         rf"[+-]?(?:(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?", re.ASCII
     )
@@ -79,8 +81,8 @@ def decimal_mark(cells: Sequence[str], separator: str, origin: Origin) -> tuple[
         whole = whole or bare.isdigit()
     if len(proof) == 2:
         origin.fail(
-            f"{proof['.']!r} has a decimal point, but {proof[',']!r} has a decimal comma. Write all numbers one "
-            "way, or state the mark with --decimal."
+            f"{proof['.']!r} has a decimal point, but {proof[',']!r} has a decimal comma. Write all numbers "
+            "one way, or state the mark with --decimal."
         )
     if proof or not unsure:
         return next(iter(proof), "."), []
@@ -95,8 +97,8 @@ def _by_convention(unsure: list[str], whole: bool, separator: str, origin: Origi
     if len(marks) > 1 or not usual or (looks_grouped and separator != ","):
         fraction, integer = unsure[0].replace(",", "."), re.sub("[.,]", "", unsure[0])
         origin.fail(
-            f"{unsure[0]!r} could mean {fraction} or {integer}, and no other value settles it. State the decimal "
-            "mark with --decimal point or --decimal comma."
+            f"{unsure[0]!r} could mean {fraction} or {integer}, and no other value settles it. State the "
+            "decimal mark with --decimal point or --decimal comma."
         )
     other = "comma" if usual == "." else "point"
     return usual, [
@@ -136,4 +138,4 @@ def value_of(cell: str) -> float:
 def _value(bare: str, mark: str) -> float:
     if len(bare) >= 400 or not _STYLES[mark].fullmatch(bare):
         return np.nan
-    return float(re.sub(r"[ '’_,]" if mark == "." else r"[ '’_.]", "", bare).replace(",", "."))
+    return float(re.sub(r"[ '\u2019_,]" if mark == "." else r"[ '\u2019_.]", "", bare).replace(",", "."))

@@ -79,7 +79,8 @@ class Chooser:
             values = [numerals.value_of(cell) for cell in column.all_cells[:200]]
             if column.numeric and len(values) > 2 and sorted(set(values)) == values:
                 self.sheet.origin.fail(
-                    f"{column.name!r} could hold counts or serial numbers. Use --count {column.name} or --count none."
+                    f"{column.name!r} could hold counts or serial numbers. Use --count {column.name} or "
+                    "--count none."
                 )
             candidates += [column] if column.numeric else []
         if len(candidates) > 1:

@@ -197,8 +197,9 @@ def _gather(rows: Iterator[Row], width: int, source: str, notes: list[str]) -> t
         if len(cells) != width:
             if any(cells[width:]):
                 raise WithstandError(
-                    f"{source}, row {number}: {len(cells)} cells, but the table has {counted(width, 'column')}. "
-                    "Quote any number that holds the separator, name the extra column, or state --separator."
+                    f"{source}, row {number}: {len(cells)} cells, but the table has "
+                    f"{counted(width, 'column')}. Quote any number that holds the separator, name the extra "
+                    "column, or state --separator."
                 )
             cells = (cells + [""] * width)[:width]
         numbers.append(number)
@@ -208,8 +209,8 @@ def _gather(rows: Iterator[Row], width: int, source: str, notes: list[str]) -> t
     for index in range(max(len(flat) - 5 * width, 0), len(flat)):
         if names.fold(flat[index]).rstrip(":") in _SUMMARIES and flat[index] not in flat[: -5 * width]:
             raise WithstandError(
-                f"{source}, row {numbers[index // width]}: {flat[index]!r} marks a summary, which would be counted "
-                "as a test result. Remove the row."
+                f"{source}, row {numbers[index // width]}: {flat[index]!r} marks a summary, which would be "
+                "counted as a test result. Remove the row."
             )
     if comments:
         notes.append(f"skipped {counted(len(comments), 'comment')}: {_quote(comments)}")

@@ -84,8 +84,9 @@ def _by_convention(column: Column, values: set[str], origin: Origin) -> tuple[di
         return meaning, []
     if column.role not in (Role.FAILED, Role.SUSPENDED, Role.STATUS) or "2" in column.distinct:
         origin.fail(
-            f"tools disagree on what the values under {column.name!r} mean ({listing(sorted(column.distinct))}). "
-            "Say which one is a failure, as in --failed-value 1 or --failed-value 0."
+            f"tools disagree on what the values under {column.name!r} mean "
+            f"({listing(sorted(column.distinct))}). Say which one is a failure, as in --failed-value 1 or "
+            "--failed-value 0."
         )
     meaning |= {v: digits[v] == (column.role != Role.SUSPENDED) for v in coded}
     note = (
@@ -112,8 +113,8 @@ def _as_stated(
         )
     if len(codes) > 1 or any(word(value) for value in others - {"f"}) or word(stated) is False:
         origin.fail(
-            f"with --failed-value {stated}, {listing(sorted(others))} under {column.name!r} would all count as "
-            "suspended, which looks wrong. Recode the column to two values."
+            f"with --failed-value {stated}, {listing(sorted(others))} under {column.name!r} would all count "
+            "as suspended, which looks wrong. Recode the column to two values."
         )
     rest = f", and {listing(sorted(others))} as suspended" if others else ""
     return {value: matches(value) for value in values}, [

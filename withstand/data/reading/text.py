@@ -123,16 +123,22 @@ def _for_lone_numbers(above: list[str], lone: list[str], name: str, decimal: str
         split = [line for line in lone if separator in line]
         titles = [title.strip() for title in re.sub(r"\(.*?\)|\[.*?\]", "", heading).split(separator)]
         roles = {names.classify(title).role for title in titles} - {names.Role.OTHER}
-        named = len(titles) > 1 and names.fold(titles[-1]) not in names.UNITS
+        first, last = names.fold(titles[0]), names.fold(titles[-1])
+        with_unit = (
+            last in names.UNITS and first not in names.UNITS and names.classify(first).role in names.MEASURES
+        )
+        named = len(titles) > 1 and not with_unit  # "Time, h" is one heading
         if separator == " ":
             if split and len(titles) == 2 and len(roles) == 2:
                 return " "
-        elif len(titles) > 1 and (len(roles) > 1 or (named and (split or (len(roles) > 0 and separator != ",")))):
+        elif len(titles) > 1 and (
+            len(roles) > 1 or (named and (split or (len(roles) > 0 and separator != ",")))
+        ):
             return separator
         elif separator == "," and split and (len(titles) > 1 or not heading) and decimal is None:
             raise WithstandError(
-                f"{name}: {split[0]!r} could be one number or two columns. For one number, use --decimal comma "
-                "or --decimal point; for columns, use --separator comma."
+                f"{name}: {split[0]!r} could be one number or two columns. For one number, use --decimal "
+                "comma or --decimal point; for columns, use --separator comma."
             )
     return ""
 

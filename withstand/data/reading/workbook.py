@@ -76,7 +76,8 @@ def _cells(sheet: Any, source: str) -> Iterator[tuple[int, list[str]]]:
     for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
         if number > limits.ROWS or any(value is not None for value in values[limits.COLUMNS :]):
             raise WithstandError(
-                f"{source}: more than {limits.ROWS:,} rows or {limits.COLUMNS:,} columns. Remove what is not data."
+                f"{source}: more than {limits.ROWS:,} rows or {limits.COLUMNS:,} columns. Remove what is "
+                "not data."
             )
         if any(value is not None for value in values):
             yield number, [cell_text(value) for value in values[: limits.COLUMNS]]

@@ -71,7 +71,10 @@ def estimates(comparison: Comparison, ax: Any = None) -> Any:
         e.method + (f" at {e.time:g}" if several else "") + ("" if e.usable else " (unusable)") for e in rows
     ]
     ax.set_yticks(range(len(rows)), labels)
-    title = f"Estimates and {percent(comparison._confidence.level)} {'intervals' if comparison._confidence.two_sided else 'lower bounds'}"
+    title = (
+        f"Estimates and {percent(comparison._confidence.level)} "
+        f"{'intervals' if comparison._confidence.two_sided else 'lower bounds'}"
+    )
     ax.set(xlim=(low, high), ylim=(len(rows) - 0.4, -0.6), xlabel=_LOG_ODDS_LABEL, title=title)
     style.probability_ticks(ax.xaxis, low, high, most=6)
     return style.figure_of(ax)
@@ -86,7 +89,7 @@ def prior_posterior(
     system: str | None = None,
     positive_stress_only: bool = False,
 ) -> Any:
-    """The reliability before and after the data. An improper prior cannot be drawn, and the legend says so."""
+    """The reliability before and after the data. The legend says so if the prior is improper."""
     question, ax = (
         fit.model._question(time, system, positive_stress_only=positive_stress_only),
         style.axes(ax),
@@ -97,7 +100,7 @@ def prior_posterior(
             fit._problem.prior_draws(4_000, np.random.default_rng(0)), question
         )
     except Unavailable:
-        ax.plot([], [], " ", label="the prior is improper, so it has no curve")
+        ax.plot([], [], " ", label="prior: improper, not drawn")
     draws = {name: np.clip(values, -_FARTHEST, _FARTHEST) for name, values in draws.items()}
     ends = np.concatenate(
         [np.quantile(v, [0.002, 0.995] if name == "posterior" else [0.03, 0.95]) for name, v in draws.items()]
@@ -112,9 +115,9 @@ def prior_posterior(
         )
     ax.set(xlim=(low, high), yticks=[], ylabel="density", xlabel=_LOG_ODDS_LABEL)
     ax.set_title("Prior and posterior of the reliability" + ("" if time is None else f" at {time:g}"))
-    ax.margins(y=0.2)
+    ax.margins(y=0.25)
     style.probability_ticks(ax.xaxis, low, high, most=6)
-    ax.legend(frameon=False)
+    ax.legend(frameon=False, loc="upper center", ncols=2)
     return style.figure_of(ax)
 
 
@@ -146,7 +149,7 @@ def systems(fit: Posterior, ax: Any = None, *, time: float | None = None, larges
 
 
 def study(result: Study, ax: Any = None, *, measure: str = "mse") -> Any:
-    """A study's ``bias``, ``mse``, ``coverage`` or ``width``, over sample size or else over true reliability."""
+    """A study's ``bias``, ``mse``, ``coverage`` or ``width``, over sample size or true reliability."""
     validate.choice("measure", measure, MEASURES)
     ax, rows = style.axes(ax), [row for row in result.rows if row[measure] is not None]
     by_size = len({row["design"] for row in rows}) >= len({row["reliability"] for row in rows})

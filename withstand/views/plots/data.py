@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from withstand import validate
 from withstand.data.kaplan_meier import KaplanMeier
@@ -57,9 +57,8 @@ def probability(fit: Posterior, ax: Any = None, *, level: float = 0.95, stress: 
     if family.positive:
         ax.set_xscale("log")
         span = (grid[-1] - grid[0]) / np.log(10)
-        ax.xaxis.set_major_locator(
-            LogLocator(subs=[1] if span > 2.5 else [1, 2, 5] if span > 0.9 else np.arange(1, 10), numticks=9)
-        )
+        digits = [1] if span > 2.2 else [1, 2, 5] if span > 1 else [1, 2, 3, 5, 7]
+        ax.xaxis.set_major_locator(LogLocator(subs=digits, numticks=7) if span > 0.6 else MaxNLocator(6))
         ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
         ax.xaxis.set_minor_formatter(NullFormatter())
     ax.set(ylabel="fraction failed", title=f"{'Stress' if stress else 'Data'} on {family.name.title()} paper")
@@ -75,7 +74,7 @@ def reliability(
     level: float = 0.95,
     until: float | None = None,
 ) -> Any:
-    """Reliability against time, or against a fixed load, over the Kaplan-Meier estimate where there is one."""
+    """Reliability against time, or a fixed load, over any Kaplan-Meier estimate."""
     family, data = fit._problem.sides[""], fit._problem.data.get("")
     if data is None and until is None:
         raise Unavailable("without data, the curve needs until=")
@@ -88,7 +87,7 @@ def reliability(
     )
     if data is not None and structure in (System(), "series", "component-1", "component-2"):
         with suppress(Unavailable):  # inspection data have no Kaplan-Meier estimate
-            sample: Any = data._lifetimes(str(structure)) if isinstance(data, Pairs) else data
+            sample = data._lifetimes(str(structure))
             steps = KaplanMeier.of(sample)
             at = np.concatenate([[start], steps.times[style.thinned(len(steps.times))], [sample.latest]])
             ax.step(at, steps.at(at)[0], where="post", color=INK, linewidth=1.1, label="Kaplan-Meier")
@@ -116,7 +115,7 @@ def prior(elicited: Elicited, ax: Any = None, *, level: float = 0.9) -> Any:
 
 @quiet
 def interference(fit: Posterior, ax: Any = None) -> Any:
-    """The predictive densities of stress and of one component's strength. Failures come from their overlap."""
+    """The predictive densities of stress and of one component's strength, and their overlap."""
     model = fit.model
     if not isinstance(model, StressStrength):
         raise WithstandError("This plot needs a stress-strength fit.")
@@ -136,7 +135,7 @@ def interference(fit: Posterior, ax: Any = None) -> Any:
     # Each density gets its own share of the points, since one may be far narrower than the other.
     edges = np.unique(
         np.concatenate(
-            [np.linspace(*style.padded(min(ends), max(ends), 0.04), 200), np.linspace(*ends[:2], 100)]
+            [np.linspace(*style.padded(min(ends), max(ends), 0.04), 200), np.linspace(ends[0], ends[1], 100)]
         )
     )
 

@@ -18,7 +18,7 @@ def trace(fit: Fit, axes: Any = None) -> Any:
 
 
 def rank(fit: Fit, axes: Any = None) -> Any:
-    """How each chain's ranks differ from uniform, on one of ``axes`` per parameter. Healthy chains stay near 0."""
+    """How each chain's ranks differ from uniform, on one of ``axes`` per parameter."""
     return _plot("plot_rank", fit, axes, "fractional rank")
 
 

@@ -1,0 +1,111 @@
+"""Paths, reference values and independent oracles that several test files use."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import withstand as ws
+
+ROOT = Path(__file__).resolve().parent.parent
+EXAMPLES = ROOT / "examples"
+STORED = ROOT / "tests/stored"
+REFERENCE = json.loads((ROOT / "tests/reference.json").read_text())
+PAIR_FAMILIES = {
+    family.name: family for family in (ws.MarshallOlkin, ws.BlockBasu, ws.Freund, ws.ProschanSullo)
+}
+
+
+def shared(name):
+    """Real data that may not be copied into the project."""
+    path = ROOT.parent / "shared/data" / f"{name}.csv"
+    if not path.exists():
+        pytest.skip("the real data sets are not in ../shared/data")
+    return path
+
+
+def fibres():
+    return [ws.read(shared("carbon_fibre"), where={"gauge_mm": gauge}) for gauge in (10, 20)]
+
+
+def retinopathy():
+    return ws.read(shared("diabetic_retinopathy"), columns="months_treated,months_control")
+
+
+def exposed(failures, exposure):
+    """A complete exponential sample with these sufficient statistics."""
+    return ws.Sample([exposure / failures], count=[failures])
+
+
+def system_of(case):
+    return f"{case['s']}-of-{case['k']}"
+
+
+def parameters(table, method="mle"):
+    return {each.name: each for each in (*table.parameters, *table.derived) if each.method == method}
+
+
+def values(table, method="mle"):
+    return {name: each.value for name, each in parameters(table, method).items()}
+
+
+def reason(table, method):
+    return next(each.reason for each in table.unavailable if each.method == method)
+
+
+def frozen(model):
+    """SciPy's version of a fully known model."""
+    match model.name:
+        case "weibull":
+            return stats.weibull_min(model.shape, scale=model.scale)
+        case "exponential":
+            return stats.expon(scale=1 / model.rate)
+        case "lognormal":
+            return stats.lognorm(model.sigma, scale=np.exp(model.mu))
+    return stats.norm(model.mean, model.sd)
+
+
+def scipy_log_likelihood(law, sample):
+    """The parameters of ``law`` may be arrays whose last axis has length 1."""
+    rows = np.where(sample.failed, law.logpdf(sample.times), law.logsf(sample.times))
+    rows = rows - np.where(sample.continued, law.logsf(sample.times), 0)
+    found = ~np.isnan(sample.start)
+    if found.any():
+        with np.errstate(all="ignore"):
+            rows = np.where(found, np.log(law.cdf(sample.times) - law.cdf(sample.start)), rows)
+    return rows @ sample.count
+
+
+def numpy_log_likelihood(model, data):
+    from withstand.models.problem import Problem
+
+    problem = Problem.of(model, data)
+    with np.errstate(all="ignore"):
+        return float(problem.log_likelihood(problem.known_params()))
+
+
+def pymc_log_likelihood(model, data):
+    """Evaluated by PyTensor's Python back end, which needs no compiler."""
+    from pytensor.compile.mode import Mode
+
+    with np.errstate(all="ignore"):
+        return float(ws.pymc_model(model, data)["likelihood"].eval(mode=Mode(linker="py", optimizer=None)))
+
+
+def assert_share(hits, expected, errors=4.5):
+    """An observed frequency lies within a few standard errors of its probability."""
+    assert abs(np.mean(hits) - expected) <= errors * np.sqrt(expected * (1 - expected) / np.size(hits))
+
+
+def prior_draws(model, size=4000):
+    """Draws of each parameter from the PyMC model's own random variables."""
+    from pytensor.compile.mode import Mode
+
+    from withstand.inference.stack import pm
+
+    graph = ws.pymc_model(model)
+    variables = [*graph.free_RVs, *graph.deterministics]
+    draws = pm.draw(variables, size, random_seed=1, mode=Mode(linker="py", optimizer=None))
+    return {variable.name: values for variable, values in zip(variables, draws, strict=True)}

@@ -1,0 +1,152 @@
+"""One contract for every single-component family, against SciPy."""
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import integrate, stats
+from support import (
+    assert_share,
+    frozen,
+    numpy_log_likelihood,
+    pymc_log_likelihood,
+    scipy_log_likelihood,
+)
+
+import withstand as ws
+from withstand.models.exposure import exposure_arrays, log_exposure
+from withstand.models.registry import FAMILIES
+
+KNOWN = [ws.Weibull(1.7, 9), ws.Exponential(0.12), ws.Lognormal(1.9, 0.7), ws.Normal(8, 3)]
+SAMPLES = {
+    "censored": ws.Sample([2, 5, 7, 11, 13, 0], [1, 0, 1, 1, 0, 0], [1, 3, 2, 1, 4, 1]),
+    "same-age": ws.Sample.partial_replacement([2, 5, 7, 11], 4, 2, replacement="same-age"),
+    "inspected": ws.Sample.inspected([None, 3, 6, 9, 12], [3, 6, 6, 12, None], [2, 3, 1, 2, 4]),
+}
+each_family = pytest.mark.parametrize("model", KNOWN, ids=lambda model: model.name)
+
+
+def test_every_family_is_under_contract():
+    from support import PAIR_FAMILIES
+
+    assert set(FAMILIES) == {model.name for model in KNOWN} | set(PAIR_FAMILIES)
+
+
+@each_family
+def test_a_known_model_evaluates(model):
+    law = frozen(model)
+    assert model.reliability([4, 9], "2-of-5") == approx(stats.binom.sf(1, 5, law.sf([4, 9])))
+    assert model.failure_probability(1e-9, "1-of-3") == approx(law.cdf(1e-9) ** 3, rel=1e-9, abs=0)
+    assert (model.mean_life(), model.b_life(5)) == approx((law.mean(), law.ppf(0.05)))
+    assert stats.kstest(model.simulate(2000, seed=1).times, law.cdf).pvalue > 1e-3
+
+
+@each_family
+@pytest.mark.parametrize("layout", SAMPLES)
+def test_likelihoods_agree(model, layout):
+    sample = SAMPLES[layout]
+    expected = scipy_log_likelihood(frozen(model), sample)
+    with np.errstate(all="ignore"):
+        by_row = model._log_likelihood_rows(model._known(), sample, slice(None)) @ sample.count
+    assert [numpy_log_likelihood(model, sample), pymc_log_likelihood(model, sample), by_row] == approx(
+        [expected] * 3, abs=1e-10
+    )
+
+
+@each_family
+def test_many_rows_are_condensed_without_loss(model):
+    sample = model.simulate(30_000, seed=2, censoring=ws.Exponential(0.1))
+    assert numpy_log_likelihood(model, sample) == approx(
+        scipy_log_likelihood(frozen(model), sample), abs=1e-7
+    )
+
+
+def test_condensed_exposure_holds_for_every_shape():
+    rng = np.random.default_rng(3)
+    points, weights = 5 * rng.standard_t(3, 50_000), rng.integers(1, 100, 50_000).astype(float)
+    arrays = exposure_arrays("age", points, weights)
+    assert len(arrays["age_gaps"]) < 300
+    for shape in np.geomspace(1e-4, 1e4, 33):
+        direct = np.log(weights @ np.exp(shape * (points - points.max())))
+        assert log_exposure(arrays, "age", shape, points.max()) == approx(direct, abs=1e-12)
+
+
+@each_family
+@pytest.mark.parametrize(
+    "stress", [ws.Weibull(0.6, 3), ws.Lognormal(1, 1.5), ws.Normal(2, 4)], ids=lambda m: m.name
+)
+def test_any_strength_under_any_stress(model, stress):
+    strength, load = frozen(model), frozen(stress)
+    expected = integrate.quad(
+        lambda p: stats.binom.sf(1, 3, strength.sf(load.ppf(p))),
+        0,
+        1,
+        points=[load.cdf(0), load.cdf(8)],
+        epsabs=1e-11,
+    )[0]
+    assert ws.StressStrength(model, stress).reliability(system="2-of-3") == approx(expected, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("strength", "stress", "expected"),
+    [
+        (ws.Weibull(3, 250), ws.Lognormal(5.07, 3), "4.65726e-01"),
+        (ws.Weibull(0.7, 1000), ws.Weibull(0.7, 100), "1.66338e-01"),
+        (ws.Normal(300, 20), ws.Normal(20, 20), "2.09191e-23"),
+    ],
+)
+def test_known_failure_probabilities(strength, stress, expected):
+    assert f"{ws.StressStrength(strength, stress).failure_probability():.5e}" == expected
+
+
+@pytest.mark.parametrize(("gap", "spread"), [(30, 1e-4), (1e5, 1e4), (-25, 1), (0.3, 1e-6), (50, 1.3)])
+def test_interference_of_very_unlike_distributions(gap, spread):
+    model = ws.StressStrength(ws.Normal(gap, spread), ws.Normal(0, 1))
+    margin = gap / np.hypot(1, spread)
+    assert [model.reliability(), model.failure_probability()] == approx(
+        stats.norm.cdf([margin, -margin]), rel=1e-7, abs=0
+    )
+
+
+@pytest.mark.parametrize("shape", [0.7, 1, 2])
+@pytest.mark.parametrize(
+    "design",
+    [
+        ws.Design(10, failures=10, replaced=5),
+        ws.Design(10, failures=10, replaced=5, replacement="same-age"),
+        ws.Design(3, failures=10, replaced=9),
+        ws.Design(15, removals=[2, 0, 0, 0, 1, 0, 0, 0, 0, 2]),
+    ],
+    ids=str,
+)
+def test_rate_times_exposure_is_gamma(design, shape):
+    samples = (ws.Weibull(shape, rate=0.3).simulate(design, seed) for seed in range(500))
+    pivots = [0.3 * (sample.count * ~sample.continued) @ sample.times**shape for sample in samples]
+    assert stats.kstest(pivots, stats.gamma(10).cdf).pvalue > 1e-3
+
+
+def test_time_and_random_censoring():
+    sample = ws.Exponential(1).simulate(20_000, seed=4, end_time=2, censoring=ws.Exponential(0.5))
+    assert_share(sample.failed, (1 - np.exp(-3)) / 1.5)
+    assert not sample.failure_terminated
+
+
+@pytest.mark.parametrize(
+    ("build", "message"),
+    [
+        (lambda: ws.Weibull(shape=-1), "above 0"),
+        (lambda: ws.Weibull(scale=1, rate=1), "only one"),
+        (lambda: ws.Normal(mean="high"), "must be a number"),
+        (lambda: ws.Weibull(2).reliability(1), "no value for: scale"),
+        (lambda: ws.Weibull(2, 1).reliability(1, "5-of-4"), "cannot exist"),
+        (lambda: ws.Weibull(2, 1).reliability(1, "1-of-5000"), "limit"),
+        (lambda: ws.Weibull(2, 1).reliability(-1), "shorter than 0"),
+        (lambda: ws.StressStrength(ws.Weibull(2), ws.Weibull(3), common_shape=True), "both 2.0 and 3.0"),
+        (lambda: ws.StressStrength(ws.Weibull(), ws.Normal(), common_shape=True), "no shape in common"),
+        (lambda: ws.compare(ws.StressStrength(ws.Weibull(), ws.Normal()), [1, 2]), "no stress data"),
+        (lambda: ws.compare(ws.Weibull(), [1, 2], stress=[1, 2]), "StressStrength"),
+        (lambda: ws.compare(ws.Weibull(), [1, 2], time=1, level=95), "write 0.95"),
+    ],
+)
+def test_bad_models_and_questions(build, message):
+    with pytest.raises(ws.WithstandError, match=message):
+        build()

@@ -1,0 +1,184 @@
+"""NUTS on the real PyMC models. Tests share model structures where they can, since each needs compiling."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import stats
+from support import assert_share, fibres, retinopathy, shared
+
+import withstand as ws
+from withstand import priors
+from withstand.inference import diagnostics
+from withstand.inference.fitting import SamplerWarning
+from withstand.priors import Belief, Expert
+
+pytestmark = pytest.mark.filterwarnings("error::withstand.inference.fitting.SamplerWarning")
+INSPECTED = ws.Sample.inspected([None, 11, 21, 26, 31], [10, 20, 25, 30, None], [50, 25, 15, 9, 1])
+
+
+def assert_matches_exact(fit, **question):
+    assert [(check.name, check.passed) for check in fit.checks] == [
+        (name, True) for name in ("r-hat", "ess", "divergences", "exact-posterior")
+    ]
+    sampled, exact = (
+        fit.reliability(**question),
+        ws.bayes(fit.model, fit.data, fit.stress).reliability(**question),
+    )
+    assert sampled.value == approx(
+        exact.value, abs=4.5 * np.hypot(sampled.monte_carlo_error, exact.monte_carlo_error or 0)
+    )
+
+
+@pytest.mark.parametrize(
+    "model", [ws.Weibull(), ws.Exponential(), ws.Lognormal(), ws.Normal()], ids=lambda m: m.name
+)
+def test_single_families_on_real_data(model, pumps):
+    assert_matches_exact(ws.fit(model, pumps, seed=1), time=1500, system="2-of-4")
+    data_sets = [
+        ws.read(shared(name)) for name in ("ball_bearings", "shock_absorber", "generator_fan", "bearing_cage")
+    ]
+    for data in (*data_sets, *fibres(), ws.read(shared("insulating_fluid"), where={"voltage_kv": 34})):
+        assert_matches_exact(ws.fit(model, data, seed=1), time=data.latest / 2)
+
+
+@pytest.mark.parametrize(
+    "sample",
+    [
+        ws.Sample([500, 1000], [1, 0], [1, 9]),
+        ws.Sample([13760, 13467, 12011, 7798, 7928], [1, 0, 0, 0, 0]),
+        ws.Sample([700.0] * 5),
+        ws.Sample.partial_replacement([300, 500, 900, 950], 4, 2, [2, 1, 2, 3]),
+        ws.Sample([100, 200, 300], [1, 1, 0], [1e9, 2e9, 5e9]),
+        INSPECTED,
+    ],
+    ids=["one failure", "last fails", "equal times", "replacement", "billions", "inspected"],
+)
+def test_hard_weibull_data(sample):
+    assert_matches_exact(ws.fit(ws.Weibull(), sample, seed=2), time=sample.latest / 2)
+
+
+def test_inspected_lognormal():
+    assert_matches_exact(ws.fit(ws.Lognormal(), INSPECTED, seed=2), time=12)
+
+
+@pytest.mark.parametrize(("stress", "common"), [(ws.Weibull(), True), (ws.Normal(), False)])
+def test_stress_strength(stress, common):
+    data = ws.Weibull(5, 3.3).simulate(9, 1, failures=6), ws.Weibull(5, 2.4).simulate(8, 2)
+    assert_matches_exact(
+        ws.fit(ws.StressStrength(ws.Weibull(), stress, common), *data, seed=3), system="2-of-4"
+    )
+
+
+def test_bounded_truncated_and_tabulated_priors(pumps):
+    model = ws.Weibull(shape=stats.triang(0.4, loc=1, scale=3), scale=priors.Normal(3000, 1500))
+    assert_matches_exact(ws.fit(model, pumps, seed=4), time=1500)
+
+
+def test_pooled_experts(pumps):
+    experts = [
+        Expert([Belief("reliability", 0.9, 0.99, time=1000), Belief("shape", 1.5, 3)]),
+        Expert([Belief("b-life", 500, 1500), Belief("shape", 1, 2)], weight=2),
+    ]
+    assert_matches_exact(
+        ws.fit(ws.Weibull(), pumps, prior=ws.elicit(ws.Weibull(), experts), seed=5), time=1500
+    )
+
+
+def test_marshall_olkin(cho):
+    assert_matches_exact(ws.fit(ws.MarshallOlkin(shape=2), cho, seed=6), time=0.3, system="series")
+    for data in (
+        cho,
+        ws.Pairs([1, 4, 2, 6], [3, 2.5, 5, 1.5]),
+        ws.Pairs([1, 2, 3], [2, 4, 3.5]),
+        retinopathy(),
+    ):
+        assert_matches_exact(
+            ws.fit(ws.MarshallOlkin(), data, seed=6), time=data.latest / 3, system="parallel"
+        )
+
+
+@pytest.mark.parametrize("family", [ws.ProschanSullo, ws.Freund, ws.BlockBasu])
+def test_other_pair_families(family, cho):
+    """The posterior mean is checked by importance sampling from the NumPy density."""
+
+    def usable(pairs):
+        kept = family.allows_ties | ~pairs._tied
+        return ws.Pairs(pairs.time_1, pairs.time_2, pairs.failed_1, pairs.failed_2, count=kept)
+
+    from withstand.inference import pymc_models
+
+    fit = ws.fit(family(), usable(cho), seed=7)
+    problem, question = fit._problem, family()._question(0.3, "parallel")
+    with np.errstate(all="ignore"):
+        free = pymc_models.free_values(problem, fit._draws).reshape(len(problem.free), -1)
+        proposal = stats.multivariate_t(free.mean(axis=1), np.cov(free), df=5, seed=1)
+        points = proposal.rvs(50_000)
+        params = problem.params(pymc_models.linked_values(problem, points))
+        logs = (
+            problem.log_likelihood(params)
+            + problem.log_prior(params)
+            + pymc_models.log_jacobian(problem, points, params)
+        )
+        weights = np.nan_to_num(np.exp(logs - proposal.logpdf(points)))
+        values = np.nan_to_num(1 / (1 + np.exp(-problem.model._log_odds(params, question))))
+    weights /= weights.sum()
+    answer, expected = fit.reliability(0.3, "parallel"), weights @ values
+    assert answer.value == approx(
+        expected, abs=4.5 * np.hypot(answer.monte_carlo_error, np.linalg.norm(weights * (values - expected)))
+    )
+    assert all(check.passed for check in ws.fit(family(), usable(retinopathy()), seed=7).checks)
+
+
+def test_a_seed_repeats_a_fit_and_units_do_not_matter(pumps):
+    first, again = (ws.fit(ws.Weibull(), pumps, seed=8) for _ in range(2))
+    assert first.draws["posterior"].equals(again.draws["posterior"])
+    for unit in (1e-9, 1e9):
+        scaled = ws.fit(ws.Weibull(), ws.Sample(pumps.times * unit, pumps.failed), seed=8).reliability(
+            1500 * unit
+        )
+        assert scaled.value == approx(
+            first.reliability(1500).value, abs=4.5 * np.sqrt(2) * scaled.monte_carlo_error
+        )
+
+
+def test_arviz_takes_the_draws(pumps):
+    import arviz_stats
+
+    draws = ws.fit(ws.Weibull(), pumps, seed=9).draws
+    assert dict(draws["posterior"].sizes) == {"chain": 4, "draw": 1000}
+    assert set(arviz_stats.summary(draws, ci_prob=0.9).index) == {"shape", "scale", "rate"}
+    assert draws["sample_stats"]["diverging"].dtype == bool
+
+
+def test_each_check_can_fail(pumps):
+    with pytest.warns(SamplerWarning, match="Raise --draws"):
+        short = ws.fit(ws.Weibull(), pumps, seed=1, draws=20)
+    assert "FAILED" in repr(short)
+    fit = ws.fit(ws.Weibull(), pumps, seed=1)
+    drifting = fit._draws | {"log_slope": fit._draws["log_slope"] + 0.1 * np.arange(4)[:, None]}
+    checks = diagnostics.convergence(fit._problem, drifting, {"diverging": np.eye(4, 1000, dtype=bool)})
+    assert {check.name for check in checks if not check.passed} >= {"r-hat", "divergences"}
+    other = ws.bayes(replace(fit.model, shape=priors.Gamma(8, 8)), pumps)
+    with np.errstate(all="ignore"):
+        assert not diagnostics.agreement(fit._problem, fit._draws, other).passed
+
+
+def test_the_plain_model_can_be_sampled_forwards():
+    from support import prior_draws
+
+    draws = prior_draws(ws.Weibull(stats.triang(0.4, loc=1, scale=3), priors.Uniform(2, 4)))
+    assert_share(draws["shape"] < 2.2, 0.4)
+    assert_share(draws["scale"] < 2.5, 0.25)
+
+
+def test_what_cannot_be_sampled_says_why(cho):
+    with pytest.raises(ws.Unavailable, match="withstand elicit"):
+        ws.fit(ws.Weibull(2), ws.Sample([10], [0]))
+    with pytest.raises(ws.WithstandError, match="nuts"):
+        ws.fit(ws.ProschanSullo(), cho, engine="exact")
+    with pytest.raises(ws.WithstandError, match="limit"):
+        ws.fit(ws.Weibull(), [1, 2], draws=10**9)
+    with pytest.raises(ws.WithstandError, match="nothing to estimate"):
+        ws.fit(ws.Weibull(1, 2), [1, 2])
