@@ -6,7 +6,7 @@ import mpmath
 import numpy as np
 import pytest
 from pytest import approx
-from scipy import integrate, stats
+from scipy import integrate, optimize, stats
 from support import REFERENCE, exposed, parameters, reason, system_of
 
 import withstand as ws
@@ -132,7 +132,6 @@ def test_tiny_failure_probabilities_keep_their_digits():
 @pytest.mark.parametrize("bound", ["two-sided", "lower"])
 def test_exact_intervals_hold_their_level(kind, bound):
     """The data for which the interval holds the truth are found by root-finding, then weighed."""
-    from scipy.optimize import brentq
 
     def mission(exposure):
         return one_estimate(
@@ -152,14 +151,14 @@ def test_exact_intervals_hold_their_level(kind, bound):
             "mle", BOTH, exposed(3, w), exposed(6, (1 - w) / 2), level=0.9, bound=bound, kind=kind
         )
 
-    for estimate, truth, law in [
-        (mission, stats.binom.sf(1, 3, np.exp(-0.4)), stats.gamma(3)),
-        (stressed, 2 / 3, stats.beta(3, 6)),
-    ]:
+    def coverage(estimate, truth, law):
         ends = law.ppf([1e-6, 1 - 1e-6])
-        most = brentq(lambda x: estimate(x).lower - truth, *ends)  # noqa: B023
-        least = brentq(lambda x: estimate(x).upper - truth, *ends) if bound == "two-sided" else 0  # noqa: B023
-        assert law.cdf(most) - law.cdf(least) == approx(0.9, abs=1e-8)
+        most = optimize.brentq(lambda x: estimate(x).lower - truth, *ends)
+        least = optimize.brentq(lambda x: estimate(x).upper - truth, *ends) if bound == "two-sided" else 0
+        return law.cdf(most) - law.cdf(least)
+
+    assert coverage(mission, stats.binom.sf(1, 3, np.exp(-0.4)), stats.gamma(3)) == approx(0.9, abs=1e-8)
+    assert coverage(stressed, 2 / 3, stats.beta(3, 6)) == approx(0.9, abs=1e-8)
 
 
 def test_posterior_density_quantiles_and_target():

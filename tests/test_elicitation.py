@@ -30,20 +30,70 @@ def survives_normal(d):
 KINDS = {
     "reliability": (ws.Weibull(), RELIABLE, [SHAPE], lambda d: life(d).sf(1000)),
     "shape": (ws.Weibull(), SHAPE, [RELIABLE], lambda d: d["shape"]),
-    "system": (ws.Exponential(), Belief("reliability", 0.9, 0.99, time=5, system="2-of-3"), [], lambda d: stats.binom.sf(1, 3, np.exp(-5 * d["rate"]))),
+    "system": (
+        ws.Exponential(),
+        Belief("reliability", 0.9, 0.99, time=5, system="2-of-3"),
+        [],
+        lambda d: stats.binom.sf(1, 3, np.exp(-5 * d["rate"])),
+    ),
     "b10": (ws.Weibull(), Belief("b-life", 800, 2000), [SHAPE], lambda d: life(d).ppf(0.1)),
-    "b1, known shape": (ws.Weibull(2), Belief("b-life", 8, 20, percent=1, mass=0.5), [], lambda d: life(d | {"shape": 2}).ppf(0.01)),
+    "b1, known shape": (
+        ws.Weibull(2),
+        Belief("b-life", 8, 20, percent=1, mass=0.5),
+        [],
+        lambda d: life(d | {"shape": 2}).ppf(0.01),
+    ),
     "mean": (ws.Weibull(), Belief("mean-life", 900, 1100), [SHAPE], lambda d: life(d).mean()),
-    "two points": (ws.Weibull(), Belief("b-life", 1500, 3000), [Belief("reliability", 0.95, 0.995, time=1000)], lambda d: life(d).ppf(0.1)),
+    "two points": (
+        ws.Weibull(),
+        Belief("b-life", 1500, 3000),
+        [Belief("reliability", 0.95, 0.995, time=1000)],
+        lambda d: life(d).ppf(0.1),
+    ),
     "lognormal": (ws.Lognormal(), RELIABLE, [], lambda d: stats.norm.sf(np.log(1000), d["mu"], d["sigma"])),
-    "normal stress mean": (ws.StressStrength(ws.Weibull(2, 9), ws.Normal()), Belief("stress-mean", -1, 4), [Belief("stress-sd", 1, 3)], lambda d: d["stress.mean"]),
-    "normal stress sd": (ws.StressStrength(ws.Weibull(2, 9), ws.Normal(mean=1)), Belief("stress-sd", 1, 3), [], lambda d: d["stress.sd"]),
-    "weibull stress sd": (ws.StressStrength(ws.Weibull(2, 9), ws.Weibull()), Belief("stress-sd", 1, 3), [Belief("stress-mean", 9, 11)], lambda d: life(d, "stress.").std()),
-    "stress reliability": (COMMON, Belief("stress-reliability", 0.9, 0.999999, system="2-of-3"), [SHAPE, SCALE], lambda d: two_of_three((d["scale"] / d["stress.scale"]) ** d["shape"])),
-    "known stress": (ws.StressStrength(ws.Weibull(), ws.Normal(10, 3)), Belief("stress-reliability", 0.9, 0.999), [SHAPE], survives_normal),
-    "together": (ws.MarshallOlkin(shape=1), Belief("together", 0.1, 0.3), [Worth(2, 50)], lambda d: d["rate_12"] / (d["rate_1"] + d["rate_2"] + d["rate_12"])),
-    "series": (ws.MarshallOlkin(shape=2), Belief("reliability", 0.9, 0.99, time=3, system="series"), [], lambda d: np.exp(-9 * (d["rate_1"] + d["rate_2"] + d["rate_12"]))),
-}  # fmt: skip
+    "normal stress mean": (
+        ws.StressStrength(ws.Weibull(2, 9), ws.Normal()),
+        Belief("stress-mean", -1, 4),
+        [Belief("stress-sd", 1, 3)],
+        lambda d: d["stress.mean"],
+    ),
+    "normal stress sd": (
+        ws.StressStrength(ws.Weibull(2, 9), ws.Normal(mean=1)),
+        Belief("stress-sd", 1, 3),
+        [],
+        lambda d: d["stress.sd"],
+    ),
+    "weibull stress sd": (
+        ws.StressStrength(ws.Weibull(2, 9), ws.Weibull()),
+        Belief("stress-sd", 1, 3),
+        [Belief("stress-mean", 9, 11)],
+        lambda d: life(d, "stress.").std(),
+    ),
+    "stress reliability": (
+        COMMON,
+        Belief("stress-reliability", 0.9, 0.999999, system="2-of-3"),
+        [SHAPE, SCALE],
+        lambda d: two_of_three((d["scale"] / d["stress.scale"]) ** d["shape"]),
+    ),
+    "known stress": (
+        ws.StressStrength(ws.Weibull(), ws.Normal(10, 3)),
+        Belief("stress-reliability", 0.9, 0.999),
+        [SHAPE],
+        survives_normal,
+    ),
+    "together": (
+        ws.MarshallOlkin(shape=1),
+        Belief("together", 0.1, 0.3),
+        [Worth(2, 50)],
+        lambda d: d["rate_12"] / (d["rate_1"] + d["rate_2"] + d["rate_12"]),
+    ),
+    "series": (
+        ws.MarshallOlkin(shape=2),
+        Belief("reliability", 0.9, 0.99, time=3, system="series"),
+        [],
+        lambda d: np.exp(-9 * (d["rate_1"] + d["rate_2"] + d["rate_12"])),
+    ),
+}
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -133,7 +183,11 @@ def test_a_belief_under_stress_updates_like_the_likelihood_of_the_rate_ratio():
 @pytest.mark.parametrize(
     ("model", "beliefs", "message"),
     [
-        (ws.Weibull(), [RELIABLE, SHAPE, Belief("b-life", 900, 2000)], r"\[shape: .*\[reliability at 1000.*\[B10.*over-determine"),
+        (
+            ws.Weibull(),
+            [RELIABLE, SHAPE, Belief("b-life", 900, 2000)],
+            r"\[shape: .*\[reliability at 1000.*\[B10.*over-determine",
+        ),
         (ws.Weibull(), [RELIABLE, Belief("b-life", 100, 200)], r"\[reliability at 1000.*\[B10.*contradict"),
         (ws.Weibull(), [RELIABLE, RELIABLE], "same point"),
         (ws.Weibull(2), [SHAPE], "the model's own shape"),
@@ -141,10 +195,14 @@ def test_a_belief_under_stress_updates_like_the_likelihood_of_the_rate_ratio():
         (ws.Lognormal(), [SHAPE], "takes beliefs about: reliability, b-life"),
         (ws.Weibull(), [Stated("shap", priors.Gamma(2, 1))], "Choose from: shape, scale, rate"),
         (ws.Weibull(), [Worth(2, 100)], "time each unit ran"),
-        (ws.Weibull(), [Expert([RELIABLE], "Design"), Expert([SHAPE], "Test")], "Design, Test cannot be pooled"),
+        (
+            ws.Weibull(),
+            [Expert([RELIABLE], "Design"), Expert([SHAPE], "Test")],
+            "Design, Test cannot be pooled",
+        ),
         (ws.Weibull(), [Belief("shape", quantiles={0.05: 1, 0.5: 1.01, 0.55: 9, 0.95: 9.1})], "single peak"),
     ],
-)  # fmt: skip
+)
 def test_beliefs_that_cannot_stand_are_named(model, beliefs, message):
     with pytest.raises(ws.WithstandError, match=message):
         ws.elicit(model, beliefs)
@@ -153,10 +211,17 @@ def test_beliefs_that_cannot_stand_are_named(model, beliefs, message):
 def test_the_file_keeps_everything_as_given(tmp_path):
     inspected = ws.Sample.inspected([None, 3, 5], [3, 5, None], [1, 2, 3])
     experts = [
-        Expert([Belief("b-life", quantiles={0.1: 2, 0.9: 9}, percent=1, why='a "b"\n[c]'), Belief("shape", edges=[1, 2, 3, 4], chips=[2, 5, 1])], "설계 팀", 2),
+        Expert(
+            [
+                Belief("b-life", quantiles={0.1: 2, 0.9: 9}, percent=1, why='a "b"\n[c]'),
+                Belief("shape", edges=[1, 2, 3, 4], chips=[2, 5, 1]),
+            ],
+            "설계 팀",
+            2,
+        ),
         Expert([Worth(2, 40, time=5), Stated("shape", priors.Gamma(4, 2))]),
         Expert([EarlierTest(inspected)]),
-    ]  # fmt: skip
+    ]
     before = ws.elicit(ws.Weibull(), experts)
     before.save(tmp_path / "prior.toml")
     after = ws.read_prior(tmp_path / "prior.toml")

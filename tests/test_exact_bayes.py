@@ -115,12 +115,25 @@ def test_one_normal_side_known(stress_is_known):
 @pytest.mark.parametrize(
     "foreign",
     [
-        stats.gamma(3, scale=2), stats.lognorm(0.4, scale=3), stats.norm(2, 1), stats.uniform(1, 2), stats.t(4, 1, 2),
-        stats.invgamma(3, scale=2), stats.halfnorm(scale=2), stats.beta(2, 3), stats.expon(scale=3),
-        stats.beta(2, 3, loc=1, scale=4), stats.gamma(2, loc=1), stats.loguniform(1, 9), stats.gumbel_r(3, 1),
-        preliz.Gamma(mu=2, sigma=1), preliz.LogNormal(0.5, 0.3), preliz.Exponential(2), preliz.Weibull(2, 3),
+        stats.gamma(3, scale=2),
+        stats.lognorm(0.4, scale=3),
+        stats.norm(2, 1),
+        stats.uniform(1, 2),
+        stats.t(4, 1, 2),
+        stats.invgamma(3, scale=2),
+        stats.halfnorm(scale=2),
+        stats.beta(2, 3),
+        stats.expon(scale=3),
+        stats.beta(2, 3, loc=1, scale=4),
+        stats.gamma(2, loc=1),
+        stats.loguniform(1, 9),
+        stats.gumbel_r(3, 1),
+        preliz.Gamma(mu=2, sigma=1),
+        preliz.LogNormal(0.5, 0.3),
+        preliz.Exponential(2),
+        preliz.Weibull(2, 3),
     ],
-)  # fmt: skip
+)
 def test_foreign_priors_keep_their_distribution(foreign):
     prior, shares = as_prior("shape", foreign), np.array([0.01, 0.3, 0.95])
     points = foreign.ppf(shares)

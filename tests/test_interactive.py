@@ -15,10 +15,18 @@ from withstand.priors import Belief
 
 PUMPS = EXAMPLES / "data/simulated_pumps.csv"
 FIRST_BELIEF = [
-    ("Whose", "Design"), ("judge best", "1"), ("mission time", "soon"), ("type a number", "1000"), ("system", ""),
-    ("low value", "90%"), ("high value", "0.5"), ("must be above", "0.95"), ("How sure", ""), ("grounds", "old fleet"),
+    ("Whose", "Design"),
+    ("judge best", "1"),
+    ("mission time", "soon"),
+    ("type a number", "1000"),
+    ("system", ""),
+    ("low value", "90%"),
+    ("high value", "0.5"),
+    ("must be above", "0.95"),
+    ("How sure", ""),
+    ("grounds", "old fleet"),
     ("yes/no", "no"),
-]  # fmt: skip
+]
 
 
 def interview(folder, answers):
@@ -37,10 +45,18 @@ def interview(folder, answers):
 
 def test_the_interview_asks_again_revises_and_saves(tmp_path):
     revision = [
-        ("(?s)achieved.*B10 life.*worth about.*Save this", "r"), ("Change it", ""), ("mission time", "1000"), ("system", ""),
-        ("low value", "0.9"), ("high value", "0.99"), ("How sure", "80%"), ("grounds", "new fleet"), ("Save this", ""),
-        ("Save as", "missing/prior.toml"), ("cannot be written", ""),
-    ]  # fmt: skip
+        ("(?s)achieved.*B10 life.*worth about.*Save this", "r"),
+        ("Change it", ""),
+        ("mission time", "1000"),
+        ("system", ""),
+        ("low value", "0.9"),
+        ("high value", "0.99"),
+        ("How sure", "80%"),
+        ("grounds", "new fleet"),
+        ("Save this", ""),
+        ("Save as", "missing/prior.toml"),
+        ("cannot be written", ""),
+    ]
     child = interview(tmp_path, FIRST_BELIEF + revision)
     child.expect("Saved")
     assert child.wait() == 0

@@ -40,21 +40,39 @@ def workbook(**sheets):
         'Time (h),Status,Quantity\n850.5,Failed,1\n"1,200",failed,2\n"12,500",Running,3',
         "Number in State\tState F or S\tState End Time\n1\tF\t850,5\n2\tF\t1 200\n3\tS\t12\xa0500",
         "Pump test, rig "
-        "2\nDate,2024-03-01\nTemperature,85\n\nid,hours,failure,qty,note\nA1,850.5,TRUE,1,\nA2,1200,TRUE,2,\"a, b\"\nA3,12500,FALSE,3,x",
+        "2\nDate,2024-03-01\nTemperature,85\n\n"
+        'id,hours,failure,qty,note\nA1,850.5,TRUE,1,\nA2,1200,TRUE,2,"a, b"\nA3,12500,FALSE,3,x',
         "time  status count\n850.5   F  1\n1200 F 2\n12500\tC 3".replace("\t", " "),
         "sep=|\ntime|count\n850.5|1\n1200|2\n12500+|3",
         "Time to failure,Type,Count\n(h),,\n850.5,F,1\n# checked\n1.2e3,F,2\n12500,S,3",
         "hours,failures,suspensions\n850.5,1,0\n1200,2,\n12500,0,3",
         "Last Inspected,State F or S,State End Time,Number in "
         "State\n850.5,F,850.5,1\n1200,F,1200,2\n0,S,12500,3",
-        *(f"{heading}\n850.5,F,1\n1200,F,2\n12500,S,3".encode(encoding) for heading, encoding in [
-            ("hours,status,count", "utf-8-sig"), ("hours,status,count", "utf-16"), ("hours,status,count", "utf-16-be"),
-            ("Durée (h),État,count", "cp1252"), ("펌프 시험\n시간,상태,수량", "cp949"), ("Время,Статус,count", "cp1251"),
-        ]),
-        workbook(notes=[["nothing here"]], data=[["Pump test"], [], ["Hours", "Failed", "Count"], [850.5, True, 1], [1200, True, 2], ["12500", False, 3]]),
+        *(
+            f"{heading}\n850.5,F,1\n1200,F,2\n12500,S,3".encode(encoding)
+            for heading, encoding in [
+                ("hours,status,count", "utf-8-sig"),
+                ("hours,status,count", "utf-16"),
+                ("hours,status,count", "utf-16-be"),
+                ("Durée (h),État,count", "cp1252"),
+                ("펌프 시험\n시간,상태,수량", "cp949"),
+                ("Время,Статус,count", "cp1251"),
+            ]
+        ),
+        workbook(
+            notes=[["nothing here"]],
+            data=[
+                ["Pump test"],
+                [],
+                ["Hours", "Failed", "Count"],
+                [850.5, True, 1],
+                [1200, True, 2],
+                ["12500", False, 3],
+            ],
+        ),
     ],
     ids=lambda content: ascii(content[:24]) if content[:2] != b"PK" else "xlsx",
-)  # fmt: skip
+)
 def test_every_form_reads_like_the_clean_one(content):
     assert rows(read(content)) == CLEAN
 
@@ -105,7 +123,12 @@ def test_inspections_and_pairs():
         ("time,not failed\n1,0\n2,1", "--failed-value", {"failed_value": 0}, [(1, True), (2, False)]),
         ("time,status (0=failed)\n1,0\n2,1", "--failed-value", {"failed_value": 0}, [(1, True), (2, False)]),
         ("time,ok\n1,0\n2,1", "--status", {"status": "none"}, [(1, True), (2, True)]),
-        ("time,mode\n1,crack\n2,censored", "--status", {"status": "mode", "failed_value": "crack"}, [(1, True), (2, False)]),
+        (
+            "time,mode\n1,crack\n2,censored",
+            "--status",
+            {"status": "mode", "failed_value": "crack"},
+            [(1, True), (2, False)],
+        ),
         ("time,failed,status\n1,1,S\n2,0,S", "--status", {"status": "failed"}, [(1, True), (2, False)]),
         ("hours\n1,200\n3,400", "--decimal", {"decimal": "point"}, [(1200, True), (3400, True)]),
         ("hours;id\n1.200;a\n3.400;b", "--decimal", {"decimal": "comma"}, [(1200, True), (3400, True)]),
@@ -117,7 +140,7 @@ def test_inspections_and_pairs():
         (workbook(a=[[1], [2]], b=[[3], [4]]), "--sheet", {"sheet": "B"}, [(3, True), (4, True)]),
     ],
     ids=lambda value: repr(value)[:24] if isinstance(value, str) else "",
-)  # fmt: skip
+)
 def test_ambiguity_names_the_flag_that_settles_it(content, flag, options, expected):
     with pytest.raises(ws.WithstandError, match=flag):
         read(content)
@@ -137,6 +160,7 @@ def test_ambiguity_names_the_flag_that_settles_it(content, flag, options, expect
         ("time,failed\n1,1\ninf,0", "row 3"),
         ("time,failed\n1,1\n2,", "row 3.*needs a status"),
         ("time,failed\n1,F\n2,maybe", "row 3"),
+        ("time,status\n1,\n2,", "'status' is empty"),
         ("time,failed\n1+,1", "mark says suspended"),
         ("time,count\n1,2\n2,-1", "row 3: count is -1"),
         ("time,count\n1,2.5", "row 2: count is 2.5"),

@@ -161,7 +161,7 @@ class Problem:
             )
         for prefix, side in self.sides.items():
             shared = isinstance(self.model, StressStrength) and self.model.common_shape and self.data
-            defaults = [t for t in self.free if t.prefix == prefix and t.default]
+            defaults = [t for _, each in self.experts for t in each.free if t.prefix == prefix and t.default]
             if prefix not in self.data and any(
                 not t.prior.proper or t.name.startswith("relative")
                 for t in defaults

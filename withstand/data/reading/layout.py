@@ -225,18 +225,22 @@ class _Reading:
 
     def _finished(self, has_status: bool = False) -> Origin:
         """Account for every column that was not used."""
+        has_status = has_status or bool(self.statuses) or self.no_status
+        for column in [] if has_status else self.chooser.having(*names.INDICATORS):
+            if not any(column.cells):
+                self.origin.fail(
+                    f"{column.name!r} is empty. Fill it in, or say that all units failed with --status none."
+                )
         unused = [column for column in self.chooser.spare if any(column.cells)]
         for column in unused:
             likeness = status.likeness(column)
-            if likeness == 2 and not (has_status or self.statuses or self.no_status):
+            if likeness == 2 and not has_status:
                 self.origin.fail(
                     f"{column.name!r} looks like a status ({listing(sorted(column.distinct))}). Use it with "
                     f"--status {column.name!r} and --failed-value, or say that all units failed with "
                     "--status none."
                 )
-            if names.list_of(column.name) == Role.SUSPENDED and not (
-                has_status or self.statuses or self.no_status
-            ):
+            if names.list_of(column.name) == Role.SUSPENDED and not has_status:
                 self.origin.fail(
                     f"{column.name!r} may hold suspensions. Add it to --columns, or use --status none."
                 )

@@ -212,6 +212,8 @@ def _gather(rows: Iterator[Row], width: int, source: str, notes: list[str]) -> t
                 f"{source}, row {numbers[index // width]}: {flat[index]!r} marks a summary, which would be "
                 "counted as a test result. Remove the row."
             )
+    if width == 1 and numbers and (gaps := numbers[-1] - numbers[0] + 1 - len(numbers) - len(comments)) > 0:
+        notes.append(f"skipped {counted(gaps, 'empty row')} between values")
     if comments:
         notes.append(f"skipped {counted(len(comments), 'comment')}: {_quote(comments)}")
     return numbers, flat

@@ -1,0 +1,23 @@
+"""Shared by ours.py and peers.py: run one case, and print its times and answer as JSON."""
+
+import json
+import sys
+import time
+
+
+def run(cases):
+    """A case takes the data folder and returns the work to time. With 0 repeats, the caller times the process."""
+    name, folder, repeats, *arguments = sys.argv[1:]
+    work = cases[name](folder, *arguments)
+    answer, seconds = work(), []
+    for _ in range(int(repeats)):
+        start = time.perf_counter()
+        answer = work()
+        seconds.append(time.perf_counter() - start)
+    print(json.dumps({"seconds": seconds, "answer": [float(value) for value in answer]}))
+
+
+def columns(folder, name):
+    import numpy as np
+
+    return np.loadtxt(f"{folder}/{name}.csv", delimiter=",", skiprows=1, ndmin=2).T

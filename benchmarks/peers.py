@@ -1,0 +1,105 @@
+"""The peers' side: what a competent user of each would write. Each case imports only what it needs."""
+
+from itertools import count
+
+import numpy as np
+from harness import columns, run
+
+SAMPLING = {"draws": 1000, "chains": 4, "cores": 2, "progressbar": False, "random_seed": 1}
+
+
+def posterior(folder, name):
+    import surpyval
+
+    times, failed = columns(folder, name)
+    return lambda: np.ravel(surpyval.Weibull.fit_bayes(times, 1 - failed).cri(0.5))
+
+
+def mle(folder):
+    import surpyval
+
+    times, failed = columns(folder, "small")
+    return lambda: np.ravel(surpyval.Weibull.fit(times, 1 - failed).sf(0.5))
+
+
+def stress_strength(folder):
+    from reliability.Fitters import Fit_Weibull_2P
+    from reliability.Other_functions import stress_strength as interference
+
+    def work():
+        strength, stress = (
+            Fit_Weibull_2P(
+                columns(folder, name)[0], show_probability_plot=False, print_results=False
+            ).distribution
+            for name in ("strengths", "stresses")
+        )
+        return [1 - interference(stress, strength, show_plot=False, print_results=False, warn=False)]
+
+    return work
+
+
+def refit(folder, sampler):
+    import pymc as pm
+
+    (times, failed), calls = columns(folder, "small"), count(0)
+    with pm.Model() as model:
+        log_times = pm.Data("log_times", np.log(times))
+        shape, log_scale = pm.LogNormal("shape", 0.7, 1.5), pm.Flat("log_scale")
+        score = shape * (log_times - log_scale)
+        pm.Potential("likelihood", (failed * (pm.math.log(shape) + score) - pm.math.exp(score)).sum())
+
+    def work():
+        unit = 1 + next(calls) / 10
+        with model:
+            pm.set_data({"log_times": np.log(times * unit)})
+            draws = pm.sample(**SAMPLING, nuts_sampler=sampler).posterior
+        return np.quantile(
+            np.exp(-np.exp(draws["shape"] * (np.log(0.5 * unit) - draws["log_scale"]))), [0.025, 0.975]
+        )
+
+    return work
+
+
+def pairs(folder):
+    import pymc as pm
+
+    one, failed_1, two, failed_2 = columns(folder, "pairs")
+    tied = failed_1 * failed_2 * (one == two)
+    with pm.Model() as model:
+        shape, rates = pm.LogNormal("shape", 0.7, 1.5), pm.Gamma("rates", 1, 0.1, shape=3)
+        rows = tied * pm.math.log(rates[2]) - rates[2] * np.maximum(one, two) ** shape
+        for i, (own, other, failed) in enumerate([(one, two, failed_1 - tied), (two, one, failed_2 - tied)]):
+            rows += failed * pm.math.log(rates[i] + rates[2] * (own > other)) - rates[i] * own**shape
+            rows += (failed + tied / 2) * (pm.math.log(shape) + (shape - 1) * np.log(own))
+        pm.Potential("likelihood", rows.sum())
+
+    def work():
+        draws = pm.sample(**SAMPLING, nuts_sampler="nutpie", model=model).posterior
+        return np.quantile(
+            np.exp(-draws["rates"].values.sum(-1) * 0.5 ** draws["shape"].values), [0.025, 0.975]
+        )
+
+    return work
+
+
+def risk(folder):
+    from scipy.special import comb, hyp2f1
+
+    def row(s, k, ratio, rng):
+        js = np.arange(s, k + 1)
+        weights = (-1.0) ** (js - s) * comb(js - 1, s - 1) * comb(k, js)
+        estimates = []
+        for _ in range(5000):
+            z = rng.exponential(size=5).sum() / rng.exponential(ratio, 5).sum()
+            each = [hyp2f1(-4, 1, 5, j * z) if j * z <= 1 else 1 - hyp2f1(-4, 1, 5, 1 / (j * z)) for j in js]
+            estimates.append((1 - np.prod(js / (js + 1 / z)), weights @ each))
+        errors = np.array(estimates) - (1 - np.prod(js / (js + ratio)))
+        return np.column_stack([errors.mean(axis=0), (errors**2).mean(axis=0)]).ravel()
+
+    rng = np.random.default_rng(1)
+    return lambda: np.concatenate(
+        [row(s, k, ratio, rng) for s, k in ((1, 3), (2, 4)) for ratio in range(2, 7)]
+    )
+
+
+run(globals())
