@@ -6,6 +6,7 @@ python3 run.py lint                  ruff, mypy and the import order
 python3 run.py script FILE           a Python script, such as an example or a benchmark
 """
 
+import compileall
 import hashlib
 import os
 import subprocess
@@ -32,6 +33,7 @@ def install(extras: str) -> None:
         [PYTHON, "-m", "pip", "install", "--quiet", "-e", f"{ROOT}[{extras}]"], stdout=sys.stderr
     ):
         sys.exit("The installation failed. Pip's message above says why.")
+    compileall.compile_dir(ROOT / "withstand", quiet=1)  # as pip does for an ordinary install
     stamp.touch()
 
 

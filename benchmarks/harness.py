@@ -6,7 +6,7 @@ import time
 
 
 def run(cases):
-    """A case takes the data folder and returns the work to time. With 0 repeats, the caller times the process."""
+    """A case takes the data folder, and returns the work to time. Whole processes use 0 repeats."""
     name, folder, repeats, *arguments = sys.argv[1:]
     work = cases[name](folder, *arguments)
     answer, seconds = work(), []

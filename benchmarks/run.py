@@ -4,6 +4,7 @@ Prints the table of docs/benchmarks.md. Run it on an idle machine. Words on the 
 cases whose name contains one of them.
 """
 
+import compileall
 import json
 import os
 import platform
@@ -183,6 +184,7 @@ def growth(folder):
 
 def main(words):
     install_peers()
+    compileall.compile_dir(Path(ws.__file__).parent, quiet=1)  # as pip did for the peers
     print(
         f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, PyMC "
         f"{version('pymc')}\n"

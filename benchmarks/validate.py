@@ -122,7 +122,7 @@ def main():
     parser.add_argument("--data-sets", type=int, default=200)
     parser.add_argument("--failures", type=int, nargs="+", default=[5, 10, 30])
     parser.add_argument("--replicates", type=int, default=2000)
-    parser.add_argument("--nuts-replicates", type=int, default=400)
+    parser.add_argument("--nuts-replicates", type=int, default=200)
     options = parser.parse_args()
     right = True
     if options.part != "coverage":

@@ -1,5 +1,5 @@
 import sys
 
-from withstand.cli import main
+from withstand.cli import console
 
-sys.exit(main())
+sys.exit(console())

@@ -1,5 +1,6 @@
 """The command line. Nothing numerical is imported until a command runs."""
 
+import gc
 import io
 import os
 import sys
@@ -11,6 +12,18 @@ from withstand.errors import WithstandError
 from withstand.tables import printable
 
 BAD_INPUT, CHECK_FAILED, INTERRUPTED = 2, 3, 130
+
+
+def console() -> int:
+    """The entry point of a process of its own, which is mostly spent on imports.
+
+    Collecting garbage among them is wasted, and so is starting BLAS threads for matrices this small.
+    """
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(200_000)
+    status = main()
+    gc.freeze()
+    return status
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

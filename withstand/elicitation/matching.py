@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import special
@@ -58,6 +59,7 @@ def split(belief: Belief) -> tuple[Array, Array]:
     return probabilities, values
 
 
+@lru_cache(maxsize=64)  # the page refits every belief whenever one moves
 def direct(belief: Belief, family: fitting.Family, domain: Domain) -> tuple[Prior, Met]:
     """A prior on the very quantity that the belief is about."""
     probabilities, values = split(belief)

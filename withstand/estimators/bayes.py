@@ -9,23 +9,22 @@ import numpy as np
 
 from withstand import validate
 from withstand.errors import Unavailable
+from withstand.estimators.linear import Load, linear_law
 from withstand.estimators.posterior import Posterior, Quantity
 from withstand.estimators.shock_mixture import ShockLevel
-from withstand.estimators.slices import GammaLevel, KnownLevel, Level, Slices, life_level
+from withstand.estimators.slices import KnownLevel, Level, Slices, life_level
 from withstand.estimators.uncertain import Drawn, Falling, Probability, Spread
-from withstand.models import interference
 from withstand.models.base import Model
 from withstand.models.life import LifeModel
 from withstand.models.pair_families import MarshallOlkin
 from withstand.models.problem import Problem
 from withstand.models.stress_strength import StressStrength
-from withstand.models.terms import STRESS, Params
+from withstand.models.terms import Params
 from withstand.numerics.laws import LogRatio, Mapped, Mixture
-from withstand.numerics.ops import NUMPY, Array, Value, log_sum, quiet
+from withstand.numerics.ops import NUMPY, Array, log_sum, quiet
 from withstand.systems import Question, System
 from withstand.tables import Table
 
-Curve = Callable[[Value], Value]
 _DRAWS = 20_000
 _DRAWS_FOR_QUADRATURE = 4_000
 
@@ -117,61 +116,6 @@ def slices_by_side(
     return {prefix: Slices(problem, [prefix], level) for prefix in problem.sides}
 
 
-def linear_law(
-    problem: Problem, slices: Slices, prefix: str, line: Callable[[Params], Value]
-) -> Mapped | None:
-    """The law on each slice of a quantity that is linear in one side's location."""
-    location = slices.levels[prefix].location
-    if location is None:
-        return None
-    params = problem.known_params() | {side + "log_slope": slices.log_slopes for side in slices.levels}
-    for other in slices.levels.values():
-        params |= other.at(slices.log_slopes) if isinstance(other, KnownLevel) else {}
-    near, step = problem.constants[prefix + "reference"], np.exp(-slices.log_slopes)
-    here, there = (line(params | {prefix + "location": at}) + 0 * step for at in (near, near + step))
-    gain = (there - here) / ((near + step) - near)
-    gain = np.where(np.isfinite(gain) & (gain != 0), gain, np.median(gain))
-    return location.affine(here - gain * near, gain) if np.isfinite(here).all() and gain.any() else None
-
-
-def load_law(problem: Problem, sides: dict[str, Slices], question: Question) -> tuple[Mapped, Curve] | None:
-    """If reliability is a falling function of one variable whose law is known: that law, and the function."""
-    model = problem.model
-    unknown = [
-        prefix for prefix in sides if any(t.prefix == prefix and t.key != "log_slope" for t in problem.free)
-    ]
-    law: Mapped | None = None
-    if isinstance(model, LifeModel):
-        law = linear_law(
-            problem, sides[""], "", lambda params: model._score(params, model._axis(question.time))
-        )
-        return None if law is None else (law, lambda score: model._log_odds_at_score(score, question))
-    if not isinstance(model, StressStrength):
-        return None
-    if model._one_weibull_shape:
-        strength, stress = sides[""].levels[""], sides[""].levels[STRESS]
-        if isinstance(strength, GammaLevel) and isinstance(stress, GammaLevel):
-            shift = (
-                np.exp(strength.log_slopes) * (stress.origin - strength.origin)
-                + stress.log_totals
-                - strength.log_totals
-            )
-            law = Mapped.of(LogRatio(strength.law.a, stress.law.a)).affine(shift, 1.0)
-        elif len(unknown) == 1:
-            law = linear_law(problem, sides[""], unknown[0], model._log_rate_ratio)
-        return (
-            None
-            if law is None
-            else (law, lambda ratio: interference.log_odds_at_rate_ratio(ratio, question.s_of_k))
-        )
-    if [term.key for term in problem.free] != ["location"]:
-        return None
-    known, slot = problem.known_params(), unknown[0] + "location"
-    gain = (1 if unknown[0] else -1) * np.exp(known[unknown[0] + "log_slope"])
-    law = linear_law(problem, sides[unknown[0]], unknown[0], lambda params: gain * params[slot])
-    return None if law is None else (law, lambda load: model._log_odds(known | {slot: load / gain}, question))
-
-
 class Sliced(ExactPosterior):
     """Each expert's posterior, weighted by how well that expert foresaw the data."""
 
@@ -208,10 +152,11 @@ class Sliced(ExactPosterior):
         return Mixture([part for part in parts if part[0].max() > -39]) if len(parts) == len(laws) else None
 
     def _answer(self, question: Question) -> Probability:
-        found = [load_law(expert, sides, question) for expert, sides in self._experts]
-        mixture = self._mixture("", [None if each is None else each[0] for each in found])
-        if mixture is not None and found[0] is not None:
-            return Probability(Falling(mixture, found[0][1]))
+        load = Load.of(self._experts[0][0], question)
+        if load and (
+            mixture := self._mixture("", [load.law(expert, sides) for expert, sides in self._experts])
+        ):
+            return Probability(Falling(mixture, load.curve))
         answer = super()._answer(question)
         if isinstance(self.model, MarshallOlkin) and not question.independent and question.time:
             return self._with_closed_form_mean(answer, question)
@@ -254,11 +199,10 @@ class Sliced(ExactPosterior):
     @quiet
     def mean_bounds(self) -> tuple[float, float]:
         problem, sides = self._experts[0]
-        found = (
-            load_law(problem, sides, Question(System())) if isinstance(self.model, StressStrength) else None
-        )
-        if found and len(self._experts) == 1 and sides[""].table is None:
-            law, odds = found[0].law, np.exp(found[0].value(0.0, 0))
+        load = Load.of(problem, Question(System())) if isinstance(self.model, StressStrength) else None
+        ratio = load.law(problem, sides) if load else None
+        if ratio and len(self._experts) == 1 and sides[""].table is None:
+            law, odds = ratio.law, np.exp(ratio.value(0.0, 0))
             if isinstance(law, LogRatio) and min(law.a, law.b) > 1:
                 return float(1 / (1 + odds * law.a / (law.b - 1))), float(
                     1 / (1 + odds * (law.a - 1) / law.b)

@@ -4,6 +4,7 @@ Then rate * exposure follows a gamma law, and the ratio of two such a beta law, 
 are. Each interval is a pair of cut points of that law.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -11,8 +12,9 @@ import numpy as np
 
 from withstand.data.sample import Sample
 from withstand.errors import Unavailable
-from withstand.estimators.bayes import Curve, linear_law, load_law, slices_by_side
+from withstand.estimators.bayes import slices_by_side
 from withstand.estimators.intervals import Confidence, wald
+from withstand.estimators.linear import Load, linear_law
 from withstand.estimators.posterior import Quantity
 from withstand.estimators.slices import GammaLevel, KnownLevel, Level
 from withstand.models.problem import Problem
@@ -36,7 +38,7 @@ class Pivot:
     law: LogGamma | LogRatio
     shift: Value
     gain: float
-    curve: Curve
+    curve: Callable[[Value], Value]
     domain: Domain
     terminated: bool
     no_failures: bool = False
@@ -119,10 +121,10 @@ class Pivots:
         return GammaLevel(problem, prefix, log_slopes, extra_failures=len(self.no_failures))
 
     def reliability(self, question: Question) -> Pivot:
-        found = load_law(self.problem, self.sides, question)
-        if found is None:
+        load = Load.of(self.problem, question)
+        if load is None or (law := load.law(self.problem, self.sides)) is None:
             raise Unavailable("the mission has no length" if question.time == 0 else "the two shapes differ")
-        return self._pivot(*found, UNIT, self._unknown)
+        return self._pivot(law, load.curve, UNIT, self._unknown)
 
     def quantity(self, quantity: Quantity) -> Pivot:
         law = linear_law(self.problem, self.sides[quantity.prefix], quantity.prefix, quantity.line)
@@ -130,7 +132,9 @@ class Pivots:
             raise Unavailable(f"{quantity.name} is known")
         return self._pivot(law, lambda x: x, quantity.domain, [quantity.prefix])
 
-    def _pivot(self, mapped: Mapped, curve: Curve, domain: Domain, prefixes: list[str]) -> Pivot:
+    def _pivot(
+        self, mapped: Mapped, curve: Callable[[Value], Value], domain: Domain, prefixes: list[str]
+    ) -> Pivot:
         assert isinstance(mapped.law, LogGamma | LogRatio)
         samples = [self.problem.data[prefix] for prefix in prefixes]
         terminated = all(isinstance(sample, Sample) and sample.failure_terminated for sample in samples)

@@ -1,10 +1,12 @@
 """Uniformly minimum-variance unbiased estimators, and the bias-corrected MLE.
 
 A system's UMVUE is an alternating sum over j of g(j), the UMVUE that j given components all survive.
-For 25-of-50 that sum cancels 20 digits, so it is done in decimal arithmetic with digits to spare.
+For 25-of-50 that sum cancels 20 digits, so where doubles will not do, it is done in decimal
+arithmetic with digits to spare.
 """
 
 import decimal
+import math
 from collections.abc import Callable
 from decimal import Decimal
 
@@ -15,92 +17,112 @@ from withstand.estimators.pivot import NOT_TERMINATED, Pivot
 from withstand.models.base import Model
 from withstand.models.stress_strength import StressStrength
 from withstand.numerics.laws import LogRatio
-from withstand.numerics.ops import Value
+from withstand.numerics.ops import Array, Value
 from withstand.systems import System
 
-_ONE = Decimal(1)
 _MOST_STEPS = 10_000_000
+_FEW_FAILURES = 200
 
-AllSurvive = Callable[[Decimal], Decimal]
+# These take an array of floats or of Decimals, and keep its kind.
+Formula = Callable[[Array], Value]
 
 
-def umvue(model: Model, pivot: Pivot, system: System) -> tuple[Value, Value]:
-    """The UMVUE of the reliability and of the failure probability, for each shift of the pivot."""
+def umvue(model: Model, pivot: Pivot, system: System, smallest: float = 0.0) -> tuple[Value, Value]:
+    """The UMVUE of the reliability and of the failure probability, for each shift of the pivot.
+
+    Both are good to ten digits, or to ten digits of ``smallest`` if they are smaller than that.
+    """
     if not pivot.terminated:
         raise Unavailable(NOT_TERMINATED)
-    expansion = system.expansion()
-    all_survive = _all_survive(model, pivot, _MOST_STEPS // len(expansion))
-    cancelled = len(str(sum(abs(weight) for _, weight in expansion)))
+    sizes, weights = np.array(system.expansion(), dtype=object).T
+    all_survive = _all_survive(model, pivot, _MOST_STEPS // len(sizes))
+    shifts, growth = np.clip(np.ravel(pivot.shift), -1e6, 1e6), sum(abs(weights))
 
-    def one(shift: float) -> tuple[float, float]:
-        # A result near 0 or 1 is done again with enough digits for the smallest double.
-        for spare in (36, 340):
-            with decimal.localcontext(prec=cancelled + spare, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN):
-                load = (
-                    Decimal(np.exp(shift)) if abs(shift) < 700 else Decimal(min(max(shift, -1e6), 1e6)).exp()
-                )
-                value = sum((weight * all_survive(j * load) for j, weight in expansion), Decimal(0))
-                result = float(value), float(1 - value)
-            if min(map(abs, result)) > 1e-16:
-                break
-        return result[0] + 0.0, result[1] + 0.0
+    def summed(loads: Array) -> Value:
+        each = all_survive(np.outer(loads, sizes.astype(loads.dtype)).ravel()).reshape(len(loads), -1)
+        value = each @ weights.astype(loads.dtype)
+        return np.array([value, 1 - value], float) + 0.0
 
-    values = np.array([one(shift) for shift in np.ravel(pivot.shift).tolist()])
-    return values[:, 0].reshape(np.shape(pivot.shift)), values[:, 1].reshape(np.shape(pivot.shift))
+    result, error = np.zeros((2, len(shifts))), np.inf
+    if (
+        growth < 1e6
+        and np.abs(shifts).max() < 600
+        and pivot.law.a + getattr(pivot.law, "b", 0) < _FEW_FAILURES
+    ):
+        result, error = summed(np.exp(shifts)), 1e-15 * growth
+    for spare in (40, 340):  # the second reaches below the smallest double
+        if (rough := np.maximum(np.abs(result).min(axis=0), smallest) < 1e10 * error).any():
+            with decimal.localcontext(
+                prec=len(str(growth)) + spare, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN
+            ):
+                result[:, rough] = summed(np.array([Decimal(shift).exp() for shift in shifts[rough]]))
+            error = 1e-30
+    return result[0].reshape(np.shape(pivot.shift)), result[1].reshape(np.shape(pivot.shift))
 
 
-def _all_survive(model: Model, pivot: Pivot, steps: int) -> AllSurvive:
+def _all_survive(model: Model, pivot: Pivot, steps: int) -> Formula:
     law, failures = pivot.law, round(pivot.law.a)
     if not isinstance(model, StressStrength):
-        return lambda x: (1 - x) ** (failures - 1) if x < 1 else Decimal(0)
+        return lambda x: _either(x, x < 1, lambda x: (1 - x) ** (failures - 1), lambda x: 0 * x)
     if not model._one_weibull_shape:
         raise Unavailable("stress and strength do not share one Weibull shape")
     if isinstance(law, LogRatio):
         loads = round(law.b)
-        return lambda z: (
-            _ratio_series(failures, loads, z, steps)
-            if z <= 1
-            else 1 - _ratio_series(loads, failures, 1 / z, steps)
+        return lambda z: _either(
+            z,
+            z <= 1,
+            lambda z: _ratio_series(failures, loads, z, steps),
+            lambda z: 1 - _ratio_series(loads, failures, 1 / z, steps),
         )
     if pivot.gain < 0:
         raise Unavailable("none is provided for a known strength under a sampled stress")
     return lambda x: 1 - _kummer(failures, 1 / x, steps)
 
 
-def _series(first: Decimal, ratio: Callable[[int], Decimal], terms: int, steps: int) -> Decimal:
+def _either(x: Array, first: Array, formula: Formula, otherwise: Formula) -> Array:
+    result = x.copy()
+    for rows, each in ((first, formula), (~first, otherwise)):
+        if rows.any():
+            result[rows] = each(x[rows])
+    return result
+
+
+def _series(first: Value, ratio: Callable[[int], Value], terms: int, steps: int) -> Value:
     total = term = first
     for index in range(terms - 1):
         if index > steps:
             raise Unavailable("its series is too long to sum for this many failures; use the MLE")
-        term *= ratio(index)
-        if total + term == total:
+        term = term * ratio(index)
+        previous, total = total, total + term
+        if index % 8 == 7 and np.array_equal(previous, total):
             break
-        total += term
     return total
 
 
-def _ratio_series(own: int, other: int, z: Decimal, steps: int) -> Decimal:
+def _ratio_series(own: int, other: int, z: Array, steps: int) -> Value:
     """2F1(1 - own, 1; other; z) for z <= 1, rearranged into falling positive terms."""
+    rest, both = 1 - z, own + other - 2
     if own == 1:
-        return _ONE
-    rest = 1 - z
+        return 1 + 0 * z
     if other == 1:
         return rest ** (own - 1)
-    both = own + other - 2
-    return _series(Decimal(other - 1) / both, lambda i: rest * (own - 1 - i) / (both - 1 - i), own, steps)
+    return _series((other - 1 + 0 * z) / both, lambda i: rest * (own - 1 - i) / (both - 1 - i), own, steps)
 
 
-def _kummer(failures: int, x: Decimal, steps: int) -> Decimal:
+def _kummer(failures: int, x: Array, steps: int) -> Value:
     """1F1(1; failures; -x), by whichever of two series has falling terms."""
-    if x <= failures:
-        return _series(_ONE, lambda i: -x / (failures + i), steps + 3, steps)
-    total = _series((failures - 1) / x, lambda i: -(failures - 2 - i) / x, failures - 1, steps)
-    if x > 3 * decimal.getcontext().prec:
-        return total
-    remainder = (-x).exp()
-    for i in range(1, failures):
-        remainder *= -i / x
-    return total + remainder
+
+    def near(x: Array) -> Value:
+        return _series(1 + 0 * x, lambda i: -x / (failures + i), steps + 3, steps)
+
+    def remainder(x: Array) -> Value:
+        return math.prod((-i / x for i in range(1, failures)), start=np.exp(-x))
+
+    def far(x: Array) -> Value:
+        total = _series((failures - 1) / x, lambda i: -(failures - 2 - i) / x, failures - 1, steps)
+        return total + _either(x, x < 3_000, remainder, lambda x: 0 * x)
+
+    return _either(x, x <= failures, near, far)
 
 
 def corrected_mle(model: Model, pivot: Pivot, system: System) -> tuple[Value, Value]:

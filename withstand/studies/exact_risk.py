@@ -17,11 +17,11 @@ from withstand.models.base import Model
 from withstand.numerics.integrate import integral, log_integral
 from withstand.numerics.laws import knots
 from withstand.numerics.ops import Array, Value
-from withstand.numerics.roots import bisect
 from withstand.systems import System
 
 METHODS = ("bayes", "mle", "umvue", "mle-corrected")
 _TOLERANCE = 1e-5
+_TAILS = np.array([1e-40, 1e-20, 1e-12, 1e-7, 1e-4, 3e-3, 0.03, 0.2, 0.5])
 
 
 @dataclass(frozen=True)
@@ -34,15 +34,10 @@ class ExactRisk:
 
     def of(self, method: str) -> dict[str, float | None]:
         true_failure = special.expit(-self.pivot.at(0.0))
-        errors: dict[float, float] = {}
 
         def error_and_square(v: Array, rows: Array) -> Value:
-            # Both integrals visit mostly the same points, and the UMVUE is costly.
-            if new := sorted(set(v.ravel().tolist()) - errors.keys()):
-                errors.update(
-                    zip(new, true_failure - self._failure(method, self._seen(np.array(new))), strict=True)
-                )
-            return np.array([errors[point] for point in v.ravel().tolist()]).reshape(v.shape) ** (rows + 1)
+            points, index = np.unique(v, return_inverse=True)  # both integrals visit mostly the same ones
+            return (true_failure - self._failure(method, self._seen(points)))[index] ** (rows + 1)
 
         bias, mse = self._means(error_and_square, 2, method == "umvue")
         risk: dict[str, float | None] = {
@@ -66,10 +61,11 @@ class ExactRisk:
     def _failure(self, method: str, seen: Pivot) -> Value:
         if method == "mle":
             return special.expit(-seen.mle)
-        if method != "bayes":
-            return (umvue.umvue if method == "umvue" else umvue.corrected_mle)(self.model, seen, self.system)[
-                1
-            ]
+        if method == "umvue":
+            smallest = special.expit(-abs(self.pivot.at(0.0)))
+            return umvue.umvue(self.model, seen, self.system, smallest)[1]
+        if method == "mle-corrected":
+            return umvue.corrected_mle(self.model, seen, self.system)[1]
 
         def log_integrand(v: Array, rows: Array) -> Value:
             return seen.law.log_density(v) - np.logaddexp(0.0, seen.curve(seen.shift[rows] + seen.gain * v))
@@ -78,7 +74,7 @@ class ExactRisk:
 
     def _means(self, function: Callable[[Array, Array], Value], size: int, kinked: bool = False) -> Array:
         law = self.pivot.law
-        points = knots(law)[0, 1:-1]
+        points = np.concatenate([law.cut(_TAILS, False), law.cut(_TAILS[-2::-1], True)])
         if kinked:  # the UMVUE changes formula wherever j times the load reaches 1
             kinks = self.pivot.shift + np.log(np.arange(self.system.s, self.system.k + 1))
             points = np.unique(np.append(points, kinks.clip(points[0], points[-1])))
@@ -106,8 +102,12 @@ class ExactRisk:
         grid = law.cut(special.ndtr(np.linspace(-7, 7, 141)), False)
         covered = covers(grid)
         changes = np.flatnonzero(covered[1:] != covered[:-1])
-        turns = bisect(
-            lambda v: np.where(covers(v) == covered[changes], -1, 1), grid[changes], grid[changes + 1], 32
-        )
+        low, high = grid[changes], grid[changes + 1]
+        for _ in range(3):  # each pass narrows every change between covered and missed 300-fold
+            step = (high - low) / 300
+            unchanged = covers(low[:, None] + step[:, None] * np.arange(1, 300)) == covered[changes, None]
+            low = low + step * unchanged.sum(axis=1)
+            high = low + step
+        turns = (low + high) / 2
         shares = np.diff([0, *law.tail(turns, False), 1])
         return float(shares[0 if covered[0] else 1 :: 2].sum())

@@ -11,7 +11,8 @@ from scipy import special
 from withstand import limits, validate
 from withstand.elicitation.feedback import Implications
 from withstand.errors import Unavailable, WithstandError, counted
-from withstand.estimators.bayes import load_law, slices_by_side
+from withstand.estimators.bayes import slices_by_side
+from withstand.estimators.linear import Load
 from withstand.estimators.results import JSON_FORMAT
 from withstand.models.base import Model
 from withstand.models.problem import Problem
@@ -249,11 +250,10 @@ class _Beliefs:
         self.known_slope, self.limit, self.parts = model._known_slope, limit, []
         for weight, expert in problem.experts:
             sides = slices_by_side(expert)
-            found = load_law(expert, sides, Question(System(), mission))
-            assert found is not None
-            self.parts.append(
-                (np.log(weight) + sides[""].log_weights, np.exp(sides[""].log_slopes), found[0])
-            )
+            load = Load.of(expert, Question(System(), mission))
+            assert load is not None
+            log_weights = np.log(weight) + sides[""].log_weights
+            self.parts.append((log_weights, np.exp(sides[""].log_slopes), load.law(expert, sides)))
 
     def missed_given(self, outcome: Outcome, stretch: float) -> tuple[float, float]:
         """The chance that the requirement is missed given an outcome, and the chance of that outcome."""

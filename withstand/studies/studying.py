@@ -12,6 +12,7 @@ from scipy import special
 from withstand import limits, validate
 from withstand.errors import Unavailable, WithstandError, listing
 from withstand.estimators.intervals import Confidence
+from withstand.estimators.linear import Load
 from withstand.estimators.methods import Methods
 from withstand.estimators.pivot import Pivots
 from withstand.estimators.results import Omission
@@ -192,10 +193,10 @@ def _exact_risk(problem: Problem, scenario: Scenario) -> exact_risk.ExactRisk | 
         pivot = Pivots(problem.plain).reliability(scenario.question)
     except Unavailable:
         return None
-    if not pivot.terminated:
+    load = Load.of(problem, scenario.question)
+    if load is None or not pivot.terminated:
         return None
-    truth = problem.model._log_odds(scenario.truth, scenario.question)
-    shift = root(lambda x: np.arcsinh(pivot.curve(x)) - np.arcsinh(truth), pivot.shift, pivot.shift + 5)
+    shift = load.line(scenario.truth)
     return exact_risk.ExactRisk(
         problem.model, replace(pivot, shift=shift), scenario.question.s_of_k, scenario.confidence
     )

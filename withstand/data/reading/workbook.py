@@ -48,8 +48,13 @@ def _load(content: bytes, name: str, sheet: str | int | None) -> tuple[str, Rows
                 f"{name}: unpacks to more than the limit of {limits.UNPACKED_BYTES // 2**20} MiB. "
                 "Save the sheet with the data as CSV."
             )
-        sheets = (archive.read(entry) for entry in archive.namelist() if "worksheets/" in entry)
-        has_formulas = any(b"<f>" in xml or b"<f " in xml or b":f>" in xml for xml in sheets)
+        has_formulas = False
+        for xml in (archive.read(entry) for entry in archive.namelist() if "worksheets/" in entry):
+            has_formulas = has_formulas or b"<f>" in xml or b"<f " in xml or b":f>" in xml
+            if xml.count(b"</row>") > limits.ROWS:
+                raise WithstandError(
+                    f"{name}: more than {limits.ROWS:,} rows. Merge equal rows with a count column."
+                )
     from openpyxl import load_workbook
 
     book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)

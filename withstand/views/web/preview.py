@@ -22,6 +22,7 @@ from withstand.priors.beliefs import CHANCES, Belief, Expert
 from withstand.tables import chance, number
 
 _LEVEL, _DRAWS, _POINTS = 0.9, 1_500, 41
+_SMOOTHING = np.array([1, 4, 6, 4, 1]) / 16
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Preview:
                 "posterior": after
                 and band(family, after, times, "series" if implied.of_pairs else None, _LEVEL).tolist(),
             }
-        shown = [met for met in mets[expert] if met.belief is experts[expert].beliefs[belief]] or mets[expert]
+        shown = [met for met in mets[expert] if met.belief == experts[expert].beliefs[belief]] or mets[expert]
         if shown:
             content["density"] = self._density(shown[0], after)
         return dict(strict_json(content))
@@ -72,7 +73,9 @@ class Preview:
             "x": ((edges[1:] + edges[:-1]) / 2).tolist(),
             "ticks": [[tick, show(float(domain.from_line(tick)), digits=3)] for tick in ticks],
             "prior": np.diff([float(met.cdf(domain.from_line(edge))) for edge in edges]).tolist(),
-            "posterior": None if lines is None else (np.histogram(lines, edges)[0] / len(lines)).tolist(),
+            "posterior": None
+            if lines is None
+            else np.convolve(np.histogram(lines, edges)[0] / len(lines), _SMOOTHING, "same").tolist(),
         }
 
     def _line(self, belief: Belief, params: Params) -> Value:
