@@ -163,6 +163,12 @@ def test_a_pool_is_a_mixture_weighted_by_evidence():
     assert ws.bayes(prior.model).reliability(10).probability_above(0.8) == approx(before, abs=1e-9)
 
 
+def test_pairs_with_no_failures_update_the_total_rate():
+    model, pairs = ws.MarshallOlkin(shape=1), ws.Pairs([4], [4], [0], [0], [5])
+    answer = ws.bayes(model, pairs, prior=ws.elicit(model, Worth(2, 40))).reliability(3, "series")
+    assert answer.value == approx((1 + 3 / 60) ** -2, abs=4.5 * answer.monte_carlo_error)
+
+
 def test_a_belief_under_stress_updates_like_the_likelihood_of_the_rate_ratio():
     model = ws.StressStrength(ws.Exponential(), ws.Exponential())
     prior = ws.elicit(model, Belief("stress-reliability", 0.7, 0.95))

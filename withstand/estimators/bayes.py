@@ -211,26 +211,31 @@ class Sliced(ExactPosterior):
 
 
 class Reweighted(ExactPosterior):
-    """For a prior that ties parameters together: the default posterior, resampled by the ratio of priors."""
+    """For a prior that ties parameters together: the default posterior, resampled by the ratio of priors.
+
+    With no failures there is no default posterior, and the prior is resampled by the likelihood instead.
+    """
 
     _PROPOSALS = 200_000
 
     def __init__(self, problem: Problem, seed: int) -> None:
         super().__init__(problem, seed)
-        try:
-            problem.plain.require_proper_posterior()
-        except Unavailable:
-            raise Unavailable(
-                "this prior has no closed-form posterior for these data; fit samples it"
-            ) from None
-        self._proposals = Sliced(problem.plain, seed)._draw(self._PROPOSALS, np.random.default_rng([seed, 1]))
-        ratio = np.fmax(
-            problem.log_prior(self._proposals) - problem.plain.log_prior(self._proposals), -np.inf
-        )
+        plain, rng = problem.plain, np.random.default_rng([seed, 1])
+        if plain.has_proper_posterior:
+            if (plain.model, seed) not in problem.memo:
+                proposals = Sliced(plain, seed)._draw(self._PROPOSALS, rng)
+                problem.memo[plain.model, seed] = proposals, plain.log_prior(proposals)
+            self._proposals, log_default = problem.memo[plain.model, seed]
+            ratio = np.fmax(problem.log_prior(self._proposals) - log_default, -np.inf)
+        elif all(term.prior.proper for _, expert in problem.experts for term in expert.free):
+            self._proposals = problem.prior_draws(self._PROPOSALS, rng)
+            ratio = problem.log_likelihood(self._proposals)
+        else:
+            raise Unavailable("this prior has no closed-form posterior for these data; fit samples it")
         self._weights = np.exp(ratio - log_sum(ratio))
         self._worth = 1 / np.sum(self._weights**2)
         if not self._worth > 5_000:
-            raise Unavailable("this prior is too far from the default for reweighting; fit samples it")
+            raise Unavailable("this prior leaves too few draws after reweighting; fit samples it")
 
     def _draw(self, size: int, rng: np.random.Generator) -> dict[str, Array]:
         chosen = rng.choice(self._PROPOSALS, size, p=self._weights)

@@ -175,11 +175,8 @@ class Comparer:
 
     def _default_posterior(self, seed: int, sampled_plain: Callable[[], Posterior] | None) -> Posterior:
         plain = self.problem.plain
-        try:
-            plain.require_something_to_estimate()
-            plain.require_proper_posterior()
-        except WithstandError:
-            raise Unavailable("these data give no posterior without your prior") from None
+        if not plain.has_proper_posterior:
+            raise Unavailable("these data give no posterior without your prior")
         try:
             return exact_posterior(plain, seed)
         except Unavailable:

@@ -52,8 +52,8 @@ class Estimate:
         """For an estimator that can leave [0, 1]. Clipping would bias it, so it is kept and marked."""
         usable = bool(value >= 0 and complement >= 0)
         note = "" if usable else "unusable: it lies outside [0, 1], as this estimator can with few failures"
-        if usable and complement == 0:
-            note = "exactly 1 because there are few failures, not because failure is impossible"
+        if usable and 0 in (value, complement):
+            note = f"exactly {value:g} because there are few failures, not because the outcome is certain"
         return cls(method, question.time, float(value), float(complement), usable=usable, note=note)
 
     def between(self, log_odds: tuple[Value, Value], confidence: Confidence, kind: str) -> "Estimate":

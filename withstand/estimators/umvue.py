@@ -20,7 +20,7 @@ from withstand.numerics.laws import LogRatio
 from withstand.numerics.ops import Array, Value
 from withstand.systems import System
 
-_MOST_STEPS = 10_000_000
+_MOST_STEPS, _STEPS_ALWAYS_ALLOWED = 300_000, 10_000
 _FEW_FAILURES = 200
 
 # These take an array of floats or of Decimals, and keep its kind.
@@ -35,7 +35,7 @@ def umvue(model: Model, pivot: Pivot, system: System, smallest: float = 0.0) -> 
     if not pivot.terminated:
         raise Unavailable(NOT_TERMINATED)
     sizes, weights = np.array(system.expansion(), dtype=object).T
-    all_survive = _all_survive(model, pivot, _MOST_STEPS // len(sizes))
+    all_survive = _all_survive(model, pivot, max(_MOST_STEPS // len(sizes), _STEPS_ALWAYS_ALLOWED))
     shifts, growth = np.clip(np.ravel(pivot.shift), -1e6, 1e6), sum(abs(weights))
 
     def summed(loads: Array) -> Value:

@@ -1,6 +1,7 @@
 """A model bound to its data: the likelihood and the prior that every method works from."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -30,6 +31,8 @@ class Problem:
     model: Model
     data: dict[str, Observations]
     summaries: dict[str, Summary]
+    memo: dict[Hashable, Any] = field(default_factory=dict)
+    """Costly results, shared by problems that differ only in their priors."""
 
     @classmethod
     @quiet
@@ -178,6 +181,15 @@ class Problem:
                     f"nor given a prior. Pass data ({how}), or fix values with --set "
                     f"{prefix}{names[-1]}=VALUE."
                 )
+
+    @property
+    def has_proper_posterior(self) -> bool:
+        try:
+            self.require_something_to_estimate()
+            self.require_proper_posterior()
+        except WithstandError:
+            return False
+        return True
 
     def require_proper_posterior(self) -> None:
         for _, expert in self.experts:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -38,7 +38,7 @@ class Preview:
         after: Params | None = None
         if self.problem.data:
             try:
-                informed = Problem(model, self.problem.data, self.problem.summaries)
+                informed = replace(self.problem, model=model)
                 after = exact_posterior(informed)._draw(_DRAWS, np.random.default_rng(0))
             except Unavailable as reason:
                 content["notes"].append(f"No live posterior: {reason}.")
