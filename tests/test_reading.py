@@ -88,6 +88,9 @@ def test_every_form_reads_like_the_clean_one(content):
         "3.5,F\n12,F\n20,S",
         "failures,suspensions\n3.5,20\n12,",
         "Suspension times;Failure times\n20;3,5\n;12",
+        "failures;suspensions\n3,5;20\n12",
+        "failure time,censored\n3.5,0\n12,0\n20,1",
+        "running hours,failed\n3.5,1\n12,1\n20,0",
         "start,end\n3.5,3.5\n12,12\n20,*",
     ],
 )
@@ -160,6 +163,8 @@ def test_ambiguity_names_the_flag_that_settles_it(content, flag, options, expect
         ("time,failed\n1,1\ninf,0", "row 3"),
         ("time,failed\n1,1\n2,", "row 3.*needs a status"),
         ("time,failed\n1,F\n2,maybe", "row 3"),
+        ("censoring time,failure time,status\n5,3,1\n7,9,0", "no count or status"),
+        ("Hours survived\n1\n2", "failures or suspensions"),
         ("time,status\n1,\n2,", "'status' is empty"),
         ("time,failed\n1+,1", "mark says suspended"),
         ("time,count\n1,2\n2,-1", "row 3: count is -1"),

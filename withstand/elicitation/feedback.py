@@ -42,13 +42,11 @@ def _life_alone(model: Model) -> Component:
         return Weibull(shape=family._terms({})[0].given, rate=replace(level, on="hazard"))
     if isinstance(family, PairModel) or (isinstance(level, Anchored) and level.on == "margin"):
         raise Unavailable("the beliefs do not say how long a unit lasts, so they imply no curve")
-    for term in family._terms({}):
-        if term.free and not term.prior.proper:
+    for term in reversed(family._terms({})):
+        if term.needs_data and term.key == "location":
             raise Unavailable("the beliefs do not say how long a unit lasts, so they imply no curve")
-        if term.name == "relative_sd":
-            raise Unavailable(
-                "without a prior on sd the beliefs imply no curve; its default comes from the data"
-            )
+        if term.needs_data:
+            raise Unavailable("without a proper prior on the spread, the beliefs imply no curve")
     return family
 
 

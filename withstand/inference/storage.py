@@ -33,26 +33,12 @@ from withstand.priors.anchors import Anchored
 FORMAT = 1
 _SAMPLE_COLUMNS = ("times", "failed", "count", "start", "continued")
 _PAIR_COLUMNS = ("time_1", "time_2", "failed_1", "failed_2", "count")
-_PRIORS = (
-    "Beta",
-    "Exponential",
-    "Gamma",
-    "HalfNormal",
-    "InverseGamma",
-    "LogNormal",
-    "Normal",
-    "StudentT",
-    "Tabulated",
-    "Truncated",
-    "Uniform",
-    "Vague",
-)
 _TYPES: dict[str, Any] = {
     **FAMILIES,
     "stress-strength": StressStrength,
     "prior.Anchored": Anchored,
     "replacement": Replacement,
-    **{f"prior.{name}": getattr(distributions, name) for name in _PRIORS},
+    **{f"prior.{name}": kind for name, kind in vars(distributions).items() if is_dataclass(kind)},
 }
 
 Contents = tuple[Problem, dict[str, Array], dict[str, Array], dict[str, Any], list[Check]]

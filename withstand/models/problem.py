@@ -9,15 +9,15 @@ import numpy as np
 
 from withstand.data.observations import Observations
 from withstand.data.sample import Sample
-from withstand.errors import Unavailable, WithstandError, listing
+from withstand.errors import Unavailable, WithstandError
 from withstand.models.base import Component, Model, Summary
-from withstand.models.life import LifeModel
+from withstand.models.propriety import why_improper
 from withstand.models.stress_strength import StressStrength
 from withstand.models.terms import STRESS, Params, Term, local
 from withstand.numerics.domains import Domain
 from withstand.numerics.laws import log_gamma_draws
 from withstand.numerics.ops import NUMPY, Array, Ops, Value, quiet
-from withstand.priors.distributions import Flat, GammaKernel
+from withstand.priors.distributions import GammaKernel
 
 HOW_TO_STATE_A_PRIOR = (
     "State a prior with `withstand elicit` and pass it with --prior (in Python: withstand.elicit, or a prior "
@@ -127,7 +127,7 @@ class Problem:
     def prior_draws(self, size: int, rng: np.random.Generator) -> Params:
         def draw(term: Term) -> Value:
             prior = term.prior
-            if term.default and term.name.startswith("relative") and term.prefix not in self.summaries:
+            if term.needs_data and prior.proper and term.prefix not in self.summaries:
                 raise Unavailable(
                     "a default prior takes its scale from data, so it cannot be drawn from without them"
                 )
@@ -162,24 +162,19 @@ class Problem:
                 "Every parameter is known, so there is nothing to estimate. Leave one out, or ask the "
                 "model itself: model.reliability(...)."
             )
-        for prefix, side in self.sides.items():
-            shared = isinstance(self.model, StressStrength) and self.model.common_shape and self.data
-            defaults = [t for _, each in self.experts for t in each.free if t.prefix == prefix and t.default]
-            if prefix not in self.data and any(
-                not t.prior.proper or t.name.startswith("relative")
-                for t in defaults
-                if not (shared and t.key == "log_slope")
-            ):
-                names = [name for name, value in side._stated().items() if value is None]
-                if isinstance(side, LifeModel):
-                    names = [name for name in names if name in (side.slope_name, side.level_name)]
+        shared = isinstance(self.model, StressStrength) and self.model.common_shape and bool(self.data)
+        for prefix in sorted(self.sides.keys() - self.data.keys()):
+            terms = [
+                t for _, expert in self.experts for t in expert.free if t.prefix == prefix and t.needs_data
+            ]
+            if any(not (shared and term.key == "log_slope") for term in terms):
                 what, how = (
                     ("stress data", "--stress FILE or stress=") if prefix else ("test results", "DATA")
                 )
+                missing = self.sides[prefix]._missing(self.sides[prefix]._terms({}))
                 raise WithstandError(
-                    f"There are no {what}, and {listing(prefix + name for name in names)} is neither known "
-                    f"nor given a prior. Pass data ({how}), or fix values with --set "
-                    f"{prefix}{names[-1]}=VALUE."
+                    f"There are no {what} to estimate {missing} from. Pass data ({how}), state priors, or "
+                    f"fix values with --set {prefix}NAME=VALUE."
                 )
 
     @property
@@ -194,44 +189,11 @@ class Problem:
     def require_proper_posterior(self) -> None:
         for _, expert in self.experts:
             for term in expert.free:
-                if not term.prior.proper and (reason := self._why_improper(term)):
+                summary = self.summaries.get(term.prefix, Summary({}))
+                if not term.prior.proper and (reason := why_improper(term, summary, self.sides[term.prefix])):
                     raise Unavailable(
                         f"{reason}, so there is no posterior without a prior. {HOW_TO_STATE_A_PRIOR}"
                     )
-
-    def _why_improper(self, term: Term) -> str | None:
-        summary = self.summaries.get(term.prefix, Summary({}))
-        side = "the stress data" if term.prefix else "the data"
-        alpha = 0.0 if isinstance(term.prior, Flat) else (term.prior.as_gamma or (0.0, 0.0))[0]
-        if term.key == "log_slope":
-            exact = summary.arrays.get("failures", 0)
-            return f"{side} do not bound {term.name}" if term.unbounded or exact < 2 else None
-        if not summary.any_survival:
-            return f"no unit in {side} is known to have survived for any time"
-        if not summary.failures and (term.default or alpha <= 0):
-            return f"{side} hold no failures"
-        if term.key in ("location", "log_total"):
-            return (
-                f"{side} hold too few failures for the prior {term.prior}"
-                if alpha + summary.failures <= 0
-                else None
-            )
-        seen = self._failures_only_explained_by(term.key.removeprefix("log_"), summary)
-        return (
-            f"{side} hold too few failures due to {term.name} for the prior {term.prior}"
-            if alpha + seen <= 0 or (seen == 0 and "after" in term.key)
-            else None
-        )
-
-    def _failures_only_explained_by(self, rate: str, summary: Summary) -> float:
-        arrays, shock = summary.arrays, rate.split("_")[1]
-        if "count_12" in arrays:
-            return float(arrays[f"count_{shock}"])
-        if shock == "12":
-            return float(arrays["ties"])
-        if rate.startswith("after"):
-            return 0.0 if "rate_12" in self.sides[""]._stated() else float(arrays[f"second_{int(shock) - 1}"])
-        return 0.0 if self.model.name == "block-basu" else float(arrays[f"first_{int(shock) - 1}"])
 
 
 def as_observations(data: Any) -> Observations:

@@ -69,6 +69,11 @@ class Term:
         return self.given
 
     @property
+    def needs_data(self) -> bool:
+        """Whether the prior means nothing without data: it is improper, or is relative to their scale."""
+        return self.free and (not self.prior.proper or self.name.startswith("relative_"))
+
+    @property
     def label(self) -> str:
         return self.prefix + self.name
 

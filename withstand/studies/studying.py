@@ -96,10 +96,10 @@ def study(
     if time is None and reliability is not None and not isinstance(truth, StressStrength):
         time = 1.0
     question = truth._question(time, system, positive_stress_only=positive_stress_only)
-    truths = [_true_params(truth, question, each) for each in dict.fromkeys(_listed(reliability))]
+    truths = [_true_params(truth, question, each) for each in dict.fromkeys(_as_list(reliability))]
     scenarios = [
         Scenario(analyst, params, each, _design(stress_design or each), question, confidence)
-        for each in {str(plan): plan for plan in map(_design, _listed(design))}.values()
+        for each in {str(plan): plan for plan in map(_design, _as_list(design))}.values()
         for params in truths
     ]
     if not scenarios:
@@ -184,7 +184,7 @@ def _methods(problem: Problem, scenario: Scenario, asked: Sequence[str] | None) 
         return [m for m in usual if m != "kaplan-meier" or not isinstance(problem.sides[""], LifeModel)]
     return [
         validate.choice("method for this study", method, [*usual, "posterior"])
-        for method in dict.fromkeys(_listed(asked))
+        for method in dict.fromkeys(_as_list(asked))
     ]
 
 
@@ -268,5 +268,5 @@ def _design(design: int | Design) -> Design:
     return design if isinstance(design, Design) else Design(design)
 
 
-def _listed(value: Any) -> list[Any]:
+def _as_list(value: Any) -> list[Any]:
     return list(value) if isinstance(value, list | tuple | range | np.ndarray) else [value]

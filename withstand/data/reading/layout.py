@@ -14,6 +14,10 @@ from withstand.data.sample import Sample
 from withstand.errors import WithstandError, listing
 from withstand.numerics.ops import Array
 
+_SUSPENSIONS_HEADING = frozenset(
+    ["suspension", "suspensions", "suspended", "censored", "right", "time", "times"]
+)
+
 
 @dataclass(frozen=True)
 class Options:
@@ -88,6 +92,11 @@ class _Reading:
             return self._life_table(tallies)
         [(times, failed)] = self._observed(["time"])
         if names.list_of(column.name) == Role.SUSPENDED and not self.statuses and not self.no_status:
+            if not set(names.words(column.name)) <= _SUSPENSIONS_HEADING:
+                self.origin.fail(
+                    f"{column.name!r} may hold failures or suspensions. Add a status column, or say that "
+                    "all units failed with --status none."
+                )
             failed = np.zeros(len(times), bool)
             self.notes.append(f"every value under {column.name} was read as a suspension")
         count = self._count()
@@ -126,7 +135,7 @@ class _Reading:
         return Sample(times[rows], failed, np.concatenate(counts), design=self.options.design, _origin=origin)
 
     def _two_lists(self) -> Sample:
-        if self.counts or self.statuses:
+        if self.counts or self.statuses or self.chooser.having(Role.STATUS):
             self.origin.fail(
                 "lists of failures and suspensions take no count or status. Use one time column instead."
             )

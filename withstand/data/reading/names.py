@@ -40,13 +40,14 @@ UNITS = _words(
 )
 _LIFE = _words(
     "time times hour hours hr hrs cycle cycles megacycles kilocycles life lives lifetime lifetimes ttf "
-    "duration km miles mileage distance minutes seconds days weeks months years revolutions runtime 시간 수명 "
-    "고장시간"
+    "duration km miles mileage distance minutes seconds days weeks months years revolutions runtime "
+    "시간 수명 고장시간"
 )
 _FAILED = _words("failed failure failures fail fails event events dead death died broken 고장 고장여부")
 _SUSPENDED = _words(
     "censored suspended suspension suspensions survived survivors running runout unfailed 중단"
 )
+_SUSPENSION_LISTS = _SUSPENDED - {"running"} | {"censoring"}  # "running hours" are just hours
 _CODE = _words("censor censoring cens code")
 _LABEL = _words("id serial sn index unnamed date mode cause comment comments note notes name remark operator")
 _COUNT = _words("count counts quantity qty freq frequency 수량 개수 빈도")
@@ -125,7 +126,7 @@ def _role(parts: set[str]) -> Role:
 def list_of(heading: str) -> Role | None:
     """FAILED or SUSPENDED if the heading could title a list of failure or of suspension times."""
     parts = set(words(heading))
-    failed, suspended = bool(parts & _FAILED), bool(parts & (_SUSPENDED | {"censoring"}))
+    failed, suspended = bool(parts & _FAILED), bool(parts & _SUSPENSION_LISTS)
     if failed == suspended or parts & _LABEL:
         return None
     return Role.FAILED if failed else Role.SUSPENDED

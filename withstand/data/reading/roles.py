@@ -28,6 +28,7 @@ class Chooser:
         """One column; or two for pairs, for inspections, or for lists of failures and suspensions."""
         measures = [column for column in self.having(*names.MEASURES) if column.numeric]
         lists = [c for c in self.spare if names.list_of(c.name) and (c.numeric or not any(c.cells))]
+        lists = [column for column in lists if not _is_coded(column)]
         if len(lists) == 2 and are_lists(lists) and all(column in lists for column in measures):
             return lists
         starts = [c for c in self.having(Role.START) if c.numeric or c.distinct <= numerals.OPEN_ENDS]
@@ -100,6 +101,11 @@ def are_inspections(columns: list[Column]) -> bool:
         and len(ordered) == 2
         and (ordered[1] == Role.END or "end" in names.words(columns[1].name))
     )
+
+
+def _is_coded(column: Column) -> bool:
+    """Beside "failure time", a full column of 0, 1 or 2 under "censored" is a status, not a list of times."""
+    return column.role in names.INDICATORS and {status.digit(value) for value in column.distinct} <= {0, 1, 2}
 
 
 def _is_free_text(column: Column) -> bool:

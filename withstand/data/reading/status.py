@@ -12,8 +12,9 @@ from withstand.numerics.ops import Array
 
 _FAILED = "f|fail|failed|failure|event|dead|died|death|broken|uncensored|exact|고장"
 _SUSPENDED = (
-    "s|c|susp|suspend|suspended|suspension|cens|censor|censored|right censored|rc|running|survived|survivor|"
-    "alive|working|operating|in service|runout|run out|unfailed|not failed|pass|passed|ok|중단|중도절단|정상"
+    "s|c|susp|suspend|suspended|suspension|cens|censor|censored|right censored|rc|running|still "
+    "running|still working|survived|survivor|alive|working|operating|in service|runout|run "
+    "out|unfailed|not failed|pass|passed|ok|중단|중도절단|정상"
 )
 _WORDS = dict.fromkeys(_FAILED.split("|"), True) | dict.fromkeys(_SUSPENDED.split("|"), False)
 _DIGITS = dict.fromkeys(["yes", "y", "true", "t"], 1.0) | dict.fromkeys(["no", "n", "false"], 0.0)
@@ -78,7 +79,7 @@ def _by_convention(column: Column, values: set[str], origin: Origin) -> tuple[di
             column.name,
             column.cells,
             "a status must be 0 or 1, or a word such as F, S, failed or suspended. Correct it, or say which "
-            "value means a failure with --failed-value.",
+            "value means a failure with --failed-value. If these are numbers of units, use --count.",
         )
     if not coded:
         return meaning, []

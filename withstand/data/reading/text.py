@@ -104,7 +104,11 @@ def _detect(lines: list[str], name: str, decimal: str | None) -> str:
     if not data:
         return next((s for s in "\t;|," if lines and s in lines[-1]), "")
     for separator in "\t;|":
-        if 2 * sum(separator in line for line in data) > len(data) or separator in data[-1].strip():
+        uses = sum(separator in line for line in data)
+        # Titles with numbers, or columns of unequal length, leave few rows with a separator, but then a
+        # heading has one too.
+        headed = any(separator in line and line not in data for line in lines[: lines.index(data[-1])])
+        if 2 * uses > len(data) or (uses and headed):
             return separator
     lone = [line for line in lines[first:] if numerals.is_number(line)]
     if 2 * len(lone) > len(lines) - first and 2 * len(lone) >= len(data):
