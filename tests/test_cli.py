@@ -166,3 +166,20 @@ def test_heavy_libraries_are_not_imported(words, unwanted):
     imported = {line.rsplit("|", 1)[-1].strip() for line in run.stderr.splitlines()}
     assert "withstand.cli.parser" in imported
     assert not imported & unwanted
+
+
+def test_a_closed_pipe_does_not_cost_the_report(tmp_path):
+    command = [
+        sys.executable,
+        "-m",
+        "withstand",
+        "compare",
+        "--model=exponential",
+        "--set=rate=1",
+        "--time=1",
+        "--report=out.html",
+    ]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process:
+        process.stdout.close()
+    assert process.returncode == 0
+    assert "is 0.3679" in (tmp_path / "out.html").read_text(encoding="utf-8")

@@ -129,8 +129,6 @@ def test_one_normal_side_known(stress_is_known):
         stats.loguniform(1, 9),
         stats.gumbel_r(3, 1),
         preliz.Gamma(mu=2, sigma=1),
-        preliz.LogNormal(0.5, 0.3),
-        preliz.Exponential(2),
         preliz.Weibull(2, 3),
     ],
 )

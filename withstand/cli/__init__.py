@@ -34,15 +34,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = build_parser().parse_args(words or ["--help"])
     options.words = words
     try:
-        status = int(import_module(f"withstand.cli.{options.command}").run(options))
-        sys.stdout.flush()
+        return int(import_module(f"withstand.cli.{options.command}").run(options))
     except WithstandError as error:
         print("withstand: " + "\n".join(map(printable, str(error).split("\n"))), file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         print("\nwithstand: interrupted; no file was left half written.", file=sys.stderr)
         return INTERRUPTED
-    except BrokenPipeError:  # the reader, such as head, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
-    return status

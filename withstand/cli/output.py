@@ -6,7 +6,7 @@ import shlex
 import sys
 from argparse import Namespace
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TextIO
 
 from withstand.checks import failures_table
 from withstand.cli import CHECK_FAILED
@@ -15,12 +15,25 @@ from withstand.files import ensure_writable
 from withstand.tables import printable
 
 
+def _emit(text: str, stream: TextIO) -> None:
+    try:
+        print(text, file=stream, flush=True)
+    except (
+        BrokenPipeError
+    ):  # a reader such as head has seen enough, but files and the exit status still matter
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def _as_json(content: dict[str, Any]) -> str:
+    return json.dumps(content, indent=2, allow_nan=False)
+
+
 def note(text: str) -> None:
-    print(printable(text), file=sys.stderr)
+    _emit(printable(text), sys.stderr)
 
 
 def show(options: Namespace, result: Any) -> None:
-    print(json.dumps(result.to_dict(), indent=2, allow_nan=False) if options.json else result)
+    _emit(_as_json(result.to_dict()) if options.json else str(result), sys.stdout)
 
 
 def check_destinations(outputs: Iterable[str | None], inputs: Iterable[str | None] = ()) -> None:
@@ -43,16 +56,9 @@ def deliver(options: Namespace, table: Any, fit: Any = None, ranking: Any = None
             f"No method gives an answer. With no failures, a known --shape gives an exact bound.{reasons}"
         )
     if options.json:
-        print(
-            json.dumps(
-                table.to_dict() | ({"ranking": ranking.to_dict()} if ranking else {}),
-                indent=2,
-                allow_nan=False,
-            )
-        )
+        _emit(_as_json(table.to_dict() | ({"ranking": ranking.to_dict()} if ranking else {})), sys.stdout)
     else:
-        print(f"{ranking}\n\n{table}" if ranking else table)
-    sys.stdout.flush()
+        _emit(f"{ranking}\n\n{table}" if ranking else str(table), sys.stdout)
     if options.json or not sys.stdout.isatty():  # otherwise the notes are on the screen already
         for line in (
             *(f"{d.origin.source}: {n}" for d in table._problem.data.values() for n in d.origin.notes),
@@ -62,7 +68,7 @@ def deliver(options: Namespace, table: Any, fit: Any = None, ranking: Any = None
     # Failed checks come last as well as first, where the eye lands.
     failures = failures_table([*table.checks, *table.model_checks])
     if failures.rows:
-        print("\n" + failures.text(), file=sys.stderr)
+        _emit("\n" + failures.text(), sys.stderr)
     if options.report:
         from withstand.views import report
 

@@ -19,6 +19,7 @@ def pymc_model(model: Model, data: Any = None, stress: Any = None, *, prior: Any
 
     Each proper prior is a random variable, each parameter is there under its own name, and the likelihood
     is a potential over the data's sufficient statistics. Without data the model holds the prior alone.
+    An improper prior or a pool of experts is a potential too, so only MCMC can draw from it.
     """
     return build(Problem.of(model, data, stress, prior))
 

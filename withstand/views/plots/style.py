@@ -73,6 +73,8 @@ def probability_ticks(
         fine = np.linspace(-60, 60, 240_001)
         order = np.argsort(place(fine))
         chosen = np.interp(np.linspace(low, high, 6)[1:-1], place(fine)[order], fine[order])
+    if axis.axis_name == "x" and high > 11:  # labels with many nines need more room
+        most = min(most, 4)
     kept: list[float] = []
     for value in chosen:
         if not kept or abs(place(value) - place(kept[-1])) >= (high - low) / (most + 1):
