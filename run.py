@@ -41,7 +41,8 @@ def main(command: str = "--help", *arguments: str) -> int:
     install({"test": "test", "lint": "web,lint"}.get(command, "web"))
     if command == "test":
         return subprocess.call(
-            [PYTHON, "-m", "pytest", "-n", "auto", "--maxprocesses", "4", *arguments], cwd=ROOT
+            [PYTHON, "-m", "pytest", "-n", "auto", "--maxprocesses", "4", "--dist", "loadgroup", *arguments],
+            cwd=ROOT,
         )
     if command == "lint":
         steps = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"])

@@ -1,7 +1,8 @@
 """Hong, "Estimation of Reliability for a Two-Component Parallel Stress-Strength System", Table 1.
 
 Marshall-Olkin strengths under a Normal(10, 5) stress, 15 stresses, and R = P(0 < stress < strength). Hong
-ran 4,000 trials a row. Ours are simulated too; pass the number of replicates (default 200).
+ran 4,000 trials a row. Ours are simulated too; pass the number of replicates (default 200),
+and then any numbers of pairs to keep only their rows.
 """
 
 import csv
@@ -17,6 +18,8 @@ print(
     "squared error"
 )
 for row in csv.DictReader((Path(__file__).parent / "data/hong_table.csv").read_text().splitlines()):
+    if sys.argv[2:] and row["pairs"] not in sys.argv[2:]:
+        continue
     strength = ws.MarshallOlkin(float(row["rate_1"]), float(row["rate_2"]), float(row["rate_12"]), shape=1)
     study = ws.study(
         ws.StressStrength(strength, ws.Normal(mean=10, sd=5)),

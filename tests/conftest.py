@@ -14,6 +14,17 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+_MAY_COMPILE = ("test_sampling", "test_cli", "test_a_page", "test_reports_open", "test_show_answers")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """PyTensor compiles under one lock, so tests that compile share a worker, and never wait on it."""
+    for item in items:
+        if any(name in item.nodeid for name in _MAY_COMPILE):
+            item.add_marker(pytest.mark.xdist_group("compiling"))
+
+
 @dataclass
 class Outcome:
     status: int

@@ -101,11 +101,15 @@ def assert_share(hits, expected, errors=4.5):
 
 def prior_draws(model, size=4000):
     """Draws of each parameter from the PyMC model's own random variables."""
+    from pymc.distributions.shape_utils import change_dist_size
     from pytensor.compile.mode import Mode
+    from pytensor.graph import vectorize_graph
 
     from withstand.inference.stack import pm
 
     graph = ws.pymc_model(model)
     variables = [*graph.free_RVs, *graph.deterministics]
-    draws = pm.draw(variables, size, random_seed=1, mode=Mode(linker="py", optimizer=None))
+    # Each variable is resized, so that one call draws them all.
+    many = {variable: change_dist_size(variable, (size,)) for variable in graph.free_RVs}
+    draws = pm.draw(vectorize_graph(variables, many), random_seed=1, mode=Mode(linker="py", optimizer=None))
     return {variable.name: values for variable, values in zip(variables, draws, strict=True)}

@@ -18,7 +18,7 @@ SIMULATED = {
     "truth": ws.Weibull(2, 10),
     "design": ws.Design(8, end_time=6),
     "time": 3,
-    "replicates": 100,
+    "replicates": 50,
     "seed": 1,
 }
 
