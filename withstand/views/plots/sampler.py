@@ -50,11 +50,18 @@ def _plot(name: str, fit: Fit, axes: Any, x_label: str) -> Any:
     collection = arviz_plots.PlotCollection(
         posterior, layout, aes={"color": ["chain"], "overlay": ["chain"]}, backend="matplotlib", color=colours
     )
+    options: dict[str, Any] = {
+        "var_names": list(reported),
+        "plot_collection": collection,
+        "backend": "matplotlib",
+    }
+    if name == "plot_rank" and arviz_plots.__version__.startswith("0."):
+        options["stats"] = {
+            "ecdf_pit": {"n_simulations": 200}
+        }  # its usual 1,000 take 14 s, for the band alone
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        getattr(arviz_plots, name)(
-            fit.draws, var_names=list(reported), plot_collection=collection, backend="matplotlib"
-        )
+        getattr(arviz_plots, name)(fit.draws, **options)
     for ax, (variable, (line, domain)) in zip(axes, reported.items(), strict=False):
         for curve in ax.lines:
             curve.set_linewidth(0.5 if name == "plot_trace" else 1.0)
