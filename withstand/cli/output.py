@@ -18,9 +18,8 @@ from withstand.tables import printable
 def _emit(text: str, stream: TextIO) -> None:
     try:
         print(text, file=stream, flush=True)
-    except (
-        BrokenPipeError
-    ):  # a reader such as head has seen enough, but files and the exit status still matter
+    except BrokenPipeError:
+        # A reader such as head has seen enough, but files and the exit status still matter.
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 

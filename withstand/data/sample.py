@@ -14,6 +14,8 @@ from withstand.errors import counted
 from withstand.numerics.ops import Array
 
 DESIGNS = ("failure-terminated", "other")
+SAMPLE_COLUMNS = ("times", "failed", "count", "start", "continued")
+"""What a stored sample consists of; the names are part of both file formats."""
 _UNNAMED = Origin()
 
 

@@ -19,7 +19,7 @@ from withstand.data.columns import Origin
 from withstand.data.observations import Observations
 from withstand.data.pairs import Pairs
 from withstand.data.replacement import Replacement
-from withstand.data.sample import Sample
+from withstand.data.sample import SAMPLE_COLUMNS, Sample
 from withstand.errors import WithstandError
 from withstand.files import FilePath, read_bytes, replacing
 from withstand.models.problem import Problem
@@ -31,7 +31,6 @@ from withstand.priors import distributions
 from withstand.priors.anchors import Anchored
 
 FORMAT = 1
-_SAMPLE_COLUMNS = ("times", "failed", "count", "start", "continued")
 _PAIR_COLUMNS = ("time_1", "time_2", "failed_1", "failed_2", "count")
 _TYPES: dict[str, Any] = {
     **FAMILIES,
@@ -62,7 +61,7 @@ def write(
         side = "stress" if prefix else "data"
         columns = {
             name: getattr(data, name)
-            for name in (_PAIR_COLUMNS if isinstance(data, Pairs) else _SAMPLE_COLUMNS)
+            for name in (_PAIR_COLUMNS if isinstance(data, Pairs) else SAMPLE_COLUMNS)
         }
         columns["source_row"] = np.arange(1, len(data) + 1) if data.origin.rows is None else data.origin.rows
         variables |= {f"{side}.{name}": (f"{side}_row", values) for name, values in columns.items()}

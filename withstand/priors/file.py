@@ -10,7 +10,7 @@ import tomli_w
 
 from withstand.data import columns
 from withstand.data.columns import Origin
-from withstand.data.sample import Sample
+from withstand.data.sample import SAMPLE_COLUMNS, Sample
 from withstand.errors import WithstandError, unknown_name
 from withstand.priors import distributions as own
 from withstand.priors.beliefs import TOPICS, Belief, EarlierTest, Expert, Judgement, Stated, Worth
@@ -34,7 +34,6 @@ _DISTRIBUTIONS: dict[str, Any] = {
     "uniform": own.Uniform,
     "vague": own.Vague,
 }
-_TEST_COLUMNS = ("times", "failed", "count", "start", "continued")
 
 
 def dumps(experts: Sequence[Expert]) -> str:
@@ -111,7 +110,7 @@ def _as_table(belief: Judgement) -> dict[str, Any]:
         given = {
             "about": "earlier-test",
             **given,
-            **{c: getattr(sample, c).tolist() for c in _TEST_COLUMNS if needed.get(c, True)},
+            **{c: getattr(sample, c).tolist() for c in SAMPLE_COLUMNS if needed.get(c, True)},
         }
     else:
         prior = given.pop("prior")
@@ -149,7 +148,7 @@ def _judgement(table: dict[str, Any]) -> Judgement:
 
 
 def _earlier_sample(table: dict[str, Any]) -> Sample:
-    _only(table, (*_TEST_COLUMNS, "why"))
+    _only(table, (*SAMPLE_COLUMNS, "why"))
     origin = Origin("the earlier test")
     times = columns.times("times", table.get("times", []), origin)
     rows = {
