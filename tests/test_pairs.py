@@ -44,7 +44,7 @@ def likelihoods(model, one, two, failed_1, failed_2):
     "case", REFERENCE["cho_pairs_without_the_7_ties_loglik"], ids=lambda case: case["family"]
 )
 def test_reference_likelihoods(case, cho):
-    untied = ws.Pairs(cho.time_1, cho.time_2, cho.failed_1, cho.failed_2, count=~cho._tied)
+    untied = ws.Pairs(cho.time_1, cho.time_2, cho.failed_1, cho.failed_2, count=~cho.tied)
     found = numpy_log_likelihood(known(case), untied), pymc_log_likelihood(known(case), untied)
     assert found == approx([case["loglik"]] * 2, abs=1e-9)
 

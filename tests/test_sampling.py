@@ -104,7 +104,7 @@ def test_other_pair_families(family, cho):
     """The posterior mean is checked by importance sampling from the NumPy density."""
 
     def usable(pairs):
-        kept = family.allows_ties | ~pairs._tied
+        kept = family.allows_ties | ~pairs.tied
         return ws.Pairs(pairs.time_1, pairs.time_2, pairs.failed_1, pairs.failed_2, count=kept)
 
     from withstand.inference import pymc_models

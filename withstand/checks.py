@@ -34,6 +34,14 @@ class Check:
             object.__setattr__(self, "remedy", "")
 
 
+@dataclass(frozen=True)
+class Caution:
+    """Something that a reviewer should be told. ``detail`` says what, and what to do, in plain words."""
+
+    name: str
+    detail: str
+
+
 def failures_table(checks: Sequence[Check]) -> Table:
     rows = [(check.name, f"{check.detail}. {check.remedy}") for check in checks if not check.passed]
     return Table("Failed checks: read before using these numbers", rows, alarm=True)

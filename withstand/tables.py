@@ -53,13 +53,13 @@ class Displayed(ABC):
     """A result that shows itself as tables."""
 
     @abstractmethod
-    def _tables(self) -> list[Table]: ...
+    def tables(self) -> list[Table]: ...
 
     def __repr__(self) -> str:
-        return "\n\n".join(table.text() for table in self._tables() if table.rows)
+        return "\n\n".join(table.text() for table in self.tables() if table.rows)
 
     def _repr_html_(self) -> str:
-        return "".join(table.html() for table in self._tables() if table.rows)
+        return "".join(table.html() for table in self.tables() if table.rows)
 
 
 def printable(text: str) -> str:

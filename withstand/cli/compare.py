@@ -4,6 +4,7 @@ from argparse import Namespace
 
 from withstand import validate
 from withstand.cli import inputs, output
+from withstand.cli.reading import data_and_stress
 from withstand.errors import Unavailable, WithstandError
 from withstand.estimators.bayes import exact_posterior
 from withstand.estimators.compare import comparison
@@ -15,7 +16,7 @@ def problems(options: Namespace) -> list[Problem]:
     validate.seed(options.seed)
     outputs = options.report, getattr(options, "save", None)
     output.check_destinations(outputs, [options.data, options.stress, options.prior])
-    data, stress = inputs.data(options)
+    data, stress = data_and_stress(options)
     prior = inputs.prior(options.prior)
     found = [
         Problem.of(model, data, stress, prior)

@@ -10,6 +10,7 @@ from withstand import limits
 from withstand.cli import inputs, output
 from withstand.cli.interview import Interview
 from withstand.cli.parser import RANGES
+from withstand.cli.reading import data_and_stress
 from withstand.data.reading import read
 from withstand.data.sample import Sample
 from withstand.elicitation.elicited import elicit, read_prior, usual_model
@@ -34,7 +35,7 @@ def run(options: Namespace) -> int:
     experts = [expert for path in options.prior or reopened for expert in read_prior(path).experts]
     if beliefs := _beliefs(options):
         experts = [*([] if reopened else experts), Expert(beliefs, options.expert, options.weight)]
-    data, stress = inputs.data(options)
+    data, stress = data_and_stress(options)
     known_shape = (
         inputs.number("--shape", options.shape) if options.shape and ":" not in options.shape else None
     )
@@ -129,7 +130,7 @@ def _earlier(path: str) -> Sample:
         data = read(path)
     if not isinstance(data, Sample):
         raise WithstandError(f"{path}: an earlier test must be of single units, not pairs.")
-    for line in data._lines():
+    for line in data.lines():
         output.note(f"earlier test: {line}")
     return data
 

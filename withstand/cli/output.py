@@ -74,7 +74,7 @@ def deliver(options: Namespace, table: Any, fit: Any = None, ranking: Any = None
         words, seed = options.words, getattr(options, "seed", None)
         if options.command == "fit" and seed is None and fit is not None:
             words = [*words, "--seed", str(fit.seed)]
-        tables = ranking._tables() if ranking else []
+        tables = ranking.tables() if ranking else []
         report.write(
             options.report,
             table,

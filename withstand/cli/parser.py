@@ -3,13 +3,10 @@
 import argparse
 from typing import Any
 
+from withstand.cli.data_options import add_data_options
 from withstand.version import __version__
 
 _MODELS = "weibull, exponential, lognormal, normal, marshall-olkin, freund, block-basu or proschan-sullo"
-READING = (
-    "columns", "status", "failed_value", "count", "where", "sheet", "separator", "decimal", "encoding",
-    "units", "replaced", "replacement", "design",
-)  # fmt: skip
 RANGES = {
     "reliability": "the reliability at --time",
     "b10": "the time by which 10%% fail",
@@ -64,7 +61,7 @@ def _compare(parser: argparse.ArgumentParser) -> None:
     _model(parser).add_argument(
         "--shape", type=float, metavar="C", help="a known shape; of the stress too with --common-shape"
     )
-    _data(parser)
+    add_data_options(parser)
     parser.add_argument("--prior", metavar="FILE", help="a prior file from withstand elicit")
     parser.add_argument("--seed", type=int, help="makes every draw repeatable")
 
@@ -149,50 +146,6 @@ def _model(parser: argparse.ArgumentParser, values: str = "a known parameter") -
     return group
 
 
-def _data(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "data", nargs="?", metavar="DATA", help="CSV, TSV, a plain list or xlsx; - for standard input"
-    )
-    group = parser.add_argument_group(
-        "the data", "Each option after --stress also exists for the stress file, as in --stress-columns."
-    )
-    group.add_argument("--stress", metavar="FILE", help="measured stresses, which make DATA strengths")
-    specifications: dict[str, dict[str, Any]] = {
-        "columns": {"metavar": "A[,B]", "help": "the column of times; two for pairs"},
-        "status": {"metavar": "A[,B]", "help": "the column that says which units failed, or none"},
-        "failed_value": {"metavar": "V", "help": "the status that means a failure"},
-        "count": {"metavar": "COL", "help": "the column of counts, or none"},
-        "where": {
-            "metavar": "COL=VALUE",
-            "action": "append",
-            "help": "keep only these rows; may be repeated",
-        },
-        "sheet": {"help": "a workbook's sheet, by name or number"},
-        "separator": {"help": "one character, tab, space or none"},
-        "decimal": {"metavar": "point|comma", "help": "the decimal mark"},
-        "encoding": {"help": "such as cp1252 or cp949"},
-        "units": {
-            "type": int,
-            "metavar": "N",
-            "help": "DATA lists the failures of a test of N units that ended at the last one",
-        },
-        "replaced": {"type": int, "metavar": "K", "help": "the first K to fail were replaced"},
-        "replacement": {
-            "choices": ["new", "same-age"],
-            "help": "new (the default) may need a position column",
-        },
-        "design": {
-            "choices": ["failure-terminated", "other"],
-            "help": "the stopping rule, which values alone cannot prove",
-        },
-    }
-    for name in READING:
-        flag = name.replace("_", "-")
-        hidden: dict[str, Any] = {**specifications[name], "help": argparse.SUPPRESS}
-        group.add_argument(f"--{flag}", **specifications[name])
-        group.add_argument(f"--stress-{flag}", **hidden)
-
-
 def _elicit(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
         "beliefs", "Without any, and without --web, you are interviewed."
@@ -223,7 +176,7 @@ def _elicit(parser: argparse.ArgumentParser) -> None:
     add("--port", type=int, default=0, help="by default any free one")
     add("--no-browser", action="store_true", help="print the address without opening it")
     _model(parser)
-    _data(parser)
+    add_data_options(parser)
 
 
 def _study(parser: argparse.ArgumentParser) -> None:

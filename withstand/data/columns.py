@@ -6,6 +6,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from withstand import limits
+from withstand.checks import Caution
 from withstand.errors import WithstandError
 from withstand.numerics.ops import Array
 
@@ -18,6 +19,9 @@ class Origin:
     rows: Array | None = field(default=None, compare=False)
     columns: tuple[tuple[str, str], ...] = ()
     notes: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
+    unit: str = ""
+    """The unit of the values as it reads after a number, such as "km", if the source gives one."""
 
     def row(self, index: int) -> int:
         return index + 1 if self.rows is None else int(self.rows[index])

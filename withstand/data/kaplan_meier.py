@@ -19,7 +19,7 @@ class KaplanMeier:
 
     @classmethod
     def of(cls, sample: Sample) -> "KaplanMeier":
-        if sample._inspected.any():
+        if sample.found_at_inspection.any():
             raise Unavailable("the failures found at inspections have no exact times")
         if sample.replacement is not None and not sample.replacement.ages_known:
             raise Unavailable("without positions the ages of the replacements are not known")

@@ -1,7 +1,7 @@
 """What samples and pairs have in common."""
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -46,13 +46,17 @@ class Observations(Displayed):
         """The greatest value in the data."""
 
     @abstractmethod
-    def _lifetimes(self, system: str) -> "Sample":
+    def columns(self) -> dict[str, Array]:
+        """Every column, under the name that it is stored with."""
+
+    @abstractmethod
+    def lifetimes(self, system: str) -> "Sample":
         """The observed life of one unit, one component or the series system."""
 
     @abstractmethod
-    def _description(self) -> list[str]: ...
+    def description(self) -> list[str]: ...
 
-    def _facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, Any]:
         return {
             "units": self.units,
             "failures": self.failures,
@@ -62,17 +66,17 @@ class Observations(Displayed):
             "notes": list(self.origin.notes),
         }
 
-    def _lines(self) -> list[str]:
+    def lines(self) -> list[str]:
         used = ", ".join(
             f"{'values' if role == 'time' else role}: {name}" for role, name in self.origin.columns
         )
         source = (
             [f"{self.origin.source} ({used})" if used else self.origin.source] if self.origin.source else []
         )
-        return [*source, *self._description(), *self.origin.notes]
+        return [*source, *self.description(), *self.origin.notes]
 
-    def _tables(self) -> list[Table]:
-        return [Table(type(self).__name__, [[line] for line in self._lines()])]
+    def tables(self) -> list[Table]:
+        return [Table(type(self).__name__, [[line] for line in self.lines()])]
 
     def _store(self, origin: Origin, columns: dict[str, Array]) -> None:
         """Keep checked columns, leaving out rows that stand for no units."""
@@ -80,7 +84,3 @@ class Observations(Displayed):
             kept = np.flatnonzero(columns["count"])
             origin, columns = origin.taking(kept), {name: values[kept] for name, values in columns.items()}
         self.__dict__.update({name: frozen(values) for name, values in columns.items()}, origin=origin)
-
-    @classmethod
-    def _blank(cls) -> Self:
-        return cls.__new__(cls)

@@ -49,15 +49,15 @@ class Pairs(Observations):
         failed_2: ArrayLike | None = None,
         count: ArrayLike | None = None,
         *,
-        _origin: Origin = _UNNAMED,
+        origin: Origin = _UNNAMED,
     ) -> None:
-        size = len(columns.numbers("time_1", time_1, _origin))
-        rows = {"count": columns.counts(count, _origin, size)}
+        size = len(columns.numbers("time_1", time_1, origin))
+        rows = {"count": columns.counts(count, origin, size)}
         for i, times, failed in ((1, time_1, failed_1), (2, time_2, failed_2)):
-            rows[f"time_{i}"] = columns.times(f"time_{i}", times, _origin, size)
-            rows[f"failed_{i}"] = columns.flags(f"failed_{i}", failed, _origin, size)
-            columns.require_lifetimes(f"time_{i}", rows[f"time_{i}"], rows[f"failed_{i}"], _origin)
-        self._store(_origin, rows)
+            rows[f"time_{i}"] = columns.times(f"time_{i}", times, origin, size)
+            rows[f"failed_{i}"] = columns.flags(f"failed_{i}", failed, origin, size)
+            columns.require_lifetimes(f"time_{i}", rows[f"time_{i}"], rows[f"failed_{i}"], origin)
+        self._store(origin, rows)
 
     @property
     def failures(self) -> int:
@@ -74,13 +74,16 @@ class Pairs(Observations):
     @property
     def ties(self) -> int:
         """How many pairs failed together."""
-        return int(self.count @ self._tied)
+        return int(self.count @ self.tied)
 
     @property
-    def _tied(self) -> Array:
+    def tied(self) -> Array:
         return np.asarray(self.failed_1 & self.failed_2 & (self.time_1 == self.time_2))
 
-    def _lifetimes(self, system: str) -> Sample:
+    def columns(self) -> dict[str, Array]:
+        return {name: getattr(self, name) for name in ("time_1", "time_2", "failed_1", "failed_2", "count")}
+
+    def lifetimes(self, system: str) -> Sample:
         if system == "series":
             first = np.minimum(self.time_1, self.time_2)
             seen = self.failed_1 & (self.time_1 == first) | self.failed_2 & (self.time_2 == first)
@@ -89,10 +92,10 @@ class Pairs(Observations):
             return Sample(self.time_1, self.failed_1, self.count)
         return Sample(self.time_2, self.failed_2, self.count)
 
-    def _facts(self) -> dict[str, Any]:
-        return {**super()._facts(), "ties": self.ties}
+    def facts(self) -> dict[str, Any]:
+        return {**super().facts(), "ties": self.ties}
 
-    def _description(self) -> list[str]:
+    def description(self) -> list[str]:
         each = (
             f"{self.count @ self.failed_1:,.0f} of component 1, {self.count @ self.failed_2:,.0f} of "
             "component 2"

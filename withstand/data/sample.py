@@ -56,17 +56,17 @@ class Sample(Observations):
         count: ArrayLike | None = None,
         *,
         design: str | None = None,
-        _origin: Origin = _UNNAMED,
+        origin: Origin = _UNNAMED,
     ) -> None:
-        values = columns.times("time", times, _origin)
-        flags = columns.flags("failed", failed, _origin, len(values))
+        values = columns.times("time", times, origin)
+        flags = columns.flags("failed", failed, origin, len(values))
         self._fill(
-            _origin, design, times=values, failed=flags, count=columns.counts(count, _origin, len(values))
+            origin, design, times=values, failed=flags, count=columns.counts(count, origin, len(values))
         )
 
     @classmethod
     def inspected(
-        cls, start: ArrayLike, end: ArrayLike, count: ArrayLike | None = None, *, _origin: Origin = _UNNAMED
+        cls, start: ArrayLike, end: ArrayLike, count: ArrayLike | None = None, *, origin: Origin = _UNNAMED
     ) -> "Sample":
         """Units known only to have failed between ``start`` and ``end``.
 
@@ -77,23 +77,20 @@ class Sample(Observations):
         >>> Sample.inspected([None, 10, 20], [10, 20, None], count=[5, 3, 2]).censored
         2
         """
-        low = columns.numbers("start", start, _origin)
-        high = columns.numbers("end", end, _origin, len(low))
+        low = columns.numbers("start", start, origin)
+        high = columns.numbers("end", end, origin, len(low))
         low, high = np.where(np.isnan(low), -np.inf, low), np.where(np.isnan(high), np.inf, high)
-        _origin.reject(low > high, "start", low, "it cannot come after the end. Check the order of the two.")
+        origin.reject(low > high, "start", low, "it cannot come after the end. Check the order of the two.")
         unknown = np.isinf(low) & np.isinf(high)
-        _origin.reject(unknown, "start", ["open"] * len(low), "so is the end. Fill one in or remove the row.")
+        origin.reject(unknown, "start", ["open"] * len(low), "so is the end. Fill one in or remove the row.")
         failed = np.isfinite(high)
-        sample = cls._blank()
-        sample._fill(
-            _origin,
-            None,
-            times=columns.times("time", np.where(failed, high, low), _origin),
+        return cls.from_columns(
+            origin,
+            times=columns.times("time", np.where(failed, high, low), origin),
             failed=failed,
-            count=columns.counts(count, _origin, len(low)),
+            count=columns.counts(count, origin, len(low)),
             start=np.where(failed & (low < high), low, np.nan),
         )
-        return sample
 
     @classmethod
     def partial_replacement(
@@ -106,7 +103,7 @@ class Sample(Observations):
         *,
         count: ArrayLike | None = None,
         design: str | None = None,
-        _origin: Origin = _UNNAMED,
+        origin: Origin = _UNNAMED,
     ) -> "Sample":
         """A test of ``units`` units in which the first ``replaced`` to fail were replaced.
 
@@ -126,13 +123,20 @@ class Sample(Observations):
         >>> Sample.partial_replacement([3, 5, 9], units=4, replaced=1, positions=[2, 1, 2]).times
         array([3., 5., 6., 9.])
         """
-        values = columns.times("time", times, _origin)
-        weights = columns.counts(count, _origin, len(values))
+        values = columns.times("time", times, origin)
+        weights = columns.counts(count, origin, len(values))
         test, source_rows, history = unit_histories(
-            values, weights, positions, Replacement(units, replaced, replacement), _origin
+            values, weights, positions, Replacement(units, replaced, replacement), origin
         )
-        sample = cls._blank()
-        sample._fill(_origin.taking(source_rows), design, test, **history)
+        return cls.from_columns(origin.taking(source_rows), design, test, **history)
+
+    @classmethod
+    def from_columns(
+        cls, origin: Origin, design: str | None = None, replacement: Replacement | None = None, **rows: Array
+    ) -> "Sample":
+        """A sample from columns that are already checked, named as in ``SAMPLE_COLUMNS``."""
+        sample = cls.__new__(cls)
+        sample._fill(origin, design, replacement, **rows)
         return sample
 
     @property
@@ -155,10 +159,12 @@ class Sample(Observations):
         if self.replacement is not None:
             return True
         suspensions = self.times[~self.failed]
-        return not self._inspected.any() and bool(np.isin(suspensions, self.times[self.failed]).all())
+        return not self.found_at_inspection.any() and bool(
+            np.isin(suspensions, self.times[self.failed]).all()
+        )
 
     @property
-    def _inspected(self) -> Array:
+    def found_at_inspection(self) -> Array:
         return np.asarray(~np.isnan(self.start))
 
     def _fill(
@@ -169,19 +175,22 @@ class Sample(Observations):
         self.__dict__.update(design=design, replacement=replacement)
         if design is None or validate.choice("design", design, DESIGNS) == "other":
             return
-        if not self.failures or self._inspected.any():
+        if not self.failures or self.found_at_inspection.any():
             origin.fail(
                 "a failure-terminated test ends at a failure whose time is known. Leave out the design."
             )
 
-    def _lifetimes(self, system: str) -> "Sample":
+    def columns(self) -> dict[str, Array]:
+        return {name: getattr(self, name) for name in SAMPLE_COLUMNS}
+
+    def lifetimes(self, system: str) -> "Sample":
         return self
 
-    def _facts(self) -> dict[str, Any]:
-        return {**super()._facts(), "failure_terminated": self.failure_terminated}
+    def facts(self) -> dict[str, Any]:
+        return {**super().facts(), "failure_terminated": self.failure_terminated}
 
-    def _description(self) -> list[str]:
-        found = self.count @ self._inspected
+    def description(self) -> list[str]:
+        found = self.count @ self.found_at_inspection
         failures = counted(self.failures, "failure") + (
             f" ({found:,.0f} found at inspections)" if found else ""
         )

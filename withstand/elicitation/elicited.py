@@ -159,7 +159,7 @@ class Elicited(Displayed):
         except WithstandError:
             return False
 
-    def _tables(self) -> list[Table]:
+    def tables(self) -> list[Table]:
         content, pooled = self._feedback, len(self.experts) > 1
         stated = []
         for row in content["stated"]:

@@ -88,7 +88,7 @@ class ExactPosterior(Posterior):
             "failure on each side, counting the prior's"
         )
 
-    def _tables(self) -> list[Table]:
+    def tables(self) -> list[Table]:
         rows = [(q.name, repr(self._uncertain(q))) for q in Quantity.parameters(self._problem)]
         return [
             Table(self.model._title(), [[line] for line in self._problem.describe()]),

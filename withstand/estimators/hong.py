@@ -94,7 +94,7 @@ def _mean_over_stress(problem: Problem, function: Value, kinks: Array) -> float:
         unknown == 1
         or not isinstance(loads, Sample)
         or not loads.failed.all()
-        or loads._inspected.any()
+        or loads.found_at_inspection.any()
         or loads.continued.any()
         or loads.units < 3
     ):

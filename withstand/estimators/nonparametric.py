@@ -52,7 +52,7 @@ def kaplan_meier(data: Observations, question: Question, confidence: Confidence)
     """With Greenwood's variance, on the log cumulative hazard."""
     if question.system == "parallel":
         raise Unavailable("under censoring the life of a parallel pair is not a right-censored observation")
-    sample = data._lifetimes(str(question.system))
+    sample = data.lifetimes(str(question.system))
     assert question.time is not None
     survival, log_variance = KaplanMeier.of(sample).at(question.time)
     if question.time > sample.latest and survival > 0:

@@ -141,7 +141,7 @@ class Comparison(Displayed):
     def to_dict(self) -> dict[str, Any]:
         """What ``--json`` prints."""
         problem, model = self._problem, self._problem.model
-        facts = {prefix: data._facts() for prefix, data in problem.data.items()}
+        facts = {prefix: data.facts() for prefix, data in problem.data.items()}
         lists = (
             "estimates",
             "parameters",
@@ -169,7 +169,7 @@ class Comparison(Displayed):
         }
         return dict(strict_json(content))
 
-    def _tables(self) -> list[Table]:
+    def tables(self) -> list[Table]:
         return [self._failures(), *self._inputs(), *self._answers(), *self._details()]
 
     def _failures(self) -> Table:
@@ -180,9 +180,7 @@ class Comparison(Displayed):
             "": "Strength data" if isinstance(self._problem.model, StressStrength) else "Data",
             STRESS: "Stress data",
         }
-        data = [
-            Table(titles[p], [[line] for line in each._lines()]) for p, each in self._problem.data.items()
-        ]
+        data = [Table(titles[p], [[line] for line in each.lines()]) for p, each in self._problem.data.items()]
         return [*data, Table(self._problem.model._title(), [[line] for line in self._problem.describe()])]
 
     def _answers(self) -> list[Table]:

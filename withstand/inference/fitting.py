@@ -329,5 +329,5 @@ class Fit(Posterior):
         if not all(check.passed for check in self.checks):
             warnings.warn("\n" + failures_table(self.checks).text(), SamplerWarning, stacklevel=4)
 
-    def _tables(self) -> list[Table]:
-        return self.summary()._tables()
+    def tables(self) -> list[Table]:
+        return self.summary().tables()

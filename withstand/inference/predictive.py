@@ -80,7 +80,7 @@ def predictive_checks(problem: Problem, params: dict[str, Array], prefix: str, s
 def _statistics(family: Component, data: Observations) -> dict[str, Callable[[Params, Observations], float]]:
     def gap(system: System | str) -> Callable[[Params, Observations], float]:
         def largest(params: Params, observed: Observations) -> float:
-            steps = KaplanMeier.of(observed._lifetimes(str(system)))
+            steps = KaplanMeier.of(observed.lifetimes(str(system)))
             fitted = np.exp(family._log_chance(params, family._axis(steps.times), Question(system), False))
             return float(np.abs(steps.midpoints - fitted).max(initial=0))
 
@@ -130,7 +130,7 @@ def _repeat_pairs(family: Component, data: Pairs) -> Repeat:
     watched = (
         [Sample(later, data.failed_1 & data.failed_2, data.count)]
         if common
-        else [data._lifetimes(f"component-{i}") for i in (1, 2)]
+        else [data.lifetimes(f"component-{i}") for i in (1, 2)]
     )
     ends, complete = [_censoring(each) for each in watched], Design(data.units)
 

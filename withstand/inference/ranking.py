@@ -86,7 +86,7 @@ class Ranking(Displayed):
             ]
         )
 
-    def _tables(self) -> list[Table]:
+    def tables(self) -> list[Table]:
         header, rows = ["model", "elpd", "difference", "standard error"], []
         for each in self.candidates:
             rows.append(

@@ -14,12 +14,12 @@ from typing import Any
 import numpy as np
 
 from withstand import limits
-from withstand.checks import Check
+from withstand.checks import Caution, Check
 from withstand.data.columns import Origin
 from withstand.data.observations import Observations
 from withstand.data.pairs import Pairs
 from withstand.data.replacement import Replacement
-from withstand.data.sample import SAMPLE_COLUMNS, Sample
+from withstand.data.sample import Sample
 from withstand.errors import WithstandError
 from withstand.files import FilePath, read_bytes, replacing
 from withstand.models.problem import Problem
@@ -31,7 +31,6 @@ from withstand.priors import distributions
 from withstand.priors.anchors import Anchored
 
 FORMAT = 1
-_PAIR_COLUMNS = ("time_1", "time_2", "failed_1", "failed_2", "count")
 _TYPES: dict[str, Any] = {
     **FAMILIES,
     "stress-strength": StressStrength,
@@ -59,10 +58,7 @@ def write(
     described = {}
     for prefix, data in problem.data.items():
         side = "stress" if prefix else "data"
-        columns = {
-            name: getattr(data, name)
-            for name in (_PAIR_COLUMNS if isinstance(data, Pairs) else SAMPLE_COLUMNS)
-        }
+        columns = data.columns()
         columns["source_row"] = np.arange(1, len(data) + 1) if data.origin.rows is None else data.origin.rows
         variables |= {f"{side}.{name}": (f"{side}_row", values) for name, values in columns.items()}
         described[side] = {
@@ -70,6 +66,8 @@ def write(
                 "source": data.origin.source,
                 "columns": data.origin.columns,
                 "notes": data.origin.notes,
+                "cautions": [asdict(caution) for caution in data.origin.cautions],
+                "unit": data.origin.unit,
             },
             "design": getattr(data, "design", None),
             "replacement": _encode(getattr(data, "replacement", None)),
@@ -134,13 +132,16 @@ def _contents(tree: Any) -> Contents:
 def _observations(columns: dict[str, Array], described: dict[str, Any]) -> Observations:
     facts = described["origin"]
     origin = Origin(
-        facts["source"], columns.pop("source_row"), _decode(facts["columns"]), tuple(facts["notes"])
+        facts["source"],
+        columns.pop("source_row"),
+        _decode(facts["columns"]),
+        tuple(facts["notes"]),
+        tuple(Caution(**caution) for caution in facts.get("cautions", ())),
+        facts.get("unit", ""),
     )
     if "time_1" in columns:
-        return Pairs(**columns, _origin=origin)
-    sample = Sample._blank()
-    sample._fill(origin, described["design"], _decode(described["replacement"]), **columns)
-    return sample
+        return Pairs(**columns, origin=origin)
+    return Sample.from_columns(origin, described["design"], _decode(described["replacement"]), **columns)
 
 
 def _checksum(tree: Any, text: str) -> str:

@@ -116,7 +116,7 @@ class Model(Displayed):
             }
         return from_sides
 
-    def _tables(self) -> list[Table]:
+    def tables(self) -> list[Table]:
         return [Table(self._title(), [[line] for line in self._describe(self._terms({}))])]
 
     def _describe(self, terms: list[Term]) -> list[str]:

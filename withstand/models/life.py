@@ -129,7 +129,7 @@ class LifeModel(Component):
     def _summarise(self, data: Observations) -> Summary:
         sample = self._checked(data)
         y, low = self._axis(sample.times), self._lower_ends(sample)
-        exact, found = sample.failed & ~sample._inspected, sample._inspected
+        exact, found = sample.failed & ~sample.found_at_inspection, sample.found_at_inspection
         failures = float(sample.count @ exact)
         mean_failure = float(sample.count[exact] @ y[exact] / failures) if failures else 0.0
         arrays: Arrays = {"failures": failures, "mean_failure": mean_failure}

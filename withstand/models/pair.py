@@ -179,7 +179,7 @@ class PairModel(Component):
                 "--columns A,B, or use a model for single units."
             )
         if data.ties and (not self.allows_ties or self._rates["rate_12"] == 0):
-            rows = listing(data.origin.row(index) for index in np.flatnonzero(data._tied).tolist())
+            rows = listing(data.origin.row(index) for index in np.flatnonzero(data.tied).tolist())
             data.origin.fail(
                 f"both components fail at the same time in rows {rows}, which this {self.name} model gives "
                 "no chance. Use marshall-olkin or proschan-sullo with rate_12 above 0, which allow ties; "

@@ -103,7 +103,7 @@ class Gaussian(Standard):
         return 0.5 / slope**2
 
     def statistics(self, sample: Sample, y: Array, arrays: Arrays, slope: float) -> Arrays:
-        exact = sample.failed & ~sample._inspected
+        exact = sample.failed & ~sample.found_at_inspection
         squares = sample.count[exact] @ (y[exact] - arrays["mean_failure"]) ** 2
         # A failure that a same-age replacement carries on contributes its hazard: density over survival.
         signed = sample.count * (~sample.failed * 1.0 - sample.continued)

@@ -106,7 +106,7 @@ def _as_table(belief: Judgement) -> dict[str, Any]:
             raise WithstandError(
                 "An earlier test with new replacements can be saved only with its positions."
             )
-        needed = {"start": sample._inspected.any(), "continued": sample.continued.any()}
+        needed = {"start": sample.found_at_inspection.any(), "continued": sample.continued.any()}
         given = {
             "about": "earlier-test",
             **given,
@@ -166,9 +166,7 @@ def _earlier_sample(table: dict[str, Any]) -> Sample:
     origin.reject(
         misplaced, "the time", times, "start and continued are for failures, and start must come first."
     )
-    sample = Sample._blank()
-    sample._fill(origin, None, None, **rows)
-    return sample
+    return Sample.from_columns(origin, None, None, **rows)
 
 
 def _built(kind: type[_T], table: dict[str, Any]) -> _T:

@@ -54,7 +54,7 @@ class Plan(Displayed):
         """What ``withstand plan --json`` prints."""
         return {"format": JSON_FORMAT, **asdict(self)}
 
-    def _tables(self) -> list[Table]:
+    def tables(self) -> list[Table]:
         length = "one mission" if self.test_time is None else f"{self.test_time:.6g}"
         allowed = f"at most {counted(self.failures, 'failure')}" if self.failures else "no failure"
         what = (

@@ -65,7 +65,7 @@ class Study(Displayed):
             strict_json({"format": JSON_FORMAT, **self._about, "rows": self.rows, "unavailable": missing})
         )
 
-    def _tables(self) -> list[Table]:
+    def tables(self) -> list[Table]:
         about = self._about
         question = "under the stress" if about["time"] is None else f"at time {about['time']:g}"
         lines = [

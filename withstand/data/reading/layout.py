@@ -101,19 +101,19 @@ class _Reading:
             self.notes.append(f"every value under {column.name} was read as a suspension")
         count = self._count()
         if options.units is None:
-            return Sample(times, failed, count, design=options.design, _origin=self._finished())
+            return Sample(times, failed, count, design=options.design, origin=self._finished())
         rule = "with --units the file lists failures only. Remove the suspensions, or leave out --units."
         self.origin.reject(~failed, "the status", ["suspended"] * len(failed), rule)
         sockets = [self.chooser.take("position", c).cells for c in self.chooser.having(Role.POSITION)[:1]]
         positions = [_label(cell) for cell in sockets[0]] if sockets else None
         return Sample.partial_replacement(
             times, options.units, options.replaced or 0, positions, options.replacement or "new",
-            count=count, design=options.design, _origin=self._finished(),
+            count=count, design=options.design, origin=self._finished(),
         )  # fmt: skip
 
     def _pairs(self) -> Pairs:
         (time_1, failed_1), (time_2, failed_2) = self._observed(["time_1", "time_2"])
-        return Pairs(time_1, time_2, failed_1, failed_2, self._count(), _origin=self._finished())
+        return Pairs(time_1, time_2, failed_1, failed_2, self._count(), origin=self._finished())
 
     def _life_table(self, tallies: list[Column]) -> Sample:
         """Each row has a time, the number that failed then and the number suspended then."""
@@ -132,7 +132,7 @@ class _Reading:
         rows = np.tile(np.arange(len(times)), 2)
         failed = np.arange(len(rows)) < len(times)
         origin = self._finished(has_status=True).taking(rows)
-        return Sample(times[rows], failed, np.concatenate(counts), design=self.options.design, _origin=origin)
+        return Sample(times[rows], failed, np.concatenate(counts), design=self.options.design, origin=origin)
 
     def _two_lists(self) -> Sample:
         if self.counts or self.statuses or self.chooser.having(Role.STATUS):
@@ -151,7 +151,7 @@ class _Reading:
             failed.append(~marked & is_failures)
         origin = self._finished(has_status=True).taking(np.concatenate(rows))
         return Sample(
-            np.concatenate(values), np.concatenate(failed), design=self.options.design, _origin=origin
+            np.concatenate(values), np.concatenate(failed), design=self.options.design, origin=origin
         )
 
     def _inspections(self) -> Sample:
@@ -175,7 +175,7 @@ class _Reading:
                 "in inspection data a row is a failure exactly when it has an end. If these columns are when "
                 "units entered and left service, that layout is not supported; otherwise correct the row.",
             )
-        return Sample.inspected(start, end, self._count(), _origin=self._finished(has_status=True))
+        return Sample.inspected(start, end, self._count(), origin=self._finished(has_status=True))
 
     def _observed(self, roles: list[str]) -> list[tuple[Array, Array]]:
         """Each time column's values, and which of them are failures."""

@@ -87,7 +87,7 @@ def reliability(
     )
     if data is not None and structure in (System(), "series", "component-1", "component-2"):
         with suppress(Unavailable):  # inspection data have no Kaplan-Meier estimate
-            sample = data._lifetimes(str(structure))
+            sample = data.lifetimes(str(structure))
             steps = KaplanMeier.of(sample)
             at = np.concatenate([[start], steps.times[style.thinned(len(steps.times))], [sample.latest]])
             ax.step(at, steps.at(at)[0], where="post", color=INK, linewidth=1.1, label="Kaplan-Meier")
@@ -168,8 +168,8 @@ def pairs(data: Pairs | Posterior, ax: Any = None) -> Any:
         raise WithstandError("This plot needs pairs, or a fit to pairs.")
     ax, one, two = style.axes(ax, 4.6), found.failed_1, found.failed_2
     kinds = [
-        ("both failed", one & two & ~found._tied, "o", BLUE, True),
-        ("failed together", found._tied, "D", ORANGE, True),
+        ("both failed", one & two & ~found.tied, "o", BLUE, True),
+        ("failed together", found.tied, "D", ORANGE, True),
         ("1 censored", ~one & two, ">", BLUE, False),
         ("2 censored", one & ~two, "^", BLUE, False),
         ("both censored", ~one & ~two, "s", GREY, False),

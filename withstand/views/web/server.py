@@ -75,7 +75,7 @@ def create_app(problem: Problem, experts: Sequence[Expert], out: Path) -> Flask:
             "pairs": isinstance(problem.sides[""], PairModel),
             "knownShape": not problem.terms[0].free,
         }
-        lines = [line for each in problem.data.values() for line in each._lines()]
+        lines = [line for each in problem.data.values() for line in each.lines()]
         return render_template(
             "page.html", start=start, title=problem.model._title(), data=lines, out=str(out)
         )
