@@ -25,8 +25,8 @@ RANDOM = ws.Design(15, censoring=(ws.Exponential(rate=0.6), ws.Exponential(rate=
 class SuspensionsAsFailures(ws.Weibull):
     """A deliberately wrong likelihood, which the calibration test has to catch."""
 
-    def _summarise(self, data):
-        return super()._summarise(ws.Sample(data.times))
+    def likelihood(self, data, part=""):
+        return super().likelihood(ws.Sample(data.times), part)
 
 
 WEIBULL, LOGNORMAL = ws.Weibull(SHAPE, rate=RATE), ws.Lognormal(Normal(0, 0.5), LogNormal(-0.3, 0.3))

@@ -64,6 +64,8 @@ def frozen(model):
             return stats.expon(scale=1 / model.rate)
         case "lognormal":
             return stats.lognorm(model.sigma, scale=np.exp(model.mu))
+        case "log-logistic":
+            return stats.fisk(1 / model.sigma, scale=np.exp(model.mu))
     return stats.norm(model.mean, model.sd)
 
 
@@ -86,12 +88,36 @@ def numpy_log_likelihood(model, data):
         return float(problem.log_likelihood(problem.known_params()))
 
 
-def pymc_log_likelihood(model, data):
-    """Evaluated by PyTensor's Python back end, which needs no compiler."""
+def log_likelihood_by_row(model, data):
+    from withstand.models.problem import Problem
+
+    problem = Problem.of(model, data)
+    with np.errstate(all="ignore"):
+        return problem.log_likelihood_by_row(problem.known_params(), "")
+
+
+def interpreted():
+    """PyTensor's Python back end, which needs no compiler."""
     from pytensor.compile.mode import Mode
 
+    return Mode(linker="py", optimizer=None)
+
+
+def one_estimate(method, model, data, stress=None, time=None, system=None, positive_only=False, **confidence):
+    """One row of a comparison, without the cost of the others."""
+    from withstand.estimators.estimator import Analysis
+    from withstand.estimators.intervals import Confidence
+    from withstand.estimators.registry import ESTIMATORS
+    from withstand.models.problem import Problem
+
+    analysis = Analysis(Problem.of(model, data, stress), Confidence(**confidence))
     with np.errstate(all="ignore"):
-        return float(ws.pymc_model(model, data)["likelihood"].eval(mode=Mode(linker="py", optimizer=None)))
+        return analysis.estimate(ESTIMATORS[method], model.mission(time, system, False, positive_only))
+
+
+def pymc_log_likelihood(model, data):
+    with np.errstate(all="ignore"):
+        return float(ws.pymc_model(model, data, condensed=True)["likelihood"].eval(mode=interpreted()))
 
 
 def assert_share(hits, expected, errors=4.5):
@@ -102,7 +128,6 @@ def assert_share(hits, expected, errors=4.5):
 def prior_draws(model, size=4000):
     """Draws of each parameter from the PyMC model's own random variables."""
     from pymc.distributions.shape_utils import change_dist_size
-    from pytensor.compile.mode import Mode
     from pytensor.graph import vectorize_graph
 
     from withstand.inference.stack import pm
@@ -111,5 +136,5 @@ def prior_draws(model, size=4000):
     variables = [*graph.free_RVs, *graph.deterministics]
     # Each variable is resized, so that one call draws them all.
     many = {variable: change_dist_size(variable, (size,)) for variable in graph.free_RVs}
-    draws = pm.draw(vectorize_graph(variables, many), random_seed=1, mode=Mode(linker="py", optimizer=None))
+    draws = pm.draw(vectorize_graph(variables, many), random_seed=1, mode=interpreted())
     return {variable.name: values for variable, values in zip(variables, draws, strict=True)}

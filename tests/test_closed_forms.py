@@ -7,13 +7,10 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy import integrate, optimize, stats
-from support import REFERENCE, exposed, parameters, reason, system_of
+from support import REFERENCE, exposed, one_estimate, parameters, reason, system_of
 
 import withstand as ws
 from withstand import priors
-from withstand.estimators.intervals import Confidence
-from withstand.estimators.methods import Methods
-from withstand.models.problem import Problem
 
 BOTH = ws.StressStrength(ws.Exponential(), ws.Exponential())
 
@@ -22,12 +19,6 @@ def loaded(case, model=BOTH, **options):
     return ws.compare(
         model, exposed(*case["strength"]), exposed(*case["stress"]), system=system_of(case), **options
     )
-
-
-def one_estimate(method, model, data, stress=None, time=None, system=None, **confidence):
-    methods = Methods(Problem.of(model, data, stress), Confidence(**confidence))
-    with np.errstate(all="ignore"):
-        return methods.estimate(method, model._question(time, system))
 
 
 @pytest.mark.parametrize("shape", [1, 2.5])

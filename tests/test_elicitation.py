@@ -244,7 +244,7 @@ def test_a_stored_prior_of_format_1_still_opens():
         ("", 1, 1),
     ]
     assert prior.experts[0].beliefs[0] == Belief("reliability", 0.9, 0.99, time=1000, why="similar pumps")
-    assert ws.bayes(prior.model._pool[0][1]).reliability(1000).interval(0.9) == approx((0.9, 0.99))
+    assert ws.bayes(prior.model.pool[0][1]).reliability(1000).interval(0.9) == approx((0.9, 0.99))
 
 
 @pytest.mark.parametrize(

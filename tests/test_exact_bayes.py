@@ -69,8 +69,7 @@ def test_against_a_grid(case):
     )
     draws = ws.fit(model, data, engine="exact", seed=1, draws=10_000)
     assert_share(
-        draws._drawn(lambda p: p["location"]).values
-        < np.log(posterior.b_life(63.2121 if law is weibull else 50).quantile(0.2)),
+        draws.params["location"] < np.log(posterior.b_life(63.2121 if law is weibull else 50).quantile(0.2)),
         0.2,
     )
     assert draws.reliability(2.5, "2-of-3").value == approx(

@@ -7,16 +7,24 @@ from scipy import integrate, stats
 from support import (
     assert_share,
     frozen,
+    log_likelihood_by_row,
     numpy_log_likelihood,
     pymc_log_likelihood,
     scipy_log_likelihood,
 )
 
 import withstand as ws
-from withstand.models.exposure import exposure_arrays, log_exposure
+from withstand.models.likelihoods.exposure import Exposure
+from withstand.models.problem import Problem
 from withstand.models.registry import FAMILIES
 
-KNOWN = [ws.Weibull(1.7, 9), ws.Exponential(0.12), ws.Lognormal(1.9, 0.7), ws.Normal(8, 3)]
+KNOWN = [
+    ws.Weibull(1.7, 9),
+    ws.Exponential(0.12),
+    ws.Lognormal(1.9, 0.7),
+    ws.Normal(8, 3),
+    ws.LogLogistic(1.9, 0.4),
+]
 SAMPLES = {
     "censored": ws.Sample([2, 5, 7, 11, 13, 0], [1, 0, 1, 1, 0, 0], [1, 3, 2, 1, 4, 1]),
     "same-age": ws.Sample.partial_replacement([2, 5, 7, 11], 4, 2, replacement="same-age"),
@@ -45,8 +53,7 @@ def test_a_known_model_evaluates(model):
 def test_likelihoods_agree(model, layout):
     sample = SAMPLES[layout]
     expected = scipy_log_likelihood(frozen(model), sample)
-    with np.errstate(all="ignore"):
-        by_row = model._log_likelihood_rows(model._known(), sample, slice(None)) @ sample.count
+    by_row = log_likelihood_by_row(model, sample) @ sample.count
     assert [numpy_log_likelihood(model, sample), pymc_log_likelihood(model, sample), by_row] == approx(
         [expected] * 3, abs=1e-10
     )
@@ -60,19 +67,35 @@ def test_many_rows_are_condensed_without_loss(model):
     )
 
 
+@each_family
+@pytest.mark.parametrize("end", [None, 1.0], ids=["many failures", "few failures"])
+def test_the_condensed_form_holds_far_from_the_estimates(model, end):
+    sample = model.simulate(3000, seed=5, censoring=ws.Exponential(0.1), end_time=end)
+    problem = Problem.of(type(model)(), sample)
+    with np.errstate(all="ignore"):
+        points = problem.to_unconstrained(problem.pilot_params())
+        params = problem.from_unconstrained(
+            points + np.random.default_rng(6).uniform(-1, 1, (40, len(points)))
+        )
+        by_row = problem.log_likelihood_by_row(params, "") @ sample.count
+        assert problem.log_likelihood(params) == approx(by_row, rel=1e-10)
+
+
 def test_condensed_exposure_holds_for_every_shape():
     rng = np.random.default_rng(3)
     points, weights = 5 * rng.standard_t(3, 50_000), rng.integers(1, 100, 50_000).astype(float)
-    arrays = exposure_arrays("age", points, weights)
-    assert len(arrays["age_gaps"]) < 300
+    exposure = Exposure.of(points, weights)
+    assert len(exposure.gaps) < 300
     for shape in np.geomspace(1e-4, 1e4, 33):
         direct = np.log(weights @ np.exp(shape * (points - points.max())))
-        assert log_exposure(arrays, "age", shape, points.max()) == approx(direct, abs=1e-12)
+        assert exposure.log(shape, points.max()) == approx(direct, abs=1e-12)
 
 
 @each_family
 @pytest.mark.parametrize(
-    "stress", [ws.Weibull(0.6, 3), ws.Lognormal(1, 1.5), ws.Normal(2, 4)], ids=lambda m: m.name
+    "stress",
+    [ws.Weibull(0.6, 3), ws.Lognormal(1, 1.5), ws.Normal(2, 4), ws.LogLogistic(1, 1.2)],
+    ids=lambda m: m.name,
 )
 def test_any_strength_under_any_stress(model, stress):
     strength, load = frozen(model), frozen(stress)

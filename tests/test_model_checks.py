@@ -31,7 +31,7 @@ def test_repeats_are_censored_like_the_test(pumps):
     assert len({each.failures for each in timed}) > 3
     progressive = ws.Weibull(2, 1).simulate(9, seed=1, removals=[2, 0, 1, 2])
     for each in exact(ws.Weibull(), progressive).posterior_predictive(5):
-        assert each.count[~each.failed].tolist() == [2, 1, 2]
+        assert np.unique(each.times[~each.failed], return_counts=True)[1].tolist() == [2, 1, 2]
     random = ws.Exponential(1).simulate(3000, seed=1, censoring=ws.Exponential(1))
     assert_share(
         exact(ws.Exponential(), random).posterior_predictive(1)[0].failed, 0.5, errors=4.5 * np.sqrt(3)

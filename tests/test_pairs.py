@@ -6,7 +6,9 @@ from support import (
     PAIR_FAMILIES,
     REFERENCE,
     assert_share,
+    log_likelihood_by_row,
     numpy_log_likelihood,
+    one_estimate,
     parameters,
     pymc_log_likelihood,
     reason,
@@ -16,8 +18,6 @@ from support import (
 
 import withstand as ws
 from withstand import priors
-from withstand.estimators import hong
-from withstand.models.problem import Problem
 
 KNOWN = [
     ws.MarshallOlkin(0.9, 0.5, 0.4, shape=1.6),
@@ -36,8 +36,9 @@ def known(case):
 def likelihoods(model, one, two, failed_1, failed_2):
     one, two = np.broadcast_arrays(np.atleast_1d(one), two)
     pairs = ws.Pairs(one.ravel(), two.ravel(), [failed_1] * one.size, [failed_2] * one.size)
-    with np.errstate(all="ignore"):
-        return np.exp(model._log_likelihood_rows(model._known(), pairs, slice(None))).reshape(one.shape)
+    if pairs.ties and not model.family.allows_ties:  # such data are refused
+        return np.zeros(one.shape)
+    return np.exp(log_likelihood_by_row(model, pairs)).reshape(one.shape)
 
 
 @pytest.mark.parametrize(
@@ -54,7 +55,7 @@ def test_reference_maxima(case, cho):
     data = retinopathy() if case["shape"] < 1 else cho
     model = PAIR_FAMILIES[case["family"]](shape=2 if case["shape"] == 2 else None)
     found = {"shape": 2} | values(ws.compare(model, data, interval="wald"))
-    assert [found[name] for name in model._stated()] == approx([*case["rates"], case["shape"]], rel=1e-5)
+    assert [found[name] for name in model.stated()] == approx([*case["rates"], case["shape"]], rel=1e-5)
     assert [numpy_log_likelihood(known(case), data), pymc_log_likelihood(known(case), data)] == approx(
         [case["loglik"]] * 2, abs=1e-8
     )
@@ -95,7 +96,7 @@ def test_default_posterior_against_quadrature_over_the_shares(cho):
     posterior = ws.bayes(ws.MarshallOlkin(shape=2), cho)
     each = [moment(0.09 * np.array(shocks)) / moment(0) for shocks in ([1, 0, 1], [0, 1, 1], [1, 1, 1])]
     assert posterior.reliability(0.3, "parallel").value == approx(each[0] + each[1] - each[2], abs=1e-8)
-    assert_share(posterior._params["logit_split"] > 0, moment(0, 0.5) / moment(0))
+    assert_share(posterior.params["logit_split"] > 0, moment(0, 0.5) / moment(0))
 
 
 @pytest.mark.parametrize("case", REFERENCE["pair_under_normal_stress"], ids=lambda case: case["family"])
@@ -156,8 +157,7 @@ def test_questions_against_simulation(model):
 @each_family
 def test_statistics_agree_with_rows(model):
     pairs = model.simulate(3000, seed=8, censoring=CENSORING)
-    with np.errstate(all="ignore"):
-        by_row = model._log_likelihood_rows(model._known(), pairs, slice(None)).sum()
+    by_row = log_likelihood_by_row(model, pairs).sum()
     assert numpy_log_likelihood(model, pairs) == approx(by_row, abs=1e-8)
 
 
@@ -232,13 +232,13 @@ def test_int_estimator():
 def test_hongs_estimator_is_unbiased(loads, positive_only):
     truth = ws.StressStrength(ws.MarshallOlkin(0.02, 0.04, 0.05, 1), ws.Normal(6, 5))
     model = ws.StressStrength(ws.MarshallOlkin(shape=1), ws.Normal() if loads else truth.stress)
-    question, estimates = model._question(None, "parallel", positive_stress_only=positive_only), []
+    estimates = []
     for seed in range(600):
         stresses = truth.stress.simulate(loads, 10_000 + seed) if loads else None
-        with np.errstate(all="ignore"):
-            estimates.append(
-                hong.unbiased(Problem.of(model, truth.strength.simulate(4, seed), stresses), question)[0]
-            )
+        pairs = truth.strength.simulate(4, seed)
+        estimates.append(
+            one_estimate("unbiased", model, pairs, stresses, None, "parallel", positive_only).reliability
+        )
     expected = truth.reliability(system="parallel", positive_stress_only=positive_only)
     assert np.mean(estimates) == approx(expected, abs=4 * stats.sem(estimates))
 

@@ -11,10 +11,9 @@ from support import assert_share, fibres, retinopathy, shared
 import withstand as ws
 from withstand import priors
 from withstand.inference import diagnostics
-from withstand.inference.fitting import SamplerWarning
 from withstand.priors import Belief, Expert
 
-pytestmark = pytest.mark.filterwarnings("error::withstand.inference.fitting.SamplerWarning")
+pytestmark = pytest.mark.filterwarnings("error::withstand.SamplerWarning")
 INSPECTED = ws.Sample.inspected([None, 11, 21, 26, 31], [10, 20, 25, 30, None], [50, 25, 15, 9, 1])
 
 
@@ -104,25 +103,19 @@ def test_other_pair_families(family, cho):
     """The posterior mean is checked by importance sampling from the NumPy density."""
 
     def usable(pairs):
-        kept = family.allows_ties | ~pairs.tied
+        kept = family.family.allows_ties | ~pairs.tied
         return ws.Pairs(pairs.time_1, pairs.time_2, pairs.failed_1, pairs.failed_2, count=kept)
 
-    from withstand.inference import pymc_models
-
     fit = ws.fit(family(), usable(cho), seed=7)
-    problem, question = fit._problem, family()._question(0.3, "parallel")
+    problem, question = fit.problem, family().mission(0.3, "parallel")
     with np.errstate(all="ignore"):
-        free = pymc_models.free_values(problem, fit._draws).reshape(len(problem.free), -1)
+        free = problem.to_unconstrained(fit.params).reshape(-1, len(problem.free)).T
         proposal = stats.multivariate_t(free.mean(axis=1), np.cov(free), df=5, seed=1)
         points = proposal.rvs(50_000)
-        params = problem.params(pymc_models.linked_values(problem, points))
-        logs = (
-            problem.log_likelihood(params)
-            + problem.log_prior(params)
-            + pymc_models.log_jacobian(problem, points, params)
-        )
+        params = problem.from_unconstrained(points)
+        logs = problem.log_posterior(points)
         weights = np.nan_to_num(np.exp(logs - proposal.logpdf(points)))
-        values = np.nan_to_num(1 / (1 + np.exp(-problem.model._log_odds(params, question))))
+        values = np.nan_to_num(1 / (1 + np.exp(-problem.model.log_odds(params, question))))
     weights /= weights.sum()
     answer, expected = fit.reliability(0.3, "parallel"), weights @ values
     assert answer.value == approx(
@@ -148,21 +141,21 @@ def test_arviz_takes_the_draws(pumps):
 
     draws = ws.fit(ws.Weibull(), pumps, seed=9).draws
     assert dict(draws["posterior"].sizes) == {"chain": 4, "draw": 1000}
-    assert set(arviz_stats.summary(draws, ci_prob=0.9).index) == {"shape", "scale", "rate"}
+    assert set(arviz_stats.summary(draws, ci_prob=0.9).index) == {"shape", "scale", "rate", "log_scale"}
     assert draws["sample_stats"]["diverging"].dtype == bool
 
 
 def test_each_check_can_fail(pumps):
-    with pytest.warns(SamplerWarning, match="Raise --draws"):
+    with pytest.warns(ws.SamplerWarning, match="Raise --draws"):
         short = ws.fit(ws.Weibull(), pumps, seed=1, draws=20)
     assert "FAILED" in repr(short)
     fit = ws.fit(ws.Weibull(), pumps, seed=1)
-    drifting = fit._draws | {"log_slope": fit._draws["log_slope"] + 0.1 * np.arange(4)[:, None]}
-    checks = diagnostics.convergence(fit._problem, drifting, {"diverging": np.eye(4, 1000, dtype=bool)})
+    drifting = fit.params | {"log_slope": fit.params["log_slope"] + 0.1 * np.arange(4)[:, None]}
+    checks = diagnostics.convergence(fit.problem, drifting, {"diverging": np.eye(4, 1000, dtype=bool)})
     assert {check.name for check in checks if not check.passed} >= {"r-hat", "divergences"}
     other = ws.bayes(replace(fit.model, shape=priors.Gamma(8, 8)), pumps)
     with np.errstate(all="ignore"):
-        assert not diagnostics.agreement(fit._problem, fit._draws, other).passed
+        assert not diagnostics.agreement(fit.problem, fit.params, other).passed
 
 
 def test_the_plain_model_can_be_sampled_forwards():

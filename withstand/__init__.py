@@ -7,6 +7,7 @@ prior. The names here and in ``withstand.priors`` and ``withstand.plots`` are th
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from withstand.models.registry import FAMILIES as _FAMILIES
 from withstand.version import __version__ as __version__
 
 # Names load on first use, so that importing the package and printing help stay instant.
@@ -15,18 +16,18 @@ _HOMES = {
     "data.reading": ("read",),
     "data.sample": ("Sample",),
     "elicitation.elicited": ("elicit", "read_prior"),
-    "errors": ("Unavailable", "WithstandError"),
-    "estimators.bayes": ("bayes",),
+    "errors": ("SamplerWarning", "Unavailable", "WithstandError"),
+    "estimators.bayes.exact": ("bayes",),
     "estimators.compare": ("compare",),
-    "estimators.results": ("Comparison",),
-    "inference.fitting": ("Fit", "fit", "load"),
+    "estimators.comparison": ("Comparison",),
+    "inference.fit": ("Fit",),
+    "inference.fitting": ("fit", "load"),
+    "inference.observed": ("observe",),
     "inference.pymc_models": ("pymc_model",),
     "inference.ranking": ("rank",),
     "models.designs": ("Design",),
-    "models.normal": ("Lognormal", "Normal"),
-    "models.pair_families": ("BlockBasu", "Freund", "MarshallOlkin", "ProschanSullo"),
+    **{f"models.families.{module}": (title,) for module, title in _FAMILIES.values()},
     "models.stress_strength": ("StressStrength",),
-    "models.weibull": ("Exponential", "Weibull"),
     "studies.planning": ("plan",),
     "studies.studying": ("study",),
     "views.report": ("report",),
@@ -41,26 +42,29 @@ if TYPE_CHECKING:
     from withstand.data.sample import Sample as Sample
     from withstand.elicitation.elicited import elicit as elicit
     from withstand.elicitation.elicited import read_prior as read_prior
+    from withstand.errors import SamplerWarning as SamplerWarning
     from withstand.errors import Unavailable as Unavailable
     from withstand.errors import WithstandError as WithstandError
-    from withstand.estimators.bayes import bayes as bayes
+    from withstand.estimators.bayes.exact import bayes as bayes
     from withstand.estimators.compare import compare as compare
-    from withstand.estimators.results import Comparison as Comparison
-    from withstand.inference.fitting import Fit as Fit
+    from withstand.estimators.comparison import Comparison as Comparison
+    from withstand.inference.fit import Fit as Fit
     from withstand.inference.fitting import fit as fit
     from withstand.inference.fitting import load as load
+    from withstand.inference.observed import observe as observe
     from withstand.inference.pymc_models import pymc_model as pymc_model
     from withstand.inference.ranking import rank as rank
     from withstand.models.designs import Design as Design
-    from withstand.models.normal import Lognormal as Lognormal
-    from withstand.models.normal import Normal as Normal
-    from withstand.models.pair_families import BlockBasu as BlockBasu
-    from withstand.models.pair_families import Freund as Freund
-    from withstand.models.pair_families import MarshallOlkin as MarshallOlkin
-    from withstand.models.pair_families import ProschanSullo as ProschanSullo
+    from withstand.models.families.block_basu import BlockBasu as BlockBasu
+    from withstand.models.families.exponential import Exponential as Exponential
+    from withstand.models.families.freund import Freund as Freund
+    from withstand.models.families.log_logistic import LogLogistic as LogLogistic
+    from withstand.models.families.lognormal import Lognormal as Lognormal
+    from withstand.models.families.marshall_olkin import MarshallOlkin as MarshallOlkin
+    from withstand.models.families.normal import Normal as Normal
+    from withstand.models.families.proschan_sullo import ProschanSullo as ProschanSullo
+    from withstand.models.families.weibull import Weibull as Weibull
     from withstand.models.stress_strength import StressStrength as StressStrength
-    from withstand.models.weibull import Exponential as Exponential
-    from withstand.models.weibull import Weibull as Weibull
     from withstand.studies.planning import plan as plan
     from withstand.studies.studying import study as study
     from withstand.views import plots as plots

@@ -12,6 +12,10 @@ class Unavailable(WithstandError):
     """A method that has no valid answer for these data. The message is the reason."""
 
 
+class SamplerWarning(UserWarning):
+    """A check on the draws failed."""
+
+
 def unknown_name(kind: str, name: object, valid: Iterable[str], place: str = "") -> WithstandError:
     """An error for a misspelt name that lists the valid ones."""
     names = list(valid)

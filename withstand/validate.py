@@ -1,8 +1,10 @@
 """Checks on single arguments."""
 
 import math
+import secrets
 from collections.abc import Iterable
 from numbers import Real
+from typing import Any
 
 from withstand.errors import WithstandError, unknown_name
 
@@ -31,6 +33,15 @@ def probability(name: str, value: object) -> float:
     return number
 
 
+def percentage(name: str, value: object) -> float:
+    number = finite(name, value)
+    if not 0 < number < 100:
+        raise WithstandError(
+            f"{name} is {number:g}, but it must lie between 0 and 100: 10 gives the B10 life."
+        )
+    return number
+
+
 def whole(name: str, value: object, least: int, most: float = math.inf) -> int:
     number = finite(name, value)
     if number != int(number) or number < least:
@@ -49,3 +60,14 @@ def choice(name: str, value: object, valid: Iterable[str]) -> str:
 
 def seed(value: object) -> int | None:
     return None if value is None else whole("seed", value, 0, 2**63 - 1)
+
+
+def seed_or_random(value: object) -> int:
+    given = seed(value)
+    return secrets.randbelow(2**31) if given is None else given
+
+
+def listed(value: Any) -> list[Any]:
+    """An argument that may be left out, one value, or several."""
+    several = isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", 1) > 0
+    return list(value) if several else [] if value is None else [value]

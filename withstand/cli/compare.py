@@ -6,7 +6,7 @@ from withstand import validate
 from withstand.cli import inputs, output
 from withstand.cli.reading import data_and_stress
 from withstand.errors import Unavailable, WithstandError
-from withstand.estimators.bayes import exact_posterior
+from withstand.estimators.bayes.exact import exact_posterior
 from withstand.estimators.compare import comparison
 from withstand.models.problem import Problem
 
@@ -23,7 +23,7 @@ def problems(options: Namespace) -> list[Problem]:
         for model in inputs.models(options, options.shape, data, stress is not None)
     ]
     for problem in found:
-        inputs.request(options).questions(problem)
+        inputs.request(options).missions(problem.model)
     return found
 
 
@@ -31,8 +31,9 @@ def run(options: Namespace) -> int:
     candidates, request, seed = problems(options), inputs.request(options), options.seed or 0
     if len(candidates) == 1:
         return output.deliver(options, comparison(candidates[0], request, seed))
-    from withstand.inference.fitting import sample
+    from withstand.inference.fit import Fit
     from withstand.inference.ranking import rank
+    from withstand.inference.sampling import sample
 
     try:
         for problem in candidates:
@@ -40,9 +41,9 @@ def run(options: Namespace) -> int:
     except Unavailable as reason:
         raise WithstandError(f"These models cannot be ranked without sampling: {reason}.") from None
     ranking = rank(
-        [sample(each, seed, "exact") for each in candidates],
+        [Fit(each, sample(each, seed, "exact")) for each in candidates],
         request.time,
         request.system,
         level=request.level,
     )
-    return output.deliver(options, comparison(ranking.best._problem, request, seed), ranking=ranking)
+    return output.deliver(options, comparison(ranking.best.problem, request, seed), ranking=ranking)

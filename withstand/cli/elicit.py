@@ -14,11 +14,21 @@ from withstand.cli.reading import data_and_stress
 from withstand.data.reading import read
 from withstand.data.sample import Sample
 from withstand.elicitation.elicited import elicit, read_prior, usual_model
+from withstand.elicitation.translate import subject
 from withstand.errors import WithstandError
 from withstand.files import read_bytes
 from withstand.inference import storage
+from withstand.models.parameters import MAIN, STRESS
 from withstand.models.problem import Problem
-from withstand.priors.beliefs import Belief, EarlierTest, Expert, Judgement, Worth
+from withstand.priors.beliefs import (
+    RELIABILITIES,
+    UNDER_STRESS,
+    Belief,
+    EarlierTest,
+    Expert,
+    Judgement,
+    Worth,
+)
 
 _USUAL_FILE = "prior.toml"
 
@@ -46,13 +56,9 @@ def run(options: Namespace) -> int:
     ):
         usual = usual_model(experts)
         options.model = [usual.name]
-        options.stress_model, options.common_shape = (
-            getattr(getattr(usual, "stress", None), "name", None),
-            getattr(usual, "common_shape", False),
-        )
-    loaded = stress is not None or any(
-        getattr(b, "about", "").startswith("stress") for e in experts for b in e.beliefs
-    )
+        options.stress_model = usual.parts[STRESS].name if usual.under_stress else None
+        options.common_shape = any(parameter.shared_with for parameter in usual.parameters())
+    loaded = stress is not None or any(subject(b) in UNDER_STRESS for e in experts for b in e.beliefs)
     model = inputs.one_model(options, known_shape, data, loaded)
     if known_shape is not None:
         output.note(
@@ -93,7 +99,7 @@ def _beliefs(options: Namespace) -> list[Judgement]:
         for index, text in enumerate(getattr(options, name.replace("-", "_")) or []):
             time, system = (
                 times[index] if name == "reliability" else None,
-                options.system if "reliability" in name else None,
+                options.system if name in RELIABILITIES else None,
             )
             about = "b-life" if name == "b10" else name
             beliefs.append(
@@ -120,12 +126,12 @@ def _two(flag: str, text: str) -> tuple[float, float]:
 def _earlier(path: str) -> Sample:
     if path != "-" and read_bytes(path, 4 * limits.FILE_BYTES).startswith(b"\x89HDF"):
         problem = storage.read(path)[0]
-        if problem.plain is not problem:
+        if problem.has_stated_priors:
             raise WithstandError(
                 f"{path}: this fit had priors of its own. State those beliefs again, with --earlier on its "
                 "data file."
             )
-        data = problem.data.get("")
+        data = problem.data.get(MAIN)
     else:
         data = read(path)
     if not isinstance(data, Sample):

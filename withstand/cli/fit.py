@@ -1,28 +1,29 @@
 """withstand fit"""
 
-import secrets
 from argparse import Namespace
 from dataclasses import replace
 
+from withstand import validate
 from withstand.cli import inputs, output
 from withstand.cli.compare import problems
 from withstand.errors import Unavailable, WithstandError
 from withstand.estimators.compare import comparison
 from withstand.estimators.results import Omission
-from withstand.inference.fitting import sample
-from withstand.inference.ranking import rank, require_few_rows
+from withstand.inference.fit import Fit
+from withstand.inference.ranking import rank, require_rankable
+from withstand.inference.sampling import sample
 
 
 def run(options: Namespace) -> int:
     candidates, request = problems(options), inputs.request(options)
-    seed = secrets.randbelow(2**31) if options.seed is None else options.seed
+    seed = validate.seed_or_random(options.seed)
     if len(candidates) > 1:
-        require_few_rows(candidates[0].data)
+        require_rankable(candidates[0].data, options.draws * options.chains)
     elif not candidates[0].free and not options.save:
         return output.deliver(options, comparison(candidates[0], request))
     try:
         fits = [
-            sample(each, seed, options.engine, options.draws, options.chains, options.tune)
+            Fit(each, sample(each, seed, options.engine, options.draws, options.chains, options.tune))
             for each in candidates
         ]
     except Unavailable as reason:
@@ -46,5 +47,5 @@ def run(options: Namespace) -> int:
         for c in fit.checks
         if not c.passed
     ]
-    table = best._compare(request)
+    table = best.comparison(request)
     return output.deliver(options, replace(table, checks=(*table.checks, *others)), best, ranking)

@@ -1,18 +1,17 @@
 """From options to data, models and requests."""
 
 from argparse import Namespace
-from typing import Any
 
 from withstand.cli.reading import assignments
 from withstand.data.observations import Observations
 from withstand.data.pairs import Pairs
 from withstand.errors import WithstandError
-from withstand.estimators.compare import Request
-from withstand.models.base import Model
-from withstand.models.life import LifeModel
+from withstand.estimators.request import Request
+from withstand.models.model import Component, Model
+from withstand.models.parameters import STRESS, unqualified
+from withstand.models.problem import Beliefs
 from withstand.models.registry import build
 from withstand.models.stress_strength import StressStrength
-from withstand.models.terms import STRESS
 
 
 def number(flag: str, text: str) -> float:
@@ -35,25 +34,27 @@ def models(
     values = {
         name: number(f"--set {name}", text) for name, text in assignments("--set or --shape", items).items()
     }
-    loaded = (
-        loaded
-        or options.stress_model
-        or options.common_shape
-        or any(name.startswith(STRESS) for name in values)
-    )
-    own = {name: value for name, value in values.items() if not name.startswith(STRESS)}
-    theirs = {name.removeprefix(STRESS): value for name, value in values.items() if name.startswith(STRESS)}
-    somewhere = {parameter for name in names for parameter in build(name, {})._stated()}
+    theirs = {unqualified(name)[1]: value for name, value in values.items() if unqualified(name)[0] == STRESS}
+    own = {name: value for name, value in values.items() if unqualified(name)[0] != STRESS}
+    loaded = loaded or options.stress_model or options.common_shape or bool(theirs)
+    somewhere = {parameter for name in names for parameter in build(name, {}).stated()}
     built: list[Model] = []
     for name in names:
-        irrelevant = somewhere - build(name, {})._stated().keys() | (
+        irrelevant = somewhere - build(name, {}).stated().keys() | (
             {"shape"} if name == "exponential" and own.get("shape") == 1 else set()
         )
         model = build(name, {key: value for key, value in own.items() if key not in irrelevant})
-        stress_name = options.stress_model or (name if isinstance(model, LifeModel) else "normal")
-        stress: Any = build(stress_name, theirs) if loaded else None
-        built.append(StressStrength(model, stress, options.common_shape) if loaded else model)
+        stress_name = options.stress_model or (name if not model.paired else "normal")
+        built.append(_under_stress(model, build(stress_name, theirs), options) if loaded else model)
     return built
+
+
+def _under_stress(strength: Component, stress: Component, options: Namespace) -> Model:
+    if stress.paired:
+        raise WithstandError(
+            f"--stress-model {stress.name} is for pairs. A stress needs a model of one value."
+        )
+    return StressStrength(strength, stress.as_life(), options.common_shape)
 
 
 def one_model(
@@ -65,7 +66,7 @@ def one_model(
     return first
 
 
-def prior(path: str | None) -> Any:
+def prior(path: str | None) -> Beliefs | None:
     if path is None:
         return None
     from withstand.elicitation.elicited import read_prior

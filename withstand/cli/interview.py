@@ -9,10 +9,9 @@ from withstand.elicitation.elicited import Elicited, elicit
 from withstand.elicitation.translate import subject, subjects_of
 from withstand.errors import WithstandError
 from withstand.files import ensure_writable
-from withstand.models.base import Model
-from withstand.models.pair import PairModel
-from withstand.priors.beliefs import CHANCES, Belief, Expert, Judgement, Worth
-from withstand.systems import System
+from withstand.models.model import Model
+from withstand.priors.beliefs import CHANCES, RELIABILITIES, Belief, Expert, Judgement, Worth
+from withstand.systems.s_of_k import ONE_UNIT, SOfK
 from withstand.tables import printable
 
 _T = TypeVar("_T")
@@ -74,7 +73,7 @@ def _one_of(*options: str) -> Callable[[str], str]:
 class Interview:
     def __init__(self, model: Model, out: str | None, usual_file: str) -> None:
         self.model, self.out, self.usual_file = model, out, usual_file
-        self.shape_is_open = "shape" in subjects_of(model) and model._terms({})[0].free
+        self.shape_is_open = "shape" in subjects_of(model) and model.parameters()[0].free
         self.subjects = [
             name for name in _MENU if name in subjects_of(model) and (name != "shape" or self.shape_is_open)
         ]
@@ -83,7 +82,7 @@ class Interview:
         self.beliefs: list[Judgement] = []
 
     def run(self) -> int:
-        print(f"A few questions give a prior for the {self.model._title()}.")
+        print(f"A few questions give a prior for the {self.model.title}.")
         print("Enter accepts the answer in brackets; Ctrl-C stops without saving.\n")
         self._begin_expert()
         while True:
@@ -142,13 +141,13 @@ class Interview:
             )
         time = ask("For what mission time", _positive) if about == "reliability" else None
         system = None
-        if "reliability" in about:
-            if isinstance(self.model._sides()[""], PairModel):
+        if about in RELIABILITIES:
+            if self.model.main.paired:
                 print("Think of the chance that both components survive.")
                 system = "series"
             else:
-                structure = ask("For which system (like 2-of-4)", System.parse, "1-of-1")
-                system = None if structure == System() else str(structure)
+                structure = ask("For which system (like 2-of-4)", SOfK.parse, "1-of-1")
+                system = None if structure == ONE_UNIT else str(structure)
         value = _chance if about in CHANCES else _number if about == "stress-mean" else _positive
         low = ask("A low value: you would be surprised if it were less", value)
 

@@ -60,7 +60,7 @@ def deliver(options: Namespace, table: Any, fit: Any = None, ranking: Any = None
         _emit(f"{ranking}\n\n{table}" if ranking else str(table), sys.stdout)
     if options.json or not sys.stdout.isatty():  # otherwise the notes are on the screen already
         for line in (
-            *(f"{d.origin.source}: {n}" for d in table._problem.data.values() for n in d.origin.notes),
+            *(f"{d.origin.source}: {n}" for d in table.problem.data.values() for n in d.origin.notes),
             *table.notes,
         ):
             note(f"note: {line}")

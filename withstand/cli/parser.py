@@ -4,9 +4,9 @@ import argparse
 from typing import Any
 
 from withstand.cli.data_options import add_data_options
+from withstand.models.registry import FAMILIES
 from withstand.version import __version__
 
-_MODELS = "weibull, exponential, lognormal, normal, marshall-olkin, freund, block-basu or proschan-sullo"
 RANGES = {
     "reliability": "the reliability at --time",
     "b10": "the time by which 10%% fail",
@@ -127,7 +127,7 @@ def _model(parser: argparse.ArgumentParser, values: str = "a known parameter") -
         action="append",
         type=str.lower,
         metavar="NAME",
-        help=f"{_MODELS}; fit and compare rank several",
+        help=f"{', '.join(FAMILIES)}; fit and compare rank several",
     )
     add(
         "--set",

@@ -4,10 +4,10 @@ from argparse import Namespace
 
 from withstand.cli import inputs, output
 from withstand.inference import storage
-from withstand.inference.fitting import Fit
+from withstand.inference.fit import Fit
 
 
 def run(options: Namespace) -> int:
     output.check_destinations([options.report], [options.file])
     fit = Fit(*storage.read(options.file))
-    return output.deliver(options, fit._compare(inputs.request(options), may_sample=False), fit)
+    return output.deliver(options, fit.comparison(inputs.request(options), may_sample=False), fit)

@@ -10,7 +10,7 @@ from withstand.cli import inputs, output
 from withstand.errors import WithstandError
 from withstand.files import replacing
 from withstand.models.designs import Design
-from withstand.models.weibull import Weibull
+from withstand.models.families.weibull import Weibull
 from withstand.studies.parallel import cluster
 from withstand.studies.results import MEASURES, Study
 from withstand.studies.studying import study
@@ -22,7 +22,7 @@ def run(options: Namespace) -> int:
         validate.choice("kind of plot file", Path(options.plot).suffix.lower(), (".png", ".svg", ".pdf"))
     stress_size = options.stress_units or options.stress_failures
     truth = inputs.one_model(options, options.shape, loaded=stress_size is not None)
-    known_shape = ["shape"] if options.shape is not None and truth.name != "exponential" else []
+    known_shape = ["shape"] if options.shape is not None and truth.main.slope_name else []
     shared = (
         "time",
         "system",

@@ -7,9 +7,11 @@ import numpy as np
 
 from withstand.data.columns import Origin, frozen
 from withstand.numerics.ops import Array
+from withstand.systems.structure import Structure
 from withstand.tables import Displayed, Table
 
 if TYPE_CHECKING:
+    from withstand.data.pairs import Pairs
     from withstand.data.sample import Sample
 
 
@@ -50,8 +52,14 @@ class Observations(Displayed):
         """Every column, under the name that it is stored with."""
 
     @abstractmethod
-    def lifetimes(self, system: str) -> "Sample":
+    def lifetimes(self, system: Structure) -> "Sample":
         """The observed life of one unit, one component or the series system."""
+
+    def as_sample(self) -> "Sample":
+        self.origin.fail("this needs a sample of single units, but these are pairs.")
+
+    def as_pairs(self) -> "Pairs":
+        self.origin.fail("this needs pairs, but these are single units.")
 
     @abstractmethod
     def description(self) -> list[str]: ...

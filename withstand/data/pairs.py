@@ -11,6 +11,8 @@ from withstand.data.observations import Observations
 from withstand.data.sample import Sample
 from withstand.errors import counted
 from withstand.numerics.ops import Array
+from withstand.systems.pair import MEMBERS, SERIES
+from withstand.systems.structure import Structure
 
 _UNNAMED = Origin()
 
@@ -83,12 +85,15 @@ class Pairs(Observations):
     def columns(self) -> dict[str, Array]:
         return {name: getattr(self, name) for name in ("time_1", "time_2", "failed_1", "failed_2", "count")}
 
-    def lifetimes(self, system: str) -> Sample:
-        if system == "series":
+    def as_pairs(self) -> "Pairs":
+        return self
+
+    def lifetimes(self, system: Structure) -> Sample:
+        if system == SERIES:
             first = np.minimum(self.time_1, self.time_2)
             seen = self.failed_1 & (self.time_1 == first) | self.failed_2 & (self.time_2 == first)
             return Sample(first, seen, self.count)
-        if system == "component-1":
+        if system == MEMBERS[0]:
             return Sample(self.time_1, self.failed_1, self.count)
         return Sample(self.time_2, self.failed_2, self.count)
 

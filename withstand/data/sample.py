@@ -12,6 +12,7 @@ from withstand.data.observations import Observations
 from withstand.data.replacement import Replacement, unit_histories
 from withstand.errors import counted
 from withstand.numerics.ops import Array
+from withstand.systems.structure import Structure
 
 DESIGNS = ("failure-terminated", "other")
 SAMPLE_COLUMNS = ("times", "failed", "count", "start", "continued")
@@ -135,7 +136,7 @@ class Sample(Observations):
         cls, origin: Origin, design: str | None = None, replacement: Replacement | None = None, **rows: Array
     ) -> "Sample":
         """A sample from columns that are already checked, named as in ``SAMPLE_COLUMNS``."""
-        sample = cls.__new__(cls)
+        sample = super().__new__(cls)
         sample._fill(origin, design, replacement, **rows)
         return sample
 
@@ -183,7 +184,10 @@ class Sample(Observations):
     def columns(self) -> dict[str, Array]:
         return {name: getattr(self, name) for name in SAMPLE_COLUMNS}
 
-    def lifetimes(self, system: str) -> "Sample":
+    def lifetimes(self, system: Structure) -> "Sample":
+        return self
+
+    def as_sample(self) -> "Sample":
         return self
 
     def facts(self) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """Beliefs, the priors fitted to them, and feedback on both."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from functools import cached_property
 from typing import Any
 
@@ -16,15 +15,16 @@ from withstand.elicitation.translate import subject, translate
 from withstand.errors import Unavailable, WithstandError
 from withstand.estimators.results import strict_json
 from withstand.files import FilePath, read_bytes, write_text
-from withstand.models.base import Model
-from withstand.models.normal import Normal
-from withstand.models.pair_families import MarshallOlkin
+from withstand.models.families.marshall_olkin import MarshallOlkin
+from withstand.models.families.normal import Normal
+from withstand.models.families.weibull import Weibull
+from withstand.models.model import Model
 from withstand.models.problem import Problem
 from withstand.models.stress_strength import StressStrength
-from withstand.models.weibull import Weibull
 from withstand.numerics.ops import Array, quiet
 from withstand.priors import file
-from withstand.priors.beliefs import CHANCES, Expert, Judgement
+from withstand.priors.beliefs import CHANCES, RELIABILITIES, Expert, Judgement
+from withstand.systems.s_of_k import ONE_UNIT
 from withstand.tables import Displayed, Table, chance, number, percent
 
 _LEVEL = 0.9
@@ -47,7 +47,7 @@ def elicit(model: Model, beliefs: Judgement | Expert | Sequence[Judgement] | Seq
     elicited = Elicited(
         given if given and all(isinstance(each, Expert) for each in given) else [Expert(given)], model
     )
-    elicited._translation  # noqa: B018 - beliefs that conflict are reported now, not on first use
+    elicited.translation  # noqa: B018 - beliefs that conflict are reported now, not on first use
     return elicited
 
 
@@ -77,7 +77,7 @@ class Elicited(Displayed):
     @property
     def model(self) -> Model:
         """The model with these priors in place."""
-        return self._translation[0]
+        return self.translation[0]
 
     def apply(self, model: Model) -> Model:
         """Another model, with priors fitted to the same beliefs."""
@@ -91,19 +91,19 @@ class Elicited(Displayed):
         """The reliability's lower limit, median and upper limit at these times, from prior draws."""
         implied = Implications(self.model)
         return feedback.band(
-            implied.family,
+            implied.life,
             implied.draws,
             np.asarray(times, float),
-            None,
+            ONE_UNIT,
             validate.probability("level", level),
         )
 
     def to_dict(self) -> dict[str, Any]:
         """What ``withstand elicit --json`` prints."""
-        return dict(self._feedback)
+        return dict(strict_json(self._feedback))
 
     @cached_property
-    def _translation(self) -> tuple[Model, list[list[Met]]]:
+    def translation(self) -> tuple[Model, list[list[Met]]]:
         try:
             return translate(self._base, self.experts)
         except WithstandError as error:
@@ -112,7 +112,7 @@ class Elicited(Displayed):
     @cached_property
     @quiet
     def _feedback(self) -> dict[str, Any]:
-        model, mets = self._translation
+        model, mets = self.translation
         stated = [
             {
                 "expert": expert.name,
@@ -125,21 +125,22 @@ class Elicited(Displayed):
             for expert, each in zip(self.experts, mets, strict=True)
             for met in each
         ]
-        implied, worth, notes = [], None, []
+        implied: list[feedback.Implied] = []
+        worth, notes = None, []
         try:
             implications = Implications(model)
-            implied, worth = [asdict(each) for each in implications.values(_LEVEL)], implications.worth()
+            implied, worth = implications.values(_LEVEL), implications.worth()
         except Unavailable as reason:
             notes.append(str(reason))
             for met in mets[0] if len(mets) == 1 else []:
-                if met.belief.about in ("reliability", "stress-reliability"):
+                if met.belief.about in RELIABILITIES:
                     worth = feedback.failures_worth(*special.logit([met.quantile(0.05), met.quantile(0.95)]))
         if any(subject(belief) == "earlier-test" for expert in self.experts for belief in expert.beliefs):
             notes.append(
                 "an earlier test's posterior is carried over exactly for a known Weibull shape, else by "
                 "its quantiles"
             )
-        content = {
+        return {
             "format": file.FORMAT,
             "model": model.name,
             "experts": file.as_tables(self.experts) if self._can_be_written else None,
@@ -150,7 +151,6 @@ class Elicited(Displayed):
             "worth_failures": worth,
             "notes": notes,
         }
-        return dict(strict_json(content))
 
     @property
     def _can_be_written(self) -> bool:
@@ -169,12 +169,12 @@ class Elicited(Displayed):
                 stated.append([who + row["subject"], percent(round(p, 4)), show(asked), show(achieved)])
         implied = []
         for row in content["implied"]:
-            show = chance if "reliability" in row["name"] else number
+            show = chance if row.is_probability else number
             lower, median, upper = (
-                "almost 1" if show is chance and row[key] == 1 else show(row[key], digits=4)
-                for key in ("lower", "median", "upper")
+                "almost 1" if row.is_probability and value == 1 else show(strict_json(value), digits=4)
+                for value in (row.lower, row.median, row.upper)
             )
-            implied.append([row["name"], median, f"{lower} to {upper or 'beyond any number'}"])
+            implied.append([row.name, median, f"{lower} to {upper or 'beyond any number'}"])
         worth = content["worth_failures"]
         notes = ([] if worth is None else [f"the prior is worth about {worth:.3g} failures"]) + content[
             "notes"
@@ -187,8 +187,8 @@ class Elicited(Displayed):
             ),
             Table("What that implies", implied, ["quantity", "median", f"{percent(_LEVEL)} range"]),
             Table(
-                f"Priors for the {self.model._title()}",
-                [[line] for line in content["priors"] if not line.startswith("stated")],
+                f"Priors for the {self.model.title}",
+                [[line] for line in Problem.of(self.model).describe_priors()],
             ),
             Table("Notes", [[note] for note in notes]),
         ]

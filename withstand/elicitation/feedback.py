@@ -1,24 +1,23 @@
 """What a prior implies beyond what was stated."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from withstand.errors import Unavailable
-from withstand.estimators.bayes import Sliced
-from withstand.estimators.posterior import Posterior, Quantity
-from withstand.models.base import Component, Model
+from withstand.estimators.bayes.exact import exact_posterior
+from withstand.estimators.posterior import Posterior
 from withstand.models.life import LifeModel
-from withstand.models.pair import PairModel
+from withstand.models.model import Component, Model
 from withstand.models.problem import Problem
-from withstand.models.weibull import Weibull
+from withstand.numerics.domains import UNIT
 from withstand.numerics.laws import LogGamma
 from withstand.numerics.ops import Array, quiet
 from withstand.numerics.roots import root
-from withstand.priors.anchors import Anchored
-from withstand.systems import Question, System
+from withstand.systems.mission import Mission
+from withstand.systems.s_of_k import ONE_UNIT
+from withstand.systems.structure import Structure
 
 _BAND_DRAWS = 2_000
 
@@ -29,25 +28,20 @@ class Implied:
     lower: float
     median: float
     upper: float
+    is_probability: bool = field(metadata={"json": False})
 
 
-def _life_alone(model: Model) -> Component:
+def _life_alone(model: Model) -> LifeModel:
     """The prior for one life: a unit's, or for pairs that of the series system, which is Weibull too."""
-    if model._pool:
-        pool = tuple((weight, _life_alone(each)) for weight, each in model._pool)
-        return replace(pool[0][1]._without_priors(), _pool=pool)
-    family = model._sides()[""]
-    level = family._stated()["rate_1"] if isinstance(family, PairModel) else getattr(family, "_level", None)
-    if isinstance(family, PairModel) and isinstance(level, Anchored) and level.on == "total":
-        return Weibull(shape=family._terms({})[0].given, rate=replace(level, on="hazard"))
-    if isinstance(family, PairModel) or (isinstance(level, Anchored) and level.on == "margin"):
+    if model.pool:
+        pool = tuple((weight, _life_alone(each)) for weight, each in model.pool)
+        return replace(pool[0][1].without_priors(), pool=pool)
+    life = model.main.first_life()
+    if life is None or life.parameters()[1].needs_data:
         raise Unavailable("the beliefs do not say how long a unit lasts, so they imply no curve")
-    for term in reversed(family._terms({})):
-        if term.needs_data and term.key == "location":
-            raise Unavailable("the beliefs do not say how long a unit lasts, so they imply no curve")
-        if term.needs_data:
-            raise Unavailable("without a proper prior on the spread, the beliefs imply no curve")
-    return family
+    if life.parameters()[0].needs_data:
+        raise Unavailable("without a proper prior on the spread, the beliefs imply no curve")
+    return life
 
 
 class Implications:
@@ -55,15 +49,13 @@ class Implications:
 
     @quiet
     def __init__(self, model: Model) -> None:
-        self.problem = Problem.of(_life_alone(model))
-        family = self.problem.sides[""]
-        assert isinstance(family, LifeModel)
-        self.family, self.of_pairs = family, isinstance(model._sides()[""], PairModel)
+        self.life, self.of_pairs = _life_alone(model), model.main.paired
+        self.problem = Problem.of(self.life)
 
     @cached_property
     @quiet
     def prior(self) -> Posterior:
-        return Sliced(self.problem, 0)
+        return exact_posterior(self.problem)
 
     @cached_property
     @quiet
@@ -74,38 +66,32 @@ class Implications:
     @quiet
     def time(self) -> float:
         """The time that the prior speaks of most directly."""
-        level: Any = getattr(self.problem.experts[0][1].model, "_level", None)
-        if (
-            isinstance(level, Anchored)
-            and level.on in ("hazard", "score")
-            and (level.at != 1 or not self.family._memoryless)
-        ):
-            return level.at
-        percent = level.at if isinstance(level, Anchored) and level.on == "b-life" else 50
-        return float(
-            self.family._domain.from_line(np.median(Quantity.life(self.problem, percent).line(self.draws)))
-        )
+        anchor = self.problem.experts[0][1].model.main.as_life().anchor
+        if anchor and anchor.on in ("hazard", "score") and (anchor.at != 1 or not self.life.memoryless):
+            return anchor.at
+        percent = anchor.at if anchor and anchor.on == "b-life" else 50
+        return float(self.life.family.support.from_unbounded(np.median(self.life.life(self.draws, percent))))
 
     @quiet
     def values(self, level: float) -> list[Implied]:
         prior, what = self.prior, "series " if self.of_pairs else ""
         answers = {f"{what}B10 life": prior.b_life(10), f"{what}median life": prior.b_life(50)}
-        if self.family._known_slope is None:
-            answers[str(self.family.slope_name)] = prior.parameter(str(self.family.slope_name))
+        if self.life.known_slope is None:
+            answers[str(self.life.slope_name)] = prior.parameter(str(self.life.slope_name))
         answers |= {
             f"{what}reliability at {t:.4g}": prior.reliability(t) for t in self.time * np.array([0.5, 1, 2])
         }
-        tail = (1 - level) / 2
-        return [
-            Implied(name, *(answer.quantile(p) for p in (tail, 0.5, 1 - tail)))
-            for name, answer in answers.items()
-        ]
+        implied = []
+        for name, answer in answers.items():
+            low, high = answer.interval(level)
+            implied.append(Implied(name, low, answer.quantile(0.5), high, answer.domain == UNIT))
+        return implied
 
     @quiet
     def worth(self) -> float | None:
-        if isinstance(self.family._level, float) and not self.problem.pooled:
+        if isinstance(self.life.level, float) and not self.problem.pooled:
             return None
-        spread = self.prior._answer(Question(System(), self.time))._spread
+        spread = self.prior.survival(Mission(ONE_UNIT, self.time)).spread
         return failures_worth(spread.cut(0.05, False), spread.cut(0.05, True))
 
 
@@ -122,9 +108,11 @@ def failures_worth(low: float, high: float) -> float:
 
 
 @quiet
-def band(family: Component, draws: dict[str, Array], times: Array, system: Any, level: float) -> Array:
+def band(
+    component: Component, draws: dict[str, Array], times: Array, system: Structure, level: float
+) -> Array:
     """The lower limit, median and upper limit of the reliability at each time, from draws."""
     step = max(draws["log_slope"].size // _BAND_DRAWS, 1)
     column = {key: values.ravel()[::step, None] for key, values in draws.items()}
-    logs = family._log_chance(column, family._axis(times), Question(family._system(system, {})), True)
+    logs = component.log_chance(column, component.axis(times), system, True)
     return np.asarray(np.quantile(np.exp(logs), [(1 - level) / 2, 0.5, (1 + level) / 2], axis=0))

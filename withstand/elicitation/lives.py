@@ -1,7 +1,6 @@
 """Priors for a single-component family, from beliefs about its life."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from scipy import special
@@ -9,19 +8,20 @@ from scipy import special
 from withstand.elicitation import matching
 from withstand.elicitation.matching import Met, conflict
 from withstand.errors import Unavailable
-from withstand.estimators.bayes import exact_posterior
-from withstand.estimators.posterior import Quantity
+from withstand.estimators.bayes.exact import exact_posterior
 from withstand.models.life import LifeModel
+from withstand.models.model import Given
+from withstand.models.parameters import MAIN
 from withstand.models.problem import Problem
-from withstand.models.weibull import WeibullLike
 from withstand.numerics.domains import POSITIVE, REAL
 from withstand.numerics.ops import Array
 from withstand.priors import fitting
 from withstand.priors.anchors import Anchored
 from withstand.priors.beliefs import Belief, EarlierTest, Worth
 from withstand.priors.distributions import Gamma, InverseGamma, LogNormal, Normal, Prior
+from withstand.questions.question import Quantity
 
-Fitted = tuple[dict[str, Any], list[Met]]
+Fitted = tuple[dict[str, Given], list[Met]]
 """New values for the model's parameters, and how each belief is met."""
 
 
@@ -34,28 +34,30 @@ def from_worth(belief: Worth, memoryless: bool) -> Anchored:
     return Anchored(Gamma(belief.failures, belief.hours / time), "hazard", time)
 
 
-def from_one(family: LifeModel, belief: Belief | Worth) -> Fitted:
+def from_one(component: LifeModel, belief: Belief | Worth) -> Fitted:
     if isinstance(belief, Worth):
-        return {"rate": from_worth(belief, family._memoryless)}, []
-    slope = family._known_slope
-    if belief.about == "reliability" or (slope is not None and isinstance(family, WeibullLike)):
-        axis = matching.central_axis(family, belief)
-        thresholds = matching.score_thresholds(family, belief, axis, np.log([slope or 1.0]))
-        prior, met = matching.through(belief, matching.score_family(family), thresholds, np.ones(1))
-        return matching.at_score(family, prior, axis), [met]
+        return {"rate": from_worth(belief, component.memoryless)}, []
+    slope = component.known_slope
+    if belief.about == "reliability" or (slope is not None and component.has_rate):
+        axis = matching.central_axis(component, belief)
+        thresholds = matching.score_thresholds(component, belief, axis, np.log([slope or 1.0]))
+        prior, met = matching.through(belief, component.score_prior, thresholds, np.ones(1))
+        return matching.at_score(component, prior, axis), [met]
     # A gamma on the hazard would make the life look far more certain at steep slopes than the expert said.
-    prior, met = matching.direct(belief, LogNormal if family.positive else Normal, family._domain)
+    prior, met = matching.direct(
+        belief, LogNormal if component.positive else Normal, component.family.support
+    )
     anchor = (
         Anchored(prior, "b-life", belief.percent)
         if belief.about == "b-life"
         else Anchored(prior, "mean-life")
     )
-    return {family.level_name: anchor}, [met]
+    return {component.level_name: anchor}, [met]
 
 
-def from_two(family: LifeModel, beliefs: list[Belief]) -> Fitted:
+def from_two(component: LifeModel, beliefs: list[Belief]) -> Fitted:
     """Two points on the curve fix its slope as well as its level."""
-    axes = np.array([matching.central_axis(family, belief) for belief in beliefs])
+    axes = np.array([matching.central_axis(component, belief) for belief in beliefs])
     if np.isclose(axes[0], axes[1], rtol=1e-12, atol=0):
         raise conflict(
             beliefs, "both describe the same point of the curve. Keep one, or give them to two experts."
@@ -65,11 +67,15 @@ def from_two(family: LifeModel, beliefs: list[Belief]) -> Fitted:
         rows = []
         for belief, axis in zip(beliefs, axes, strict=True):
             probabilities, values = matching.split(belief)
-            thresholds = matching.score_thresholds(family, belief, axis, np.log([slope]))
+            thresholds = matching.score_thresholds(component, belief, axis, np.log([slope]))
             rows.append(fitting.first_guess(np.array([thresholds(v)[0] for v in values]), 1 - probabilities))
         return np.array(rows).T
 
-    slope = 1.0 if family.positive else 1 / abs(axes[1] - axes[0])
+    slope = (
+        1 + component.family.standard.least_slope_with_mean
+        if component.positive
+        else 1 / abs(axes[1] - axes[0])
+    )
     for _ in range(3):
         centres, log_spreads = guess(slope)
         slope = (centres[1] - centres[0]) / (axes[1] - axes[0])
@@ -82,7 +88,7 @@ def from_two(family: LifeModel, beliefs: list[Belief]) -> Fitted:
     for shares in (precision / precision.sum(), np.eye(2)[precision.argmax()]):
         start = (np.log(slope), np.log(min(np.hypot(*np.exp(log_spreads)) / abs(np.diff(centres)[0]), 1.0)))
         level = (shares @ centres, 0.5 * np.log(shares**2 @ (1 / precision)))
-        fitted = _both(family, beliefs, float(shares @ axes), start, level)
+        fitted = _both(component, beliefs, float(shares @ axes), start, level)
         if all(met.acceptable for met in fitted[1]):
             return fitted
     raise conflict(
@@ -92,7 +98,7 @@ def from_two(family: LifeModel, beliefs: list[Belief]) -> Fitted:
 
 
 def _both(
-    family: LifeModel,
+    component: LifeModel,
     beliefs: list[Belief],
     axis: float,
     slope: tuple[float, float],
@@ -103,17 +109,15 @@ def _both(
         slopes, weights = matching.nodes(
             fitting.member(LogNormal, float(np.clip(centre, -300, 300)), log_spread), 401
         )
-        prior = fitting.member(matching.score_family(family), level[0] + steps[2], level[1] + steps[3])
+        prior = fitting.member(component.score_prior, level[0] + steps[2], level[1] + steps[3])
         mets = [
             matching.met_through(
-                b, prior, matching.score_thresholds(family, b, axis, np.log(slopes)), weights
+                b, prior, matching.score_thresholds(component, b, axis, np.log(slopes)), weights
             )
             for b in beliefs
         ]
-        slope_prior = fitting.member(
-            LogNormal, centre if isinstance(family, WeibullLike) else -centre, log_spread
-        )
-        return {str(family.slope_name): slope_prior, **matching.at_score(family, prior, axis)}, mets
+        slope_prior = fitting.member(LogNormal, component.slope_sign * centre, log_spread)
+        return {str(component.slope_name): slope_prior, **matching.at_score(component, prior, axis)}, mets
 
     def chances(steps: Array) -> Array:
         return np.array([met.cdf(value) for met in fitted(steps)[1] for _, value in met.belief.points])
@@ -121,12 +125,12 @@ def _both(
     return fitted(fitting.solve(chances, np.array([p for belief in beliefs for p, _ in belief.points]), 4))
 
 
-def after_test(family: LifeModel, test: EarlierTest) -> LifeModel:
+def after_test(component: LifeModel, test: EarlierTest) -> LifeModel:
     """The posterior as priors on the slope, and on the level at the time where the two are uncorrelated.
 
     With a known Weibull shape and a gamma prior that is exact. Otherwise it matches five quantiles of each.
     """
-    problem = Problem.of(family, test.sample)
+    problem = Problem.of(component, test.sample)
     try:
         posterior = exact_posterior(problem)
     except Unavailable as reason:
@@ -136,22 +140,22 @@ def after_test(family: LifeModel, test: EarlierTest) -> LifeModel:
     probabilities = special.ndtr(np.linspace(-2, 2, 5))
 
     def matched(kind: fitting.Family, quantity: Quantity) -> Prior:
-        spread = posterior._spread(quantity)
+        spread = posterior.spread(quantity)
         return fitting.match(kind, np.array([spread.cut(p, False) for p in probabilities]), probabilities)
 
-    changes: dict[str, Any] = {}
-    axis = problem.summaries[""].reference
-    if family._known_slope is None:
-        name, sign = str(family.slope_name), 1 if isinstance(family, WeibullLike) else -1
+    changes: dict[str, Given] = {}
+    axis = problem.pilots[MAIN].reference
+    if component.known_slope is None:
+        name, sign = str(component.slope_name), component.slope_sign
         changes[name] = matched(
             Gamma if sign > 0 else InverseGamma, Quantity(name, lambda p: sign * p["log_slope"], POSITIVE)
         )
-        draws = posterior._params
-        covariance = np.cov(np.exp(draws["log_slope"]), family._score(draws, axis))
+        draws = posterior.params
+        covariance = np.cov(np.exp(draws["log_slope"]), component.family.score(draws, axis))
         axis -= covariance[0, 1] / covariance[0, 0]
-    if not isinstance(family._level, float):
+    if not isinstance(component.level, float):
         score = matched(
-            matching.score_family(family), Quantity("score", lambda p: family._score(p, axis), REAL)
+            component.score_prior, Quantity("score", lambda p: component.family.score(p, axis), REAL)
         )
-        changes |= {family.level_name: None} | matching.at_score(family, score, axis)
-    return replace(family, **changes)
+        changes |= {component.level_name: None} | matching.at_score(component, score, axis)
+    return replace(component, **changes)

@@ -8,18 +8,16 @@ import numpy as np
 from scipy import special
 
 from withstand.errors import WithstandError
-from withstand.models.base import Summary
 from withstand.models.life import LifeModel
-from withstand.models.terms import Params
-from withstand.models.weibull import WeibullLike
+from withstand.models.pilot import NO_DATA
 from withstand.numerics.domains import POSITIVE, REAL, UNIT, Domain
 from withstand.numerics.ops import Array, Value
 from withstand.numerics.roots import root
 from withstand.priors import fitting
 from withstand.priors.anchors import Anchored
 from withstand.priors.beliefs import CHANCES, Belief
-from withstand.priors.distributions import Gamma, Normal, Prior
-from withstand.systems import System
+from withstand.priors.distributions import Prior
+from withstand.systems.s_of_k import SOfK
 
 _RANGE_TOLERANCE = 1e-7
 _WORST_MISS = 0.2
@@ -42,8 +40,10 @@ class Met:
 
     def quantile(self, p: float) -> float:
         domain = domain_of(self.belief)
-        low, *_, high = (domain.to_line(value) for _, value in self.belief.points)
-        return float(domain.from_line(root(lambda line: self.cdf(domain.from_line(line)) - p, low, high)))
+        low, *_, high = (domain.to_unbounded(value) for _, value in self.belief.points)
+        return float(
+            domain.from_unbounded(root(lambda line: self.cdf(domain.from_unbounded(line)) - p, low, high))
+        )
 
 
 def domain_of(belief: Belief) -> Domain:
@@ -65,7 +65,7 @@ def direct(belief: Belief, family: fitting.Family, domain: Domain) -> tuple[Prio
     probabilities, values = split(belief)
     if values.min() <= domain.lower:
         raise conflict([belief], "this model's values are positive. Correct it, or use a normal model.")
-    prior = fitting.match(family, domain.to_line(values), probabilities)
+    prior = fitting.match(family, domain.to_unbounded(values), probabilities)
     return prior, Met(belief, prior.cdf)
 
 
@@ -102,46 +102,38 @@ def nodes(prior: Prior, size: int = 141) -> tuple[Array, Array]:
     return prior.quantile(special.ndtr(scores)), weights / weights.sum()
 
 
-def slope_nodes(family: LifeModel, size: int = 141) -> tuple[Array, Array]:
+def slope_nodes(component: LifeModel, size: int = 141) -> tuple[Array, Array]:
     """Log slopes, and their weights under the model's prior."""
-    term = family._slope_term(Summary({}))
-    values, weights = nodes(term.prior, size) if term.free else (np.array([term.given]), np.ones(1))
-    return term.coordinate(np.log(values), {"log_unit": 0.0}), weights
+    slope = component.slope_parameter(NO_DATA)
+    values, weights = nodes(slope.prior, size) if slope.free else (np.array([slope.given]), np.ones(1))
+    return slope.to_coordinate(np.log(values), NO_DATA.constants), weights
 
 
-def score_family(family: LifeModel) -> fitting.Family:
-    """The conjugate choice: a gamma on a Weibull's cumulative hazard, a normal on a normal's score."""
-    return Gamma if isinstance(family, WeibullLike) else Normal
+def at_score(component: LifeModel, prior: Prior, axis: float) -> dict[str, Anchored]:
+    return component.anchored_at(prior, float(component.family.support.from_unbounded(axis)))
 
 
-def at_score(family: LifeModel, prior: Prior, axis: float) -> dict[str, Anchored]:
-    time = float(family._domain.from_line(axis))
-    if isinstance(family, WeibullLike):
-        return {"rate": Anchored(prior, "hazard", time)}
-    return {family.level_name: Anchored(prior, "score", time)}
+def percent_of(belief: Belief) -> float | None:
+    """Which life a belief is about: a B-life's percentage, or None for the mean."""
+    return belief.percent if belief.about == "b-life" else None
 
 
 def score_thresholds(
-    family: LifeModel, belief: Belief, axis: float, log_slopes: Array
+    component: LifeModel, belief: Belief, axis: float, log_slopes: Array
 ) -> Callable[[float], Value]:
     """The score at ``axis`` when the belief's quantity takes a value, for each slope."""
-    slopes: Params = {"log_slope": log_slopes}
+    family, slopes = component.family, {"log_slope": log_slopes}
 
     def thresholds(value: float) -> Value:
         if belief.about == "reliability":
-            unit = System.parse(belief.system).unit_log_odds(special.logit(value))
-            return family.standard.score_at_log_odds(unit) + np.exp(log_slopes) * (
-                axis - family._axis(belief.time)
-            )
-        offset = (
-            family._b_life_offset(slopes, belief.percent)
-            if belief.about == "b-life"
-            else family._mean_offset(slopes)
-        )
-        return family._score(slopes | {"location": family._axis(value) - offset}, axis)
+            unit = SOfK.parse(belief.system).unit_log_odds(special.logit(value))
+            ahead = np.exp(log_slopes) * (axis - component.axis(belief.time))
+            return family.standard.score_at_log_odds(unit) + ahead
+        offset = component.life(slopes | {"location": 0.0}, percent_of(belief))
+        return family.score(slopes | {"location": component.axis(value) - offset}, axis)
 
     return thresholds
 
 
-def central_axis(family: LifeModel, belief: Belief) -> float:
-    return float(np.mean(family._axis(belief.time or split(belief)[1])))
+def central_axis(component: LifeModel, belief: Belief) -> float:
+    return float(np.mean(component.axis(belief.time or split(belief)[1])))

@@ -9,18 +9,15 @@ import numpy as np
 from withstand.elicitation import lives, loads, matching
 from withstand.elicitation.matching import Met, conflict
 from withstand.errors import WithstandError, listing, unknown_name
-from withstand.models.base import Component, Model
-from withstand.models.life import LifeModel
+from withstand.models.model import Given, Model
 from withstand.models.pair import PairModel
-from withstand.models.stress_strength import StressStrength
-from withstand.models.terms import STRESS
-from withstand.models.weibull import WeibullLike
+from withstand.models.parameters import MAIN, STRESS, qualified
 from withstand.numerics.domains import POSITIVE, UNIT
 from withstand.numerics.ops import quiet
 from withstand.priors.anchors import Anchored, at_time
-from withstand.priors.beliefs import Belief, EarlierTest, Expert, Judgement, Stated, Worth
+from withstand.priors.beliefs import UNDER_STRESS, Belief, EarlierTest, Expert, Judgement, Stated, Worth
 from withstand.priors.distributions import Beta, Gamma, LogNormal
-from withstand.systems import pair_system
+from withstand.systems.pair import SERIES
 
 _LEVELS = ("reliability", "b-life", "mean-life", "worth", "stress-reliability")
 _OVER = "these over-determine the model"
@@ -33,12 +30,12 @@ def subject(belief: Judgement) -> str:
 
 def subjects_of(model: Model) -> list[str]:
     """What a belief about this model can be about."""
-    family, loaded = model._sides()[""], isinstance(model, StressStrength)
-    names = ["reliability", "shape"] if family.slope_name == "shape" else ["reliability"]
-    if isinstance(family, PairModel):
-        names += ["worth", "together"] if family.allows_ties else ["worth"]
+    component, loaded = model.main, model.under_stress
+    names = ["reliability", "shape"] if component.slope_name == "shape" else ["reliability"]
+    if component.paired:
+        names += ["worth", "together"] if component.as_pair().family.allows_ties else ["worth"]
     else:
-        names += ["b-life", "mean-life", "earlier-test", *["worth"] * isinstance(family, WeibullLike)]
+        names += ["b-life", "mean-life", "earlier-test", *["worth"] * component.has_rate]
         names += ["stress-reliability"] * loaded
     return [*names, *["stress-mean", "stress-sd"] * loaded, "parameter"]
 
@@ -46,7 +43,7 @@ def subjects_of(model: Model) -> list[str]:
 @quiet
 def translate(model: Model, experts: Sequence[Expert]) -> tuple[Model, list[list[Met]]]:
     """The model with its priors, and how each expert's beliefs are met."""
-    if model._sources:
+    if model.sources:
         raise WithstandError(
             "This model already holds elicited priors. Pass the model or the prior, not both."
         )
@@ -59,9 +56,13 @@ def translate(model: Model, experts: Sequence[Expert]) -> tuple[Model, list[list
     )
     mets = [translation.mets for translation in each]
     if len(each) == 1:
-        return replace(each[0].model, _sources=sources), mets
+        return replace(each[0].model, sources=sources), mets
     vague = [
-        [(term.slot, term.given) for term in t.model._terms({}) if term.free and not term.prior.proper]
+        [
+            (parameter.key, parameter.given)
+            for parameter in t.model.parameters()
+            if parameter.free and not parameter.prior.proper
+        ]
         for t in each
     ]
     if any(terms != vague[0] for terms in vague):
@@ -74,7 +75,7 @@ def translate(model: Model, experts: Sequence[Expert]) -> tuple[Model, list[list
     pool = tuple(
         (expert.weight / total, translation.model) for expert, translation in zip(experts, each, strict=True)
     )
-    return replace(model._without_priors(), _pool=pool, _sources=sources), mets
+    return replace(model.without_priors(), pool=pool, sources=sources), mets
 
 
 class _Translation:
@@ -86,7 +87,7 @@ class _Translation:
             if subject(belief) not in (valid := subjects_of(model)):
                 hint = (
                     " For a stress, add --stress or --stress-model."
-                    if subject(belief).startswith("stress")
+                    if subject(belief) in UNDER_STRESS
                     else ""
                 )
                 raise conflict(
@@ -98,11 +99,10 @@ class _Translation:
             self._parameter(belief)
         if shape := self._single("shape"):
             prior, met = matching.direct(shape, LogNormal, POSITIVE)
-            self._set("", [shape], {"shape": prior}, [met])
+            self._set(MAIN, [shape], {"shape": prior}, [met])
         self._stress(self._single("stress-mean"), self._single("stress-sd"))
-        family = model._sides()[""]
-        if isinstance(family, PairModel):
-            self._pair(family, self._single(*_LEVELS), self._single("together"))
+        if model.main.paired:
+            self._pair(model.main.as_pair(), self._single(*_LEVELS), self._single("together"))
         else:
             self._level(self._about(*_LEVELS))
         for met in self.mets:
@@ -122,60 +122,51 @@ class _Translation:
             raise conflict(found, f"{_OVER}. Keep one, or give them to different experts.")
         return found[0] if found else None
 
-    def _slot(self, prefix: str, name: str) -> tuple[str, Any]:
-        """A parameter's name, taking scale and rate as one, and what the model holds for it."""
-        side = self.model._sides()[prefix]
-        if isinstance(side, LifeModel) and name in (side.level_name, "rate"):
-            return prefix + side.level_name, side._level
-        return prefix + name, side._stated().get(name, 1)  # an exponential's shape is 1
+    def _slot(self, part: str, name: str) -> tuple[str, Given]:
+        """A parameter's name, taking its several forms as one, and what the model holds for it."""
+        name, held = self.model.parts[part].stated_for(name)
+        return qualified(part, name), held
 
-    def _require_open(self, prefix: str, name: str, beliefs: list[Any]) -> None:
-        slot, held = self._slot(prefix, name)
+    def _require_open(self, part: str, name: str, beliefs: list[Any]) -> None:
+        slot, held = self._slot(part, name)
         if held is not None:
             earlier = self.set_by.get(slot, [f"the model's own {slot}"])
             raise conflict([*earlier, *beliefs], f"{_OVER}: each fixes {slot}. Leave one out.")
 
     def _set(
-        self, prefix: str, beliefs: list[Any], changes: dict[str, Any], mets: Sequence[Met] = ()
+        self, part: str, beliefs: list[Any], changes: dict[str, Given], mets: Sequence[Met] = ()
     ) -> None:
-        side = self.model._sides()[prefix]
+        component = self.model.parts[part]
         for name in changes:
-            self._require_open(prefix, name, beliefs)
-            self.set_by[self._slot(prefix, name)[0]] = beliefs
-        self._replace(prefix, replace(side, **changes))
+            self._require_open(part, name, beliefs)
+            self.set_by[self._slot(part, name)[0]] = beliefs
+        self.model = self.model.with_part(part, component.with_values(changes))
         self.mets += mets
-
-    def _replace(self, prefix: str, side: Component) -> None:
-        sides = self.model._sides() | {prefix: side}
-        if isinstance(self.model, StressStrength) and self.model.common_shape and (name := side.slope_name):
-            sides = {key: each._with({name: getattr(side, name)}) for key, each in sides.items()}
-        self.model = self.model._with_sides(sides)
 
     def _parameter(self, belief: Stated) -> None:
         valid = {
-            prefix + name: (prefix, name)
-            for prefix, side in self.model._sides().items()
-            for name in side._stated()
+            qualified(part, name): (part, name)
+            for part, component in self.model.parts.items()
+            for name in component.stated()
         }
         if not isinstance(belief.parameter, str) or belief.parameter not in valid:
             raise unknown_name(f"parameter of the {self.model.name} model", belief.parameter, valid)
-        prefix, name = valid[belief.parameter]
+        part, name = valid[belief.parameter]
         self._set(
-            prefix,
+            part,
             [belief],
             {name: belief.prior if belief.time is None else at_time(belief.prior, belief.time)},
         )
 
     def _stress(self, mean: Belief | None, spread: Belief | None) -> None:
         if beliefs := [belief for belief in (mean, spread) if belief]:
-            assert isinstance(self.model, StressStrength)
+            stress = self.model.parts[STRESS].as_life()
             if spread:
-                self._require_open(STRESS, self.model.stress.slope_name or "shape", [spread])
-            self._set(STRESS, beliefs, *loads.from_mean_and_spread(self.model.stress, mean, spread))
+                self._require_open(STRESS, stress.slope_name or "shape", [spread])
+            self._set(STRESS, beliefs, *loads.from_mean_and_spread(stress, mean, spread))
 
     def _level(self, beliefs: list[Any]) -> None:
-        family, tests = self.model._sides()[""], self._about("earlier-test")
-        assert isinstance(family, LifeModel)
+        component, tests = self.model.main.as_life(), self._about("earlier-test")
         if (
             len(beliefs) > 2
             or (self._about("stress-reliability") and len(beliefs + tests) > 1)
@@ -183,32 +174,31 @@ class _Translation:
         ):
             raise conflict(beliefs + tests, f"{_OVER}. Leave one out, or give them to different experts.")
         if beliefs:
-            self._require_open("", family.level_name, beliefs)
+            self._require_open(MAIN, component.level_name, beliefs)
         if len(beliefs) == 2:
-            self._require_open("", family.slope_name or "shape", beliefs)
-            self._set("", beliefs, *lives.from_two(family, beliefs))
+            self._require_open(MAIN, component.slope_name or "shape", beliefs)
+            self._set(MAIN, beliefs, *lives.from_two(component, beliefs))
         elif self._about("stress-reliability"):
-            assert isinstance(self.model, StressStrength)
             self.model, met = loads.from_reliability(self.model, beliefs[0])
             self.mets.append(met)
         elif beliefs:
-            self._set("", beliefs, *lives.from_one(family, beliefs[0]))
+            self._set(MAIN, beliefs, *lives.from_one(component, beliefs[0]))
         for test in tests:
-            self._replace("", lives.after_test(self.model._sides()[""], test))  # type: ignore[arg-type]
+            self.model = self.model.with_part(MAIN, lives.after_test(self.model.main.as_life(), test))
 
-    def _pair(self, family: PairModel, level: Belief | Worth | None, together: Belief | None) -> None:
+    def _pair(self, component: PairModel, level: Belief | Worth | None, together: Belief | None) -> None:
         """The priors are on the total rate and its shares, so neither belief bears on the other."""
         beliefs = [belief for belief in (level, together) if belief]
         if not beliefs:
             return
-        for name in family._first_rates:
-            self._require_open("", name, beliefs)
-        changes: dict[str, Any] = {}
+        for name in component.first_rates:
+            self._require_open(MAIN, name, beliefs)
+        changes: dict[str, Given] = {}
         mets = []
         if isinstance(level, Worth):
-            changes["rate_1"] = replace(lives.from_worth(level, family._stated()["shape"] == 1), on="total")
+            changes["rate_1"] = replace(lives.from_worth(level, component.stated()["shape"] == 1), on="total")
         elif level is not None:
-            if level.system is None or pair_system(level.system) != "series":
+            if level.system is None or component.structure(level.system) != SERIES:
                 raise conflict(
                     [level], "for pairs, state the reliability of the series system, with system series."
                 )
@@ -217,4 +207,4 @@ class _Translation:
         if together is not None:
             prior, met = matching.direct(together, Beta, UNIT)
             changes["rate_12"], mets = Anchored(prior, "share"), [*mets, met]
-        self._set("", beliefs, changes, mets)
+        self._set(MAIN, beliefs, changes, mets)

@@ -2,69 +2,38 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from typing import Any, TypeVar
-
-import numpy as np
+from dataclasses import replace
+from typing import ParamSpec, TypeVar
 
 from withstand import validate
-from withstand.errors import Unavailable, WithstandError
-from withstand.estimators import assumptions
-from withstand.estimators.bayes import exact_posterior
-from withstand.estimators.intervals import Confidence
-from withstand.estimators.methods import Methods, posterior_estimate, posterior_parameter
-from withstand.estimators.posterior import Posterior, Quantity
-from withstand.estimators.results import Comparison, Estimate, Omission, ParameterEstimate
-from withstand.models.base import Model
-from withstand.models.life import LifeModel
-from withstand.models.pair import PairModel
-from withstand.models.problem import Problem
-from withstand.models.stress_strength import StressStrength
+from withstand.errors import Unavailable
+from withstand.estimators import assumptions, registry
+from withstand.estimators.bayes.exact import exact_posterior
+from withstand.estimators.classical.maximum import MaximumLikelihood
+from withstand.estimators.classical.mle import Mle, mle_of
+from withstand.estimators.comparison import Comparison
+from withstand.estimators.estimator import Analysis
+from withstand.estimators.posterior import Posterior, credible
+from withstand.estimators.request import Request
+from withstand.estimators.results import Estimate, Omission, ParameterEstimate
+from withstand.models.model import Model
+from withstand.models.parameters import Role
+from withstand.models.problem import Beliefs, Problem
 from withstand.numerics.domains import UNIT
 from withstand.numerics.ops import quiet
-from withstand.systems import Question, System
+from withstand.questions import quantities
+from withstand.questions.question import Question
+from withstand.systems.mission import Mission
 
+_P = ParamSpec("_P")
 _T = TypeVar("_T")
-
-
-@dataclass(frozen=True)
-class Request:
-    """What a comparison is asked."""
-
-    time: Any = None
-    system: str | None = None
-    level: float = 0.95
-    bound: str = "two-sided"
-    interval: str | None = None
-    target: float | None = None
-    b_life: Any = None
-    positive_stress_only: bool = False
-
-    def questions(self, problem: Problem) -> list[Question]:
-        """Checks the whole request, so that a mistake is found before any sampling."""
-        model = problem.model
-        Confidence(self.level, self.bound, self.interval)
-        self.lives(problem)
-        options = {"positive_stress_only": self.positive_stress_only}
-        times = _listed(self.time) or ([None] if isinstance(model, StressStrength) else [])
-        if not times and (self.system is not None or self.target is not None or self.positive_stress_only):
-            raise WithstandError(
-                "A system or a target needs a question. Give a mission time (--time), or a stress."
-            )
-        if self.target is not None:
-            validate.probability("target", self.target)
-        return list(dict.fromkeys(model._question(time, self.system, **options) for time in times))
-
-    def lives(self, problem: Problem) -> list[Quantity]:
-        percents = _listed(self.b_life) or ([10] if isinstance(problem.model, LifeModel) else [])
-        return [Quantity.life(problem, percent) for percent in ([None, *percents] if percents else [])]
 
 
 @quiet
 def compare(
     model: Model,
-    data: Any = None,
-    stress: Any = None,
+    data: object = None,
+    stress: object = None,
     *,
     time: float | Sequence[float] | None = None,
     system: str | None = None,
@@ -74,7 +43,7 @@ def compare(
     target: float | None = None,
     b_life: float | Sequence[float] | None = None,
     positive_stress_only: bool = False,
-    prior: Any = None,
+    prior: Beliefs | None = None,
     seed: int | None = None,
 ) -> Comparison:
     """Every estimate that needs no MCMC, with the reason for each that is not valid.
@@ -114,21 +83,23 @@ def comparison(problem: Problem, request: Request, seed: int = 0) -> Comparison:
     if problem.free:
         problem.require_something_to_estimate()
         return Comparer(problem, request, seed).result()
-    questions, params = request.questions(problem), problem.known_params()
-    known = tuple(Estimate.at_log_odds("known", q, problem.model._log_odds(params, q)) for q in questions)
+    model, params = problem.model, problem.known_params()
+    known = tuple(
+        Estimate.at_log_odds("known", m, model.log_odds(params, m)) for m in request.missions(model)
+    )
     lives = tuple(
-        ParameterEstimate("known", q.name, float(q.domain.from_line(q.line(params))))
-        for q in request.lives(problem)
+        ParameterEstimate("known", life.name, float(life.domain.from_unbounded(life.unbounded(params))))
+        for life in request.lives(model)
     )
     notes = ("Every parameter is known, so the data do not affect the answer.",) if problem.data else ()
-    system = str(questions[0].system) if questions else None
-    return Comparison(
-        problem, Confidence(request.level, request.bound), system, None, known, derived=lives, notes=notes
-    )
+    return Comparison(problem, request, known, derived=lives, notes=notes)
 
 
 class Comparer:
-    """Collects the rows of one comparison. ``sampled`` and ``sampled_plain`` put MCMC posteriors on top."""
+    """Collects the rows of one comparison.
+
+    ``sampled`` is an MCMC posterior to put on top, and ``sample_default`` gets one under the default priors.
+    """
 
     def __init__(
         self,
@@ -136,30 +107,28 @@ class Comparer:
         request: Request,
         seed: int = 0,
         sampled: Posterior | None = None,
-        sampled_plain: Callable[[], Posterior] | None = None,
+        sample_default: Callable[[], Posterior] | None = None,
     ) -> None:
         self.problem, self.request, self.sampled = problem, request, sampled
-        self.questions = request.questions(problem)
-        self.confidence = Confidence(request.level, request.bound, request.interval)
-        self.methods = Methods(problem, self.confidence, seed, request.target)
+        self.missions, self.confidence = request.missions(problem.model), request.confidence
+        self.analysis = Analysis(problem, self.confidence, seed, request.target)
         self.omissions: dict[Omission, None] = {}
-        posteriors = {"posterior": sampled, "bayes": self._attempt("bayes", self.methods.bayes)}
+        exact = self._attempt("bayes", self.analysis.once, exact_posterior, seed)
+        posteriors = {"posterior": sampled, "bayes": exact}
         self.posteriors = {method: each for method, each in posteriors.items() if each is not None}
         self.default: Posterior | None = None
-        if problem.plain is not problem and problem.data:
-            self.default = self._attempt("default-prior", self._default_posterior, seed, sampled_plain)
+        if problem.has_stated_priors and problem.data:
+            self.default = self._attempt("default-prior", self._default_posterior, seed, sample_default)
 
     @quiet
     def result(self) -> Comparison:
-        problem, times = self.problem, [q.time for q in self.questions if q.time is not None]
-        estimates = [estimate for question in self.questions for estimate in self._estimates(question)]
-        parameters = self._quantities(Quantity.parameters(problem))
-        derived = self._quantities(self.request.lives(problem)) + self._dependence()
+        problem, times = self.problem, [each.time for each in self.missions if each.time is not None]
+        estimates = [estimate for mission in self.missions for estimate in self._estimates(mission)]
+        parameters = self._quantities(quantities.parameters(problem))
+        derived = self._quantities(self.request.lives(problem.model)) + self._dependence()
         return Comparison(
             problem,
-            self.confidence,
-            str(self.questions[0].system) if self.questions else None,
-            self.request.target,
+            self.request,
             tuple(estimates),
             tuple(parameters),
             tuple(derived),
@@ -167,126 +136,97 @@ class Comparer:
             tuple(self.omissions),
             tuple(self._notes()),
             tuple(assumptions.prior_conflict(problem, self.default)),
-            (
-                *assumptions.shape_checks(problem, self.methods.likelihood),
-                *assumptions.extrapolation(problem, times),
-            ),
+            (*assumptions.shape_checks(self.analysis), *assumptions.extrapolation(problem, times)),
         )
 
-    def _default_posterior(self, seed: int, sampled_plain: Callable[[], Posterior] | None) -> Posterior:
-        plain = self.problem.plain
-        if not plain.has_proper_posterior:
+    def _default_posterior(self, seed: int, sample_default: Callable[[], Posterior] | None) -> Posterior:
+        default = self.problem.under_default_priors
+        if not default.has_proper_posterior:
             raise Unavailable("these data give no posterior without your prior")
         try:
-            return exact_posterior(plain, seed)
+            return exact_posterior(default, seed)
         except Unavailable:
-            if sampled_plain is None:
+            if sample_default is None:
                 raise
-            return sampled_plain()
+            return sample_default()
 
-    def _attempt(self, method: str, compute: Callable[..., _T], *arguments: Any) -> _T | None:
+    def _attempt(self, method: str, work: Callable[_P, _T], *args: _P.args, **kwargs: _P.kwargs) -> _T | None:
         try:
-            return compute(*arguments)
+            return work(*args, **kwargs)
         except Unavailable as reason:
             self.omissions[Omission(method, str(reason))] = None
             return None
 
-    def _estimates(self, question: Question) -> list[Estimate]:
+    def _estimates(self, mission: Mission) -> list[Estimate]:
         def from_posterior(method: str, posterior: Posterior | None) -> Estimate | None:
             if posterior is None:
                 return None
             return self._attempt(
-                method, posterior_estimate, method, posterior, question, self.confidence, self.request.target
+                method, posterior.estimate, method, mission, self.confidence, self.request.target
             )
 
         bayes, *others = (
-            self._attempt(m, self.methods.estimate, m, question) for m in self.methods.applicable(question)
+            self._attempt(estimator.name, self.analysis.estimate, estimator, mission)
+            for estimator in registry.expected(self.problem.model, mission)
         )
-        if bayes is not None and question.system == System():
-            with suppress(Unavailable):
-                bayes = bayes.noting(
-                    "Yum's bounds on this mean are {:.10g} and {:.10g}".format(
-                        *self.methods.bayes().mean_bounds()
-                    )
-                )
         rows = [
             from_posterior("posterior", self.sampled),
             bayes,
             from_posterior("default-prior", self.default),
-            *others,
         ]
-        return [row for row in rows if row is not None]
+        return [row for row in (*rows, *others) if row is not None]
 
-    def _quantities(self, quantities: list[Quantity]) -> list[ParameterEstimate]:
-        rows = [
-            self._attempt(
-                method,
-                posterior_parameter,
-                method,
-                quantity.name,
-                posterior._uncertain(quantity),
-                self.confidence.level,
+    def _quantities(self, questions: Sequence[Question]) -> list[ParameterEstimate]:
+        def from_posterior(method: str, question: Question) -> ParameterEstimate:
+            return credible(
+                method, question.name, self.posteriors[method].answer(question), self.confidence.level
             )
-            for method, posterior in self.posteriors.items()
-            for quantity in quantities
+
+        rows = [
+            self._attempt(m, from_posterior, m, question) for m in self.posteriors for question in questions
         ]
-        rows += [self._attempt("mle", self.methods.mle_parameter, quantity) for quantity in quantities]
+        rows += [self._attempt(Mle.name, mle_of, self.analysis, question) for question in questions]
         return [row for row in rows if row is not None]
 
     def _dependence(self) -> list[ParameterEstimate]:
-        family = self.problem.sides[""]
-        if not isinstance(family, PairModel) or not any(
-            t.prefix == "" and t.key != "log_slope" for t in self.problem.free
-        ):
+        if not quantities.has_unknown_dependence(self.problem):
             return []
-        rows, level = [], self.confidence.level
+        model, rows, level = self.problem.model, [], self.confidence.level
+        together, ties = quantities.failing_together(model), model.main.as_pair().family.allows_ties
         for method, posterior in self.posteriors.items():
             ratio = posterior.rate_ratio()
-            if family.allows_ties:
-                rows.append(
-                    posterior_parameter(method, "P(fail together)", posterior.failing_together(), level)
-                )
-            rows.append(posterior_parameter(method, "rate_1 / rate_2", ratio, level))
-            rows.append(ParameterEstimate(method, "P(rate_1 > rate_2)", ratio.probability_above(1)))
-        if family.allows_ties:
+            if ties:
+                rows.append(credible(method, together.name, posterior.failing_together(), level))
+            rows.append(credible(method, quantities.rate_ratio(model).name, ratio, level))
+            rows.append(
+                ParameterEstimate(method, "P(rate_1 > rate_2)", ratio.probability_above(1), domain=UNIT)
+            )
+        if ties:
             with suppress(Unavailable):
-                rows.append(
-                    self.methods.mle_parameter(Quantity("P(fail together)", family._log_odds_together, UNIT))
-                )
+                rows.append(mle_of(self.analysis, together))
         return rows
 
     def _if_independent(self) -> Iterable[Estimate]:
-        for question in self.questions:
-            if question.system in ("series", "parallel"):
-                assumed = replace(question, independent=True)
+        for mission in self.missions:
+            if structure := mission.structure.if_independent():
+                assumed = replace(mission, structure=structure)
                 for method, posterior in self.posteriors.items():
-                    yield posterior_estimate(method, posterior, assumed, self.confidence, self.request.target)
+                    yield posterior.estimate(method, assumed, self.confidence, self.request.target)
                 with suppress(Unavailable):
-                    yield self.methods.estimate("mle", assumed)
+                    yield self.analysis.estimate(Mle(), assumed)
 
     def _notes(self) -> Iterable[str]:
         problem = self.problem
-        for term in problem.free:
-            failures = sum(summary.failures for summary in problem.summaries.values())
-            if term.key == "log_slope" and self.posteriors and (term.unbounded or not failures):
-                yield (
-                    f"The data do not bound {term.prefix}{problem.sides[term.prefix].slope_name}: its "
-                    "posterior rests on its prior."
-                )
-        if likelihood := self.methods.likelihood.get():
-            yield from likelihood.notes()
-        for prefix in problem.data:
-            shared = getattr(problem.model, "common_shape", False) and problem.free[0].key == "log_slope"
-            if not shared and not any(term.prefix == prefix for term in problem.free):
-                yield (
-                    f"The {'stress' if prefix else 'strength'} is fully known, so its data do not affect "
-                    "the answer."
-                )
+        failures = sum(pilot.failures for pilot in problem.pilots.values())
+        for each in problem.free:
+            if each.role is Role.SLOPE and self.posteriors and (each.unbounded or not failures):
+                yield f"The data do not bound {problem.slope_name(each)}: its posterior rests on its prior."
+        if maximum := self.analysis.if_available(MaximumLikelihood):
+            yield from maximum.notes()
+        for part in problem.data:
+            if not any(part in each.parts for each in problem.free):
+                yield f"The {part or 'strength'} is fully known, so its data do not affect the answer."
         if self.request.positive_stress_only:
             yield "A negative stress is counted as a failure: this is P(0 < stress < strength)."
-        if not self.questions:
+        if not self.missions:
             yield "For a reliability, give a mission time (--time) or a stress (--stress)."
-
-
-def _listed(value: Any) -> list[Any]:
-    return [] if value is None else list(value) if np.ndim(value) else [value]

@@ -1,67 +1,38 @@
 """The questions that any posterior answers, whether it comes from MCMC or from quadrature."""
 
 from abc import abstractmethod
-from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
 from withstand import validate
-from withstand.errors import WithstandError
+from withstand.errors import Unavailable
+from withstand.estimators.intervals import Confidence
+from withstand.estimators.results import Estimate, ParameterEstimate
 from withstand.estimators.uncertain import Drawn, Probability, Spread, Uncertain
-from withstand.models.base import Model
-from withstand.models.life import LifeModel
-from withstand.models.pair import PairModel
+from withstand.models.model import Model
 from withstand.models.problem import Problem
-from withstand.models.terms import STRESS, Params
-from withstand.numerics.domains import POSITIVE, Domain
-from withstand.numerics.ops import Array, Value, quiet
-from withstand.systems import Question
-from withstand.tables import Displayed
+from withstand.numerics.ops import Array, quiet
+from withstand.questions import quantities
+from withstand.questions.question import Question
+from withstand.questions.reliability import Reliability
+from withstand.systems.mission import Mission
+from withstand.tables import Displayed, Table
 
-
-class Quantity:
-    """A function of the parameters, on its unbounded axis."""
-
-    def __init__(self, name: str, line: Callable[[Params], Value], domain: Domain) -> None:
-        self.name, self.line, self.domain = name, line, domain
-        self.prefix = STRESS if name.startswith(STRESS) else ""
-
-    @classmethod
-    def parameters(cls, problem: Problem) -> list["Quantity"]:
-        def line(name: str) -> Callable[[Params], Value]:
-            return lambda params: problem.reported(params)[name][0]
-
-        return [
-            cls(name, line(name), domain)
-            for name, (_, domain) in problem.reported(problem.known_params()).items()
-        ]
-
-    @classmethod
-    def life(cls, problem: Problem, percent: float | None) -> "Quantity":
-        """The B-life at ``percent``, or the mean life."""
-        family = problem.sides[""]
-        if not isinstance(family, LifeModel):
-            raise WithstandError(
-                "Mean life and B-lives are for single components. For pairs, ask for a reliability."
-            )
-        if percent is None:
-            return cls("mean_life", lambda p: p["location"] + family._mean_offset(p), family._domain)
-        family._b_life_offset({"log_slope": 0.0}, percent)
-        return cls(
-            f"b{percent:g}", lambda p: p["location"] + family._b_life_offset(p, percent), family._domain
-        )
+_DRAWS = 20_000
+_DRAWS_FOR_QUADRATURE = 4_000
 
 
 class Posterior(Displayed):
     """What is known about a model after seeing data. One posterior answers for every system and time."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+        self.problem = problem
 
     @property
     def model(self) -> Model:
         """The model, with the priors that were used."""
-        return self._problem.model
+        return self.problem.model
 
     @quiet
     def reliability(
@@ -84,59 +55,124 @@ class Posterior(Displayed):
         positive_stress_only
             Count a negative stress as a failure, giving Hong's P(0 < stress < strength).
         """
-        options = {"independent": independent, "positive_stress_only": positive_stress_only}
-        return self._answer(self.model._question(time, system, **options))
+        return self.survival(self.model.mission(time, system, independent, positive_stress_only))
 
     @quiet
     def parameter(self, name: str) -> Uncertain:
         """An unknown parameter, such as ``"shape"`` or ``"stress.mean"``."""
-        quantities = {quantity.name: quantity for quantity in Quantity.parameters(self._problem)}
-        return self._uncertain(quantities[validate.choice("parameter", name, quantities)])
+        questions = {question.name: question for question in quantities.parameters(self.problem)}
+        return self.answer(questions[validate.choice("parameter", name, questions)])
 
     @quiet
     def mean_life(self) -> Uncertain:
         """The mean life, or mean strength, of one component."""
-        return self._uncertain(Quantity.life(self._problem, None))
+        return self.answer(quantities.life(self.model, None))
 
     @quiet
     def b_life(self, percent: float = 10) -> Uncertain:
         """The time, or load, by which ``percent`` of components have failed."""
-        return self._uncertain(Quantity.life(self._problem, percent))
+        return self.answer(quantities.life(self.model, percent))
 
     @quiet
     def failing_together(self) -> Probability:
         """For pairs, the probability that both components fail at the same moment."""
-        return Probability(self._drawn(self._pair_family()._log_odds_together))
+        return Probability(self.drawn(quantities.failing_together(self.model)))
 
     @quiet
     def rate_ratio(self) -> Uncertain:
         """For pairs, ``rate_1 / rate_2``. Its ``probability_above(1)`` is the evidence on symmetry."""
-        self._pair_family()
-        return Uncertain(self._drawn(lambda params: params["logit_split"]), POSITIVE)
-
-    def _pair_family(self) -> PairModel:
-        family = self._problem.sides[""]
-        if not isinstance(family, PairModel):
-            raise WithstandError(f"This question is about pairs, but the model is {family.name}.")
-        return family
+        question = quantities.rate_ratio(self.model)
+        return Uncertain(self.drawn(question), question.domain)
 
     @property
     @abstractmethod
-    def _params(self) -> dict[str, Array]:
-        """Draws of the internal coordinates, all of one shape."""
+    def params(self) -> dict[str, Array]:
+        """Draws of the coordinates, all of one shape."""
 
-    def _effective_size(self, values: Array) -> float:
+    def effective_size(self, values: Array) -> float:
         return float(values.size)
 
-    def _drawn(self, line: Callable[[Params], Value]) -> Drawn:
-        params = self._params
-        return Drawn(np.broadcast_to(line(params), params["log_slope"].shape), self._effective_size)
+    def drawn(self, question: Question) -> Drawn:
+        values = np.broadcast_to(question.unbounded(self.params), self.params["log_slope"].shape)
+        return Drawn(values, self.effective_size)
 
-    def _answer(self, question: Question) -> Probability:
-        return Probability(self._drawn(lambda params: self.model._log_odds(params, question)))
+    def spread(self, question: Question) -> Spread:
+        """The question's posterior on its unbounded axis: exact where that is known, else as draws."""
+        return self.drawn(question)
 
-    def _spread(self, quantity: Quantity) -> Spread:
-        return self._drawn(quantity.line)
+    def answer(self, question: Question) -> Uncertain:
+        return Uncertain(self.spread(question), question.domain)
 
-    def _uncertain(self, quantity: Quantity) -> Uncertain:
-        return Uncertain(self._spread(quantity), quantity.domain)
+    def survival(self, mission: Mission) -> Probability:
+        return Probability(self.drawn(Reliability(self.model, mission)))
+
+    def estimate(
+        self, method: str, mission: Mission, confidence: Confidence, target: float | None = None
+    ) -> Estimate:
+        """A row of a comparison."""
+        answer = self.survival(mission)
+        error = answer.monte_carlo_error
+        estimate = Estimate(
+            method,
+            mission.time,
+            answer.value,
+            answer.failure_probability,
+            monte_carlo_error=error,
+            probability_above_target=None if target is None else answer.probability_above(target),
+            note=self.note_on(answer),
+        )
+        if error and error > 0.15 * min(answer.value, answer.failure_probability):
+            estimate = estimate.noting("the mean rests on a few extreme draws, so trust the interval more")
+        low, high = answer.spread.cut(confidence.tail, False), answer.spread.cut(confidence.tail, True)
+        return estimate.between((low, high), confidence, "credible")
+
+    def note_on(self, answer: Probability) -> str:
+        return ""
+
+
+class ExactPosterior(Posterior):
+    """A posterior that can be drawn from independently."""
+
+    def __init__(self, problem: Problem, seed: int) -> None:
+        super().__init__(problem)
+        self._seed = seed
+
+    @abstractmethod
+    def draw(self, size: int, rng: np.random.Generator) -> dict[str, Array]: ...
+
+    @cached_property
+    @quiet
+    def params(self) -> dict[str, Array]:
+        size = _DRAWS_FOR_QUADRATURE if self.model.needs_quadrature else _DRAWS
+        return self.draw(size, np.random.default_rng(self._seed))
+
+    def mean_bounds(self) -> tuple[float, float]:
+        """Yum's bounds on the posterior mean reliability of one component under stress.
+
+        They are 1 / (1 + E[1 / lambda]) and E[lambda] / (1 + E[lambda]), lambda being the stress rate over
+        the strength rate. See Yum, Kim, Cho and Park, "Bayes Estimation of Reliability in the Strength-Stress
+        Models".
+        """
+        raise Unavailable(
+            "Yum's bounds need a known common Weibull shape, gamma priors on both rates, and more than one "
+            "failure on each side, counting the prior's"
+        )
+
+    def note_on(self, answer: Probability) -> str:
+        if not isinstance(answer.spread, Drawn):
+            return ""
+        source, error = f"{answer.spread.values.size:,} independent draws", answer.monte_carlo_error
+        return f"interval from {source}" if error is None else f"from {source}, standard error {error:.2g}"
+
+    def tables(self) -> list[Table]:
+        rows = [(each.name, repr(self.answer(each))) for each in quantities.parameters(self.problem)]
+        return [
+            Table(self.model.title, [[line] for line in self.problem.describe()]),
+            Table("Posterior", rows),
+        ]
+
+
+def credible(method: str, name: str, answer: Uncertain, level: float) -> ParameterEstimate:
+    return ParameterEstimate(
+        method, name, answer.value, *answer.interval(level), "credible", "", answer.domain
+    )

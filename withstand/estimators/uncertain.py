@@ -77,7 +77,7 @@ class Uncertain:
     """The posterior of one quantity. Intervals are equal-tailed."""
 
     def __init__(self, spread: Spread, domain: Domain) -> None:
-        self._spread, self._domain = spread, domain
+        self.spread, self.domain = spread, domain
 
     @property
     def value(self) -> float:
@@ -88,7 +88,7 @@ class Uncertain:
     def quantile(self, probability: float) -> float:
         """The value that the quantity stays below with this probability."""
         p = validate.probability("probability", probability)
-        return float(self._domain.from_line(self._spread.cut(min(p, 1 - p), p > 0.5)))
+        return float(self.domain.from_unbounded(self.spread.cut(min(p, 1 - p), p > 0.5)))
 
     def interval(self, level: float = 0.95) -> tuple[float, float]:
         """The credible interval that holds ``level`` of the posterior."""
@@ -102,10 +102,10 @@ class Uncertain:
     @quiet
     def probability_above(self, target: float) -> float:
         """The posterior probability that the quantity exceeds ``target``."""
-        if self._domain == UNIT and not 0 <= validate.finite("target", target) <= 1:
+        if self.domain == UNIT and not 0 <= validate.finite("target", target) <= 1:
             validate.probability("target", target)
-        line = float(self._domain.to_line(validate.finite("target", target)))
-        return float(line < 0) if np.isinf(line) else self._spread.tail(line, upper=True)
+        line = float(self.domain.to_unbounded(validate.finite("target", target)))
+        return float(line < 0) if np.isinf(line) else self.spread.tail(line, upper=True)
 
     def __float__(self) -> float:
         return self.value
@@ -136,20 +136,20 @@ class Probability(Uncertain):
     @quiet
     def monte_carlo_error(self) -> float | None:
         """The standard error of ``value``, or None if it does not come from draws."""
-        if self._exact_means or not isinstance(self._spread, Drawn):
+        if self._exact_means or not isinstance(self.spread, Drawn):
             return None
-        smaller = special.expit(self._spread.values if self.value < 0.5 else -self._spread.values)
+        smaller = special.expit(self.spread.values if self.value < 0.5 else -self.spread.values)
         largest = smaller.max()
         if largest == smaller.min():
             return 0.0
         return float(
-            largest * (smaller / largest).std() / np.sqrt(self._spread.effective_size(smaller / largest))
+            largest * (smaller / largest).std() / np.sqrt(self.spread.effective_size(smaller / largest))
         )
 
     @quiet
     def density(self, value: float) -> float:
         """The posterior density at ``value``, where the posterior is known without draws."""
-        spread = self._spread
+        spread = self.spread
         if not isinstance(spread, Falling):
             raise Unavailable(
                 "This posterior is known through draws, which have no density. Use withstand.bayes."
@@ -168,14 +168,14 @@ class Probability(Uncertain):
     def _means(self) -> tuple[float, float]:
         if self._exact_means:
             return self._exact_means
-        fails = np.exp(self._spread.log_mean(lambda x: -np.logaddexp(0.0, x)))
+        fails = np.exp(self.spread.log_mean(lambda x: -np.logaddexp(0.0, x)))
         if fails < 0.99:
             return float(1 - fails), float(fails)
-        survives = np.exp(self._spread.log_mean(lambda x: -np.logaddexp(0.0, -x)))
+        survives = np.exp(self.spread.log_mean(lambda x: -np.logaddexp(0.0, -x)))
         return float(survives), float(1 - survives)
 
     @quiet
     def __repr__(self) -> str:
-        ends = (self._spread.cut(0.025, upper) for upper in (False, True))
+        ends = (self.spread.cut(0.025, upper) for upper in (False, True))
         low, high = (chance(special.expit(x), special.expit(-x)) for x in ends)
         return f"{chance(*self._means)} (95% interval {low} to {high})"

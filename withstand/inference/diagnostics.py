@@ -3,7 +3,7 @@
 import numpy as np
 
 from withstand.checks import Check
-from withstand.estimators.bayes import ExactPosterior
+from withstand.estimators.posterior import ExactPosterior
 from withstand.models.problem import Problem
 from withstand.numerics.ops import Array
 
@@ -26,23 +26,21 @@ def effective_size(values: Array, method: str = "mean") -> float:
     )
 
 
-def _lines(problem: Problem, params: dict[str, Array]) -> dict[str, Array]:
-    return {name: line for name, (line, _) in problem.reported(params).items()}
+def _unbounded(problem: Problem, params: dict[str, Array]) -> dict[str, Array]:
+    return {name: value for name, (value, _) in problem.model.distinct(params).items()}
 
 
 def convergence(problem: Problem, params: dict[str, Array], statistics: dict[str, Array]) -> list[Check]:
     from arviz_stats.base import array_stats
 
-    lines = _lines(problem, params)
-    if "scale" in lines:
-        lines.pop("rate", None)
+    draws = _unbounded(problem, params)
     # R-hat needs two chains, so a lone one is compared with itself, half against half.
-    halves = {n: v if len(v) > 1 else v[0, : v.shape[1] // 2 * 2].reshape(2, -1) for n, v in lines.items()}
+    halves = {n: v if len(v) > 1 else v[0, : v.shape[1] // 2 * 2].reshape(2, -1) for n, v in draws.items()}
     r_hats = {
         n: float(np.nan_to_num(array_stats.rhat(v, chain_axis=0, draw_axis=1), nan=np.inf))
         for n, v in halves.items()
     }
-    sizes = {name: min(effective_size(v, "bulk"), effective_size(v, "tail")) for name, v in lines.items()}
+    sizes = {name: min(effective_size(v, "bulk"), effective_size(v, "tail")) for name, v in draws.items()}
     worst, fewest = max(r_hats, key=lambda name: r_hats[name]), min(sizes, key=lambda name: sizes[name])
     checks = [
         Check(
@@ -71,14 +69,14 @@ def convergence(problem: Problem, params: dict[str, Array], statistics: dict[str
 
 def agreement(problem: Problem, params: dict[str, Array], exact: ExactPosterior) -> Check:
     """Whether the draws fall below the exact posterior's quantiles as often as they should."""
-    reference = _lines(problem, exact._draw(_EXACT_DRAWS, np.random.default_rng(0)))
+    reference = _unbounded(problem, exact.draw(_EXACT_DRAWS, np.random.default_rng(0)))
     worst, where = 0.0, ""
-    for name, values in _lines(problem, params).items():
+    for name, values in _unbounded(problem, params).items():
         cuts = np.quantile(reference[name], _PROBABILITIES)
         for p, cut in zip(_PROBABILITIES, cuts, strict=True):
             below = values <= cut
             size = min(effective_size(below * 1.0), values.size) if 0 < below.mean() < 1 else values.size
-            error = np.sqrt(p * (1 - p) * (1 / size + 1 / exact._effective_size(reference[name])))
+            error = np.sqrt(p * (1 - p) * (1 / size + 1 / exact.effective_size(reference[name])))
             if (distance := abs(below.mean() - p) / error) >= worst:
                 worst, where = distance, name
     return Check(

@@ -1,131 +1,93 @@
 """Write a problem as a PyMC model."""
 
-from typing import Any
+from collections.abc import Callable
+from dataclasses import fields, is_dataclass, replace
+from typing import TypeVar, cast
 
 import numpy as np
 
-from withstand.inference.stack import TENSOR, Transform, pm, pt
-from withstand.models.base import Model
-from withstand.models.problem import Problem
-from withstand.models.terms import Params, Term, local
-from withstand.numerics.domains import REAL, Domain
-from withstand.numerics.ops import Value, quiet
-from withstand.priors.distributions import GammaKernel, Prior
+from withstand.inference.observed import add_observed, require_doubles
+from withstand.inference.pymc_priors import add_priors
+from withstand.inference.stack import TENSOR, pm
+from withstand.models.model import Model
+from withstand.models.parameters import Params, local, qualified
+from withstand.models.problem import Beliefs, Problem
+from withstand.numerics.ops import Array, Value, quiet
+
+_T = TypeVar("_T")
 
 
 @quiet
-def pymc_model(model: Model, data: Any = None, stress: Any = None, *, prior: Any = None) -> Any:
+def pymc_model(
+    model: Model,
+    data: object = None,
+    stress: object = None,
+    *,
+    prior: Beliefs | None = None,
+    condensed: bool = False,
+) -> "pm.Model":
     """The plain ``pm.Model``, to extend or sample yourself.
 
-    Each proper prior is a random variable, each parameter is there under its own name, and the likelihood
-    is a potential over the data's sufficient statistics. Without data the model holds the prior alone.
-    An improper prior or a pool of experts is a potential too, so only MCMC can draw from it.
+    Each prior is a named variable, and each parameter is there under its own name. The data are the variable
+    ``observed`` (and ``stress.observed``), with one row for each unit. Without data the model holds the prior
+    alone. A pool of experts is a potential, so only MCMC can draw from it.
+
+    ``condensed=True`` gives the model that ``fit`` samples. It has the same variables and log density, but
+    its likelihood is a potential over condensed data, whose cost barely grows with their size.
+
+    Examples
+    --------
+    >>> model = pymc_model(Weibull(), Sample([8.2, 3.6, 20.4], [True, True, False]))
+    >>> model.free_RVs, model.observed_RVs
+    ([shape, log_scale], [observed])
     """
-    return build(Problem.of(model, data, stress, prior))
-
-
-def shared_values(problem: Problem) -> dict[str, Value]:
-    """Everything in the PyMC model that depends on the data, by the name of its ``pm.Data``."""
-    arrays = {
-        p + key: value for p, summary in problem.summaries.items() for key, value in summary.arrays.items()
-    }
-    return {f"data_{key}": np.asarray(value, float) for key, value in (problem.constants | arrays).items()}
-
-
-def build(problem: Problem) -> Any:
+    problem = Problem.of(model, data, stress, prior)
+    require_doubles()
     with pm.Model() as graph:
-        shared = {
-            name.removeprefix("data_"): pm.Data(name, value) for name, value in shared_values(problem).items()
-        }
-        constants = {key: shared[key] for key in problem.constants}
-        linked = [_variable(term, problem.pooled) for term in problem.free]
-        params = problem.model._assemble(problem.terms, linked, constants, TENSOR)
-        params = {
-            key: pt.as_tensor(np.float64(v)) if isinstance(v, float) else v for key, v in params.items()
-        }
-        if flat := [term for term in problem.free if _is_flat(term, problem.pooled)]:
-            pm.Potential("prior", _missing_prior(problem, flat, params, constants))
-        for prefix in problem.summaries:
-            arrays = local(shared, prefix)
-            pm.Potential(
-                prefix + "likelihood",
-                problem.sides[prefix]._log_likelihood(local(params, prefix), arrays, TENSOR),
+        if condensed:
+            add_condensed(problem)
+            return graph
+        params = add_priors(problem, problem.constants)
+        _add_parameters(problem, params)
+        for each in problem.likelihoods:
+            add_observed(
+                qualified(each.part, "observed"), problem.parts[each.part], each, local(params, each.part)
             )
-        for name, (line, domain) in problem.model._reported(params, TENSOR).items():
-            if name not in graph.named_vars:
-                pm.Deterministic(name, domain.from_line(line, TENSOR))
     return graph
 
 
-def linked_values(problem: Problem, free: Value) -> list[Value]:
-    """The terms' linked values, from PyMC's unconstrained variables along the last axis."""
-    columns = zip(problem.free, np.moveaxis(free, -1, 0), strict=True)
-    return [x if _is_flat(term, problem.pooled) else term.from_free(x) for term, x in columns]
+def add_condensed(problem: Problem) -> None:
+    """All that comes from the data enters as ``pm.Data``, so that the compiled model serves other data."""
+    constants = {key: pm.Data(f"data_{key}", np.float64(value)) for key, value in problem.constants.items()}
+    params = add_priors(problem, constants)
+    _add_parameters(problem, params)
+    for each in problem.likelihoods:
+        condensed = _map_arrays(each.condensed, f"data_{qualified(each.part, 'test')}", pm.Data)
+        pm.Potential(qualified(each.part, "likelihood"), condensed.total(local(params, each.part), TENSOR))
 
 
-def log_jacobian(problem: Problem, free: Value, params: Params) -> Value:
-    """From the internal coordinates to PyMC's unconstrained variables."""
-    total = 0.0
-    for term, x in zip(problem.free, np.moveaxis(free, -1, 0), strict=True):
-        total = total + term.log_gain(params | problem.constants)
-        if not _is_flat(term, problem.pooled):
-            total = total + term.prior.support.log_stretch(x) - term.link.log_stretch(term.from_free(x))
-    return total
+def data_values(problem: Problem) -> dict[str, Array]:
+    """The value of each ``pm.Data`` in the condensed model."""
+    values = {f"data_{key}": np.asarray(value, float) for key, value in problem.constants.items()}
+    for each in problem.likelihoods:
+        _map_arrays(each.condensed, f"data_{qualified(each.part, 'test')}", values.setdefault)
+    return values
 
 
-def free_values(problem: Problem, params: Params) -> Value:
-    linked = ((term, term.linked(params | problem.constants)) for term in problem.free)
-    return np.array([x if _is_flat(term, problem.pooled) else term.to_free(x) for term, x in linked])
+def _add_parameters(problem: Problem, params: Params) -> None:
+    model = pm.modelcontext(None)
+    for name, (value, domain) in problem.model.reported(params, TENSOR).items():
+        if model.name_for(name) not in model.named_vars:
+            pm.Deterministic(name, domain.from_unbounded(value, TENSOR))
 
 
-def _is_flat(term: Term, pooled: bool) -> bool:
-    """An improper prior, or a joint one, is a flat variable with its density in a potential."""
-    return pooled or not term.prior.proper
-
-
-def _missing_prior(problem: Problem, flat: list[Term], params: Params, constants: Params) -> Value:
-    jacobian = sum(term.log_gain(params, TENSOR) for term in flat)
-    if problem.pooled:
-        return jacobian + problem.log_prior(params, TENSOR, constants)
-    return jacobian + sum(term.log_prior(params, TENSOR) for term in flat)
-
-
-def _variable(term: Term, pooled: bool) -> Value:
-    prior = term.prior
-    if _is_flat(term, pooled):
-        return pm.Flat(term.label if term.link == REAL else f"{term.label}_unbounded")
-    if isinstance(prior, GammaKernel):
-        value = pm.Gamma(term.label, *map(np.float64, prior.as_gamma))
-    elif prior.in_pymc:
-        value = getattr(pm, type(prior).__name__)(
-            term.label, **{k: np.float64(v) for k, v in prior.arguments().items()}
-        )
-    else:
-        value = _custom(term.label, prior)
-    return term.link.to_line(value, TENSOR)
-
-
-def _custom(name: str, prior: Prior) -> Value:
-    return pm.CustomDist(
-        name,
-        logp=lambda value: prior.log_density(value, TENSOR),
-        random=lambda rng=None, size=None: prior.quantile(rng.uniform(size=size)),
-        support_point=lambda rv, size: pt.full_like(rv, float(prior.quantile(0.5))),
-        transform=_OntoLine(prior.support),
-    )
-
-
-class _OntoLine(Transform):  # type: ignore[misc]
-    name = "line"
-
-    def __init__(self, domain: Domain) -> None:
-        self.domain = domain
-
-    def forward(self, value: Value, *inputs: Value) -> Value:
-        return self.domain.to_line(value, TENSOR)
-
-    def backward(self, value: Value, *inputs: Value) -> Value:
-        return self.domain.from_line(value, TENSOR)
-
-    def log_jac_det(self, value: Value, *inputs: Value) -> Value:
-        return self.domain.log_stretch(value, TENSOR)
+def _map_arrays(item: _T, name: str, convert: Callable[[str, Array], Value]) -> _T:
+    """The same nest of dataclasses and tuples, with each number or array converted under its own name."""
+    if isinstance(item, float | np.ndarray):
+        return cast(_T, convert(name, np.asarray(item, float)))
+    if isinstance(item, tuple):
+        return cast(_T, tuple(_map_arrays(each, f"{name}_{i}", convert) for i, each in enumerate(item)))
+    if not is_dataclass(item) or isinstance(item, type):
+        return item
+    data = (each.name for each in fields(item) if each.name != "family")
+    return replace(item, **{key: _map_arrays(getattr(item, key), f"{name}_{key}", convert) for key in data})

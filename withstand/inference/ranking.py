@@ -1,4 +1,8 @@
-"""Rank families on the same data by leave-one-out cross-validation."""
+"""Rank families on the same data by leave-one-out cross-validation.
+
+See Vehtari, Gelman and Gabry, "Practical Bayesian Model Evaluation Using Leave-One-Out Cross-Validation and
+WAIC".
+"""
 
 import warnings
 from collections.abc import Sequence
@@ -9,17 +13,17 @@ import numpy as np
 
 from withstand.data.observations import Observations
 from withstand.errors import WithstandError, counted, listing
-from withstand.estimators.compare import Request
 from withstand.estimators.intervals import Confidence
-from withstand.estimators.methods import posterior_estimate
+from withstand.estimators.request import Request
 from withstand.estimators.results import Estimate, strict_json
-from withstand.inference.fitting import Fit
+from withstand.inference.fit import Fit
 from withstand.numerics.ops import Array, quiet
 from withstand.tables import Displayed, Table, chance, number, percent
 
 MOST_ROWS = 20_000
 _CELLS_AT_ONCE = 2_000_000
-_UNRELIABLE_K = 0.7
+LEAST_DRAWS = 100
+"""Below this, ArviZ has too short a tail to smooth and its limit on Pareto k falls under 0.5."""
 # Sivula and others, "Uncertainty in Bayesian leave-one-out cross-validation based model comparison": below
 # about 4 the difference is too small to matter, and its standard error cannot be trusted.
 _SMALL_DIFFERENCE = 4.0
@@ -35,6 +39,8 @@ class Candidate:
     distinguishable: bool
     high_pareto_k: int
     estimates: tuple[Estimate, ...]
+    pareto_k_limit: float
+    """It depends on the number of draws."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -59,7 +65,8 @@ class Ranking(Displayed):
     @property
     def warnings(self) -> list[str]:
         return [
-            f"{each.model}: Pareto k is above {_UNRELIABLE_K} for {counted(each.high_pareto_k, 'unit')}, so "
+            f"{each.model}: Pareto k is above ArviZ's limit of {each.pareto_k_limit:.2g} for "
+            f"{counted(each.high_pareto_k, 'unit')}, so "
             "its score is unreliable; single results sway this fit."
             for each in self.candidates
             if each.high_pareto_k
@@ -74,7 +81,7 @@ class Ranking(Displayed):
         return dict(strict_json(content))
 
     def to_pandas(self) -> Any:
-        """One row for each family and question."""
+        """One row for each family and mission."""
         import pandas as pd
 
         models = self.to_dict()["models"]
@@ -121,23 +128,23 @@ def rank(
     fits = list(fits)
     if len(fits) < 2 or not all(isinstance(each, Fit) for each in fits):
         raise WithstandError("rank takes a list of two or more fits.")
-    data = fits[0]._problem.data
-    if any(_columns(each._problem.data) != _columns(data) for each in fits):
+    data = fits[0].problem.data
+    if any(_columns(each.problem.data) != _columns(data) for each in fits):
         raise WithstandError(
             "These fits are to different data, so their scores cannot be compared. Fit all to the same."
         )
-    require_few_rows(data)
+    require_rankable(data, min(each.params["log_slope"].size for each in fits))
     count = np.concatenate([each.count for each in data.values()])
     scores = [_leave_one_out(each) for each in fits]
-    order = np.argsort([-count @ elpd for elpd, _ in scores], kind="stable")
+    order = np.argsort([-count @ elpd for elpd, *_ in scores], kind="stable")
     names = [each.model.name for each in fits]
     candidates = []
     for index in order:
-        (elpd, pareto_k), fit = scores[index], fits[index]
+        (elpd, pareto_k, limit), fit = scores[index], fits[index]
         gaps = elpd - scores[order[0]][0]
         difference = float(count @ gaps)
         error = float(np.sqrt(count @ (gaps - difference / count.sum()) ** 2))
-        questions = Request(time, system, level).questions(fit._problem)
+        missions = Request(time, system, level).missions(fit.model)
         candidates.append(
             Candidate(
                 names[index] if names.count(names[index]) == 1 else f"{names[index]} (fit {index + 1})",
@@ -145,17 +152,21 @@ def rank(
                 difference,
                 error,
                 -difference > max(_SMALL_DIFFERENCE, 2 * error),
-                int(count @ (pareto_k > _UNRELIABLE_K)),
-                tuple(
-                    posterior_estimate("posterior", fit, question, Confidence(level))
-                    for question in questions
-                ),
+                int(count @ (pareto_k > limit)),
+                tuple(fit.estimate("posterior", mission, Confidence(level)) for mission in missions),
+                limit,
             )
         )
     return Ranking(tuple(candidates), fits[order[0]], level)
 
 
-def require_few_rows(data: dict[str, Observations]) -> None:
+def require_rankable(data: dict[str, Observations], draws: int) -> None:
+    if not data:
+        raise WithstandError("Ranking scores each family on test results, but there are none. Give DATA.")
+    if draws < LEAST_DRAWS:
+        raise WithstandError(
+            f"Ranking needs {LEAST_DRAWS} or more draws over all chains, not {draws}. Raise --draws."
+        )
     if sum(map(len, data.values())) > MOST_ROWS:
         raise WithstandError(
             f"Ranking is limited to {MOST_ROWS:,} rows. Merge equal rows with counts, or fit one model."
@@ -163,22 +174,24 @@ def require_few_rows(data: dict[str, Observations]) -> None:
 
 
 def _columns(data: dict[str, Observations]) -> dict[str, list[bytes]]:
-    return {
-        p: [v.tobytes() for _, v in sorted(vars(each).items()) if isinstance(v, np.ndarray)]
-        for p, each in data.items()
-    }
+    return {p: [column.tobytes() for column in each.columns().values()] for p, each in data.items()}
 
 
-def _leave_one_out(fit: Fit) -> tuple[Array, Array]:
-    """The score and Pareto k of one unit of each row: a count repeats a score, and is not left out whole."""
+def _leave_one_out(fit: Fit) -> tuple[Array, Array, float]:
+    """The score and Pareto k of one unit of each row, and the limit on k.
+
+    A count repeats a score; it is not left out whole.
+    """
     from arviz_base import from_dict
     from arviz_stats import loo
 
-    elpd, pareto_k = [], []
-    step = max(_CELLS_AT_ONCE // fit._draws["log_slope"].size, 1)
-    for prefix, data in fit._problem.data.items():
+    elpd, pareto_k, limit = [], [], np.inf
+    step = max(_CELLS_AT_ONCE // fit.params["log_slope"].size, 1)
+    for part, data in fit.problem.data.items():
         for start in range(0, len(data), step):
-            rows = np.maximum(fit._log_likelihood_rows(prefix, slice(start, start + step)), -1e6)
+            rows = np.maximum(
+                fit.problem.log_likelihood_by_row(fit.params, part, slice(start, start + step)), -1e6
+            )
             # A row that no parameter affects, such as a suspension at time 0, has no tail to smooth.
             varies = np.ptp(rows, axis=(0, 1)) > 1e-7
             scores, shapes = rows.mean(axis=(0, 1)), np.zeros(len(varies))
@@ -190,11 +203,12 @@ def _leave_one_out(fit: Fit) -> tuple[Array, Array]:
                     warnings.simplefilter("ignore")
                     result = loo(tree, pointwise=True, reff=_efficiency(fit))
                 scores[varies], shapes[varies] = result.elpd_i.values, result.pareto_k.values
+                limit = float(result.good_k)
             elpd.append(scores)
             pareto_k.append(shapes)
-    return np.concatenate(elpd), np.concatenate(pareto_k)
+    return np.concatenate(elpd), np.concatenate(pareto_k), limit
 
 
 def _efficiency(fit: Fit) -> float:
-    total = fit._problem.log_likelihood(fit._draws)
-    return float(min(fit._effective_size(total) / total.size, 1.0))
+    total = fit.problem.log_likelihood(fit.params)
+    return float(min(fit.effective_size(total) / total.size, 1.0))

@@ -1,4 +1,8 @@
-"""Power-scaling: how far the answers move when the prior or the likelihood is given a little more weight."""
+"""Power-scaling: how far the answers move when the prior or the likelihood is given a little more weight.
+
+See Kallioinen, Paananen, Bürkner and Vehtari, "Detecting and Diagnosing Prior and Likelihood Sensitivity with
+Power-Scaling".
+"""
 
 import warnings
 from typing import Any
@@ -7,7 +11,8 @@ import numpy as np
 
 from withstand.models.problem import Problem
 from withstand.numerics.ops import Array
-from withstand.systems import Question
+from withstand.questions.reliability import Reliability
+from withstand.systems.mission import Mission
 
 _SENSITIVE = 0.05
 _READINGS = {
@@ -19,37 +24,42 @@ _READINGS = {
 
 
 def power_scaling(
-    problem: Problem, params: dict[str, Array], questions: list[Question]
+    problem: Problem, params: dict[str, Array], missions: list[Mission]
 ) -> list[dict[str, Any]]:
     from arviz_base import from_dict
     from arviz_stats import psense
 
     shape, full = params["log_slope"].shape, params | problem.constants
-    lines = {name: line for name, (line, _) in problem.reported(params).items()}
-    for question in questions:
-        name = "reliability" if question.time is None else f"reliability at {question.time:g}"
-        lines[name] = problem.model._log_odds(params, question)
-    lines = {name: line for name, line in lines.items() if np.isfinite(line).all() and np.ptp(line) > 0}
+    draws = {name: values for name, (values, _) in problem.model.reported(params).items()}
+    for question in (Reliability(problem.model, mission) for mission in missions):
+        draws[question.name] = question.unbounded(params)
+    draws = {
+        name: values for name, values in draws.items() if np.isfinite(values).all() and np.ptp(values) > 0
+    }
     # Only what the user stated is scaled, each prior on its own unbounded axis.
-    stated = sum(term.log_prior(full) + term.log_gain(full) for term in problem.free if not term.default)
+    stated = sum(
+        parameter.log_prior(full) + parameter.log_gain(full)
+        for parameter in problem.free
+        if not parameter.default
+    )
     logs = {
         "prior": problem.log_prior(params) if problem.pooled else stated,
         "likelihood": problem.log_likelihood(params),
     }
     tree = from_dict(
         {
-            "posterior": lines,
+            "posterior": draws,
             **{f"log_{group}": {"total": log + np.zeros(shape)} for group, log in logs.items()},
         }
     )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         found = {
-            group: psense(tree, group=group) if np.ptp(log) > 1e-9 else dict.fromkeys(lines, 0.0)
+            group: psense(tree, group=group) if np.ptp(log) > 1e-9 else dict.fromkeys(draws, 0.0)
             for group, log in logs.items()
         }
     rows = []
-    for name in lines:
+    for name in draws:
         prior, likelihood = (float(found[group][name]) for group in logs)
         reading = _READINGS[prior > _SENSITIVE, likelihood > _SENSITIVE]
         rows.append({"name": name, "prior": prior, "likelihood": likelihood, "reading": reading})

@@ -4,30 +4,45 @@ import logging
 import math
 import warnings
 
-with warnings.catch_warnings():
-    # ArviZ 0.23, which PyMC 5 imports, announces its successor on every import.
-    warnings.simplefilter("ignore", FutureWarning)
-    logging.getLogger("arviz").setLevel(logging.WARNING)
-    import nutpie
-    import pymc as pm
-    import pytensor
-    import pytensor.tensor as pt
-    from nutpie.compiled_pyfunc import from_pyfunc
-    from pymc.distributions.transforms import Transform
-    from pytensor.compile.mode import Mode
-    from pytensor.link.c.basic import CLinker
-    from pytensor.link.vm import VMLinker
-
+from withstand.errors import WithstandError
 from withstand.numerics.ops import Ops, Value
 
-__all__ = ["TENSOR", "Transform", "compiled_gradient", "from_pyfunc", "nutpie", "pm", "pt", "pytensor"]
+try:
+    with warnings.catch_warnings():
+        # ArviZ 0.23, which PyMC 5 imports, announces its successor on every import.
+        warnings.simplefilter("ignore", FutureWarning)
+        logging.getLogger("arviz").setLevel(logging.WARNING)
+        import pytensor  # isort: skip - first, so that its own reason for failing is the one shown
+        import arviz
+        import nutpie
+        import pymc as pm
+        import pytensor.tensor as pt
+        from nutpie.compiled_pyfunc import from_pyfunc
+        from pymc.distributions.transforms import Transform
+        from pytensor.compile.mode import Mode
+        from pytensor.link.c.basic import CLinker
+        from pytensor.link.c.exceptions import CompileError
+        from pytensor.link.vm import VMLinker
+except (OSError, ValueError) as error:
+    raise WithstandError(
+        f"PyMC cannot start ({' '.join(str(error).split())}). It needs folders that it can write to: set "
+        "PYTENSOR_FLAGS=base_compiledir=FOLDER and XDG_CACHE_HOME=FOLDER, or use --engine exact, which "
+        "compiles nothing."
+    ) from None
+
+__all__ = [
+    "TENSOR", "CLinker", "CompileError", "Mode", "Transform", "VMLinker", "arviz", "double", "for_arviz",
+    "from_pyfunc", "nutpie", "pm", "pt", "pytensor",
+]  # fmt: skip
+
+
+def double(value: Value) -> Value:
+    """PyTensor would narrow a constant such as 1.0 to single precision, and so would its logarithm."""
+    return pt.as_tensor(value, dtype="float64") if isinstance(value, float) else value
 
 
 def _doubles(function: Value) -> Value:
-    """PyTensor would narrow a constant such as 1.0 to single precision, and so would its logarithm."""
-    return lambda *values: function(
-        *(pt.as_tensor(v, dtype="float64") if isinstance(v, float) else v for v in values)
-    )
+    return lambda *values: function(*map(double, values))
 
 
 def _log_ndtr(z: Value) -> Value:
@@ -36,11 +51,17 @@ def _log_ndtr(z: Value) -> Value:
     return pt.where(z < 0, pt.log(pt.erfcx(left) / 2) - left**2, pt.log1p(-pt.erfc(right) / 2))
 
 
+def _logaddexp(a: Value, b: Value) -> Value:
+    """Written with one comparison, since the gradient of a maximum is wrong where the two are equal."""
+    high, low = pt.where(a > b, a, b), pt.where(a > b, b, a)
+    return high + pt.log1p(pt.exp(low - high))
+
+
 TENSOR = Ops(
     exp=_doubles(pt.exp),
     log=_doubles(pt.log),
     log1mexp=_doubles(pt.log1mexp),
-    logaddexp=_doubles(lambda a, b: pt.maximum(a, b) + pt.log1p(pt.exp(-abs(a - b)))),
+    logaddexp=_doubles(_logaddexp),
     log_ndtr=_doubles(_log_ndtr),
     gammaln=_doubles(pt.gammaln),
     minimum=_doubles(pt.minimum),
@@ -50,32 +71,6 @@ TENSOR = Ops(
 )
 
 
-# Operations known to be safe when a whole graph becomes one C function; indexing, for one, is not.
-_FUSABLE = {"Elemwise", "DimShuffle", "Sum", "CAReduce", "All", "Alloc", "Shape_i", "MakeVector"}
-
-
-def compiled_gradient(log_density: Value, point: Value) -> Value:
-    """A compiled function from ``point`` to the log density and its gradient.
-
-    One C function for the whole graph is the quickest to build and to call, and it is cached on disk.
-    """
-    # The C compiler's optimiser takes half a minute over the largest graphs, to save a second or two.
-    inputs = sum(hasattr(variable, "get_value") for variable in pytensor.graph.ancestors([log_density]))
-    flags = f"{pytensor.config.gcc__cxxflags} {'-O0' if inputs > 32 else '-O1'}"
-    with warnings.catch_warnings(), pytensor.config.change_flags(gcc__cxxflags=flags):
-        warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")  # no matrix product is used
-        log_density = pm.pytensorf.rewrite_pregrad(log_density)
-        outputs = [log_density, pytensor.grad(log_density, point)]
-        mode = (
-            Mode(linker=_Linker(), optimizer="fast_run").excluding("BlasOpt", "inplace")
-            if pytensor.config.cxx
-            else "NUMBA"
-        )
-        return pm.pytensorf.compile([point], outputs, mode=mode, trust_input=True)
-
-
-class _Linker(CLinker):  # type: ignore[misc]
-    def accept(self, fgraph: Value, *arguments: Value, **options: Value) -> Value:
-        fusable = {type(node.op).__name__ for node in fgraph.apply_nodes} <= _FUSABLE
-        linker = CLinker() if fusable else VMLinker(allow_gc=False, use_cloop=True)
-        return linker.accept(fgraph, *arguments, **options)
+def for_arviz(tree: Value) -> Value:
+    """A DataTree as the installed ArviZ and PyMC take it: before ArviZ 1, an InferenceData."""
+    return arviz.InferenceData.from_datatree(tree) if arviz.__version__.startswith("0.") else tree

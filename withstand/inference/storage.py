@@ -22,24 +22,26 @@ from withstand.data.replacement import Replacement
 from withstand.data.sample import Sample
 from withstand.errors import WithstandError
 from withstand.files import FilePath, read_bytes, replacing
+from withstand.inference.sampling import Sampled
+from withstand.models.parameters import MAIN, STRESS
 from withstand.models.problem import Problem
-from withstand.models.registry import FAMILIES
+from withstand.models.registry import FAMILIES, model_class
 from withstand.models.stress_strength import StressStrength
-from withstand.models.terms import STRESS
 from withstand.numerics.ops import Array
 from withstand.priors import distributions
 from withstand.priors.anchors import Anchored
 
 FORMAT = 1
 _TYPES: dict[str, Any] = {
-    **FAMILIES,
+    **{name: model_class(name) for name in FAMILIES},
     "stress-strength": StressStrength,
     "prior.Anchored": Anchored,
     "replacement": Replacement,
     **{f"prior.{name}": kind for name, kind in vars(distributions).items() if is_dataclass(kind)},
 }
+_STORED_AS = {"pool": "_pool", "sources": "_sources"}
 
-Contents = tuple[Problem, dict[str, Array], dict[str, Array], dict[str, Any], list[Check]]
+Contents = tuple[Problem, Sampled, list[Check]]
 
 
 def write(
@@ -56,8 +58,8 @@ def write(
         f"draws.{key}": (("chain", "draw"), np.array(values)) for key, values in params.items()
     }
     described = {}
-    for prefix, data in problem.data.items():
-        side = "stress" if prefix else "data"
+    for part, data in problem.data.items():
+        side = "stress" if part else "data"
         columns = data.columns()
         columns["source_row"] = np.arange(1, len(data) + 1) if data.origin.rows is None else data.origin.rows
         variables |= {f"{side}.{name}": (f"{side}_row", values) for name, values in columns.items()}
@@ -113,20 +115,18 @@ def read(path: FilePath) -> Contents:
 def _contents(tree: Any) -> Contents:
     description = json.loads(tree.attrs["withstand"])
 
-    def arrays(group: str, prefix: str = "") -> dict[str, Array]:
+    def arrays(group: str, part: str = "") -> dict[str, Array]:
         variables = tree[group].data_vars if group in tree.children else {}
-        return {
-            name.removeprefix(prefix): v.values for name, v in variables.items() if name.startswith(prefix)
-        }
+        return {name.removeprefix(part): v.values for name, v in variables.items() if name.startswith(part)}
 
     data = {
-        prefix: _observations(arrays("withstand", f"{side}."), description[side])
-        for prefix, side in (("", "data"), (STRESS, "stress"))
+        part: _observations(arrays("withstand", f"{side}."), description[side])
+        for part, side in ((MAIN, "data"), (STRESS, "stress"))
         if side in description
     }
-    problem = Problem.of(_decode(description["model"]), data.get(""), data.get(STRESS))
+    problem = Problem.of(_decode(description["model"]), data.get(MAIN), data.get(STRESS))
     checks = [Check(**check) for check in description["checks"]]
-    return problem, arrays("withstand", "draws."), arrays("sample_stats"), description["run"], checks
+    return problem, Sampled(arrays("withstand", "draws."), arrays("sample_stats"), description["run"]), checks
 
 
 def _observations(columns: dict[str, Array], described: dict[str, Any]) -> Observations:
@@ -161,12 +161,17 @@ def _encode(value: Any) -> Any:
             )
         return {
             "type": names[0],
-            **{field.name: _encode(getattr(value, field.name)) for field in fields(value)},
+            **{
+                _STORED_AS.get(field.name, field.name): _encode(getattr(value, field.name))
+                for field in fields(value)
+            },
         }
     return [_encode(item) for item in value] if isinstance(value, tuple) else value
 
 
 def _decode(value: Any) -> Any:
     if isinstance(value, dict):
-        return _TYPES[value["type"]](**{key: _decode(item) for key, item in value.items() if key != "type"})
+        names = {stored: name for name, stored in _STORED_AS.items()}
+        given = {str(names.get(key, key)): _decode(item) for key, item in value.items() if key != "type"}
+        return _TYPES[value["type"]](**given)
     return tuple(_decode(item) for item in value) if isinstance(value, list) else value

@@ -3,7 +3,7 @@
 import heapq
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -12,7 +12,15 @@ from withstand.data.pairs import Pairs
 from withstand.data.replacement import Replacement
 from withstand.data.sample import Sample
 from withstand.errors import WithstandError, counted
+from withstand.models.parameters import Params
 from withstand.numerics.ops import Array, Value
+
+
+@runtime_checkable
+class CensoringModel(Protocol):
+    def known_params(self) -> Params: ...
+
+    def value_at_hazard(self, params: Params, hazard: Value) -> Value: ...
 
 
 @dataclass(frozen=True)
@@ -41,7 +49,7 @@ class Design:
     failures: int | None = None
     end_time: float | Sequence[float] | None = None
     removals: Sequence[int] | None = None
-    censoring: Any = None
+    censoring: CensoringModel | Sequence[CensoringModel] | None = None
     replaced: int = 0
     replacement: str = "new"
 
@@ -56,14 +64,14 @@ class Design:
                 raise WithstandError(
                     f"{self.failures} failures cannot come from {self.units + self.replaced} units."
                 )
-        for end in _each(self.end_time):
+        for end in validate.listed(self.end_time):
             validate.finite("end_time", end)
-        for model in _each(self.censoring):
-            if not hasattr(model, "_value_at_hazard"):
+        for model in validate.listed(self.censoring):
+            if not isinstance(model, CensoringModel):
                 raise WithstandError(
                     "censoring must be a fully known life model, as in Exponential(rate=0.1)."
                 )
-            model._known()
+            model.known_params()
         if self.removals is not None:
             removals = tuple(validate.whole("A number in removals", each, 0) for each in self.removals)
             if len(removals) + sum(removals) != self.units or self.failures not in (None, len(removals)):
@@ -93,7 +101,7 @@ class Design:
         ]
         return ", ".join(str(part) for part in parts if part)
 
-    def _sample(self, life_at: Callable[[Array], Value], rng: np.random.Generator) -> Sample:
+    def run(self, life_at: Callable[[Array], Value], rng: np.random.Generator) -> Sample:
         """Run the test on units whose life is ``life_at`` a unit-exponential cumulative hazard."""
         if not self.failure_terminated:
             lives, (ends,) = life_at(rng.exponential(size=self.units)), self._ends(1, rng)
@@ -130,7 +138,7 @@ class Design:
         times, positions = zip(*events, strict=True)
         return Sample.partial_replacement(times, self.units, self.replaced, positions)
 
-    def _pairs(self, first: Array, second: Array, rng: np.random.Generator) -> Pairs:
+    def censor_pairs(self, first: Array, second: Array, rng: np.random.Generator) -> Pairs:
         if self.failures is not None:
             raise WithstandError(
                 "A test of pairs is censored by end_time or censoring, not by a number of failures."
@@ -142,17 +150,14 @@ class Design:
 
     def _ends(self, components: int, rng: np.random.Generator) -> Array:
         random = [
-            m._value_at_hazard(m._known(), rng.exponential(size=self.units)) for m in _each(self.censoring)
+            m.value_at_hazard(m.known_params(), rng.exponential(size=self.units))
+            for m in validate.listed(self.censoring)
         ]
         ends = np.full((components, self.units), np.inf)
-        for limit in (np.array(_each(self.end_time))[:, None], np.array(random)):
+        for limit in (np.array(validate.listed(self.end_time))[:, None], np.array(random)):
             if len(limit) not in (0, 1, components):
                 raise WithstandError(
                     "Give one end_time or censoring model, or for pairs one for each component."
                 )
             ends = np.minimum(ends, limit) if len(limit) else ends
         return ends
-
-
-def _each(value: Any) -> list[Any]:
-    return [] if value is None else list(value) if isinstance(value, list | tuple | np.ndarray) else [value]

@@ -1,20 +1,19 @@
-"""A model bound to its data: the likelihood and the prior that every method works from."""
+"""A model bound to its data: the likelihoods and the prior that every method works from."""
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
+from withstand.data.inputs import as_observations
 from withstand.data.observations import Observations
-from withstand.data.sample import Sample
 from withstand.errors import Unavailable, WithstandError
-from withstand.models.base import Component, Model, Summary
-from withstand.models.propriety import why_improper
-from withstand.models.stress_strength import StressStrength
-from withstand.models.terms import STRESS, Params, Term, local
-from withstand.numerics.domains import Domain
+from withstand.models.likelihoods.likelihood import Likelihood, why_improper
+from withstand.models.model import Component, Model
+from withstand.models.parameters import MAIN, STRESS, Parameter, Params, Role, local, qualified
+from withstand.models.pilot import NO_DATA, Pilot
 from withstand.numerics.laws import log_gamma_draws
 from withstand.numerics.ops import NUMPY, Array, Ops, Value, quiet
 from withstand.priors.distributions import GammaKernel
@@ -26,98 +25,148 @@ HOW_TO_STATE_A_PRIOR = (
 _CELLS_AT_ONCE = 500_000
 
 
+@runtime_checkable
+class Beliefs(Protocol):
+    def apply(self, model: Model) -> Model:
+        """The model with priors that fit these beliefs."""
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """Named parts, their parameters, and a list of likelihoods. It does not know how it will be solved."""
+
     model: Model
-    data: dict[str, Observations]
-    summaries: dict[str, Summary]
-    memo: dict[Hashable, Any] = field(default_factory=dict)
+    likelihoods: tuple[Likelihood, ...]
+    memo: dict[Hashable, Value] = field(default_factory=dict)
     """Costly results, shared by problems that differ only in their priors."""
 
     @classmethod
     @quiet
-    def of(cls, model: Model, data: Any = None, stress: Any = None, prior: Any = None) -> "Problem":
+    def of(
+        cls, model: Model, data: object = None, stress: object = None, prior: Beliefs | None = None
+    ) -> "Problem":
         if not isinstance(model, Model):
             raise WithstandError(
                 f"The first argument must be a model such as withstand.Weibull(), not {model!r:.60}."
             )
         if prior is not None:
-            if not hasattr(prior, "apply"):
+            if not isinstance(prior, Beliefs):
                 raise WithstandError("prior must come from withstand.elicit or withstand.read_prior.")
             model = prior.apply(model)
-        if stress is not None and not isinstance(model, StressStrength):
+        if stress is not None and not model.under_stress:
             raise WithstandError(
                 "Stress data need a stress model. Use StressStrength(strength=..., stress=...)."
             )
-        given = {
-            prefix: as_observations(each)
-            for prefix, each in (("", data), (STRESS, stress))
-            if each is not None
-        }
-        return cls(
-            model, given, {prefix: model._sides()[prefix]._summarise(each) for prefix, each in given.items()}
-        )
+        given = {part: each for part, each in ((MAIN, data), (STRESS, stress)) if each is not None}
+        return cls(model, tuple(model.parts[p].likelihood(as_observations(d), p) for p, d in given.items()))
 
     @cached_property
-    def terms(self) -> list[Term]:
-        return self.model._terms(self.summaries)
+    def parts(self) -> dict[str, Component]:
+        return self.model.parts
 
     @cached_property
-    def free(self) -> list[Term]:
-        return [term for term in self.terms if term.free]
+    def likelihood_of(self) -> dict[str, Likelihood]:
+        return {each.part: each for each in self.likelihoods}
 
     @cached_property
-    def sides(self) -> dict[str, Component]:
-        return self.model._sides()
+    def data(self) -> dict[str, Observations]:
+        return {each.part: each.data for each in self.likelihoods}
+
+    @cached_property
+    def pilots(self) -> dict[str, Pilot]:
+        return dict.fromkeys(self.parts, NO_DATA) | {each.part: each.pilot for each in self.likelihoods}
 
     @cached_property
     def constants(self) -> Params:
-        summaries = {prefix: self.summaries.get(prefix, Summary({})) for prefix in self.sides}
-        return {prefix + key: value for prefix, s in summaries.items() for key, value in s.constants.items()}
+        """What the parameters take from the data."""
+        return {
+            qualified(p, key): v for p, pilot in self.pilots.items() for key, v in pilot.constants.items()
+        }
 
     @cached_property
-    def plain(self) -> "Problem":
-        """The same problem under the default priors."""
-        model = self.model._without_priors()
+    def parameters(self) -> list[Parameter]:
+        return self.model.parameters(self.pilots)
+
+    @cached_property
+    def free(self) -> list[Parameter]:
+        return [each for each in self.parameters if each.free]
+
+    def free_levels(self, part: str) -> list[Parameter]:
+        """A part's free parameters, other than its slope."""
+        return [each for each in self.free if each.part == part and each.role is not Role.SLOPE]
+
+    def slope_name(self, slope: Parameter) -> str:
+        return qualified(slope.part, str(self.parts[slope.part].slope_name))
+
+    @cached_property
+    def under_default_priors(self) -> "Problem":
+        model = self.model.without_priors()
         return self if model == self.model else replace(self, model=model)
+
+    @property
+    def has_stated_priors(self) -> bool:
+        return self.under_default_priors is not self
 
     @cached_property
     def experts(self) -> list[tuple[float, "Problem"]]:
-        return [(weight, replace(self, model=model)) for weight, model in self.model._pool] or [(1.0, self)]
+        return [(weight, replace(self, model=model)) for weight, model in self.model.pool] or [(1.0, self)]
 
     @property
     def pooled(self) -> bool:
-        return bool(self.model._pool)
+        return bool(self.model.pool)
 
-    def params(self, linked: list[Value]) -> Params:
-        params = self.model._assemble(self.terms, linked, self.constants)
+    def params(self, linked: Sequence[Value]) -> Params:
+        params = self.model.assemble(self.parameters, linked, self.constants)
         return {key: value for key, value in params.items() if key not in self.constants}
 
     def known_params(self) -> Params:
         """Coordinates in which every known one is right, and the others are placeholders."""
         return self.params([0.0] * len(self.free))
 
-    def log_likelihood(self, params: Params, prefixes: tuple[str, ...] = ("", STRESS)) -> Value:
+    def pilot_params(self) -> Params:
+        """Where the data point, roughly."""
+        default = self.under_default_priors
+        return default.params([each.link.to_unbounded(each.start) for each in default.free])
+
+    def from_unconstrained(self, points: Array) -> Params:
+        """Points have one value for each free parameter, along their last axis."""
+        columns = zip(self.free, np.moveaxis(points, -1, 0), strict=True)
+        return self.params([each.from_unconstrained(x) for each, x in columns])
+
+    def to_unconstrained(self, params: Params) -> Array:
+        full = params | self.constants
+        return np.stack([each.to_unconstrained(each.linked(full)) for each in self.free], axis=-1)
+
+    def log_posterior(self, points: Array) -> Value:
+        """The log density of unconstrained points, up to a constant."""
+        params = self.from_unconstrained(points)
+        columns = zip(self.free, np.moveaxis(points, -1, 0), strict=True)
+        jacobian = sum(each.log_jacobian(x, params | self.constants) for each, x in columns)
+        return np.fmax(self.log_prior(params) + jacobian + self.log_likelihood(params), -np.inf)
+
+    def log_likelihood(self, params: Params, parts: Collection[str] | None = None) -> Value:
         shape = np.broadcast_shapes(*map(np.shape, params.values()))
-        step = max(_CELLS_AT_ONCE // max((s.row_cost for s in self.summaries.values()), default=1), 1)
+        wanted = [each for each in self.likelihoods if parts is None or each.part in parts]
+        step = max(_CELLS_AT_ONCE // max((each.condensed.rows_visited for each in wanted), default=1), 1)
         size = int(np.prod(shape))
         if size > step:
             flat = {key: np.broadcast_to(value, shape).ravel() for key, value in params.items()}
-            parts = ({key: value[i : i + step] for key, value in flat.items()} for i in range(0, size, step))
-            return np.concatenate([self.log_likelihood(part, prefixes) for part in parts]).reshape(shape)
-        total = np.zeros(shape)
-        for prefix in prefixes:
-            if prefix in self.summaries:
-                total += self.sides[prefix]._log_likelihood(
-                    local(params, prefix), self.summaries[prefix].arrays, NUMPY
-                )
+            pieces = ({key: value[i : i + step] for key, value in flat.items()} for i in range(0, size, step))
+            return np.concatenate([self.log_likelihood(piece, parts) for piece in pieces]).reshape(shape)
+        total = sum((each.condensed.total(local(params, each.part)) for each in wanted), np.zeros(shape))
         return np.fmax(total, -np.inf)
 
+    def log_likelihood_by_row(self, params: Params, part: str, rows: slice = slice(None)) -> Array:
+        """For one unit of each row, on a new last axis."""
+        likelihood = self.likelihood_of[part]
+        wide = {key: NUMPY.per_row(value) for key, value in local(params, part).items()}
+        return np.asarray(likelihood.by_row(wide, likelihood.table(likelihood.data)[rows]))
+
     def log_prior(self, params: Params, ops: Ops = NUMPY, constants: Params | None = None) -> Value:
-        """The prior's log density in the internal coordinates."""
+        """The prior's log density in the coordinates."""
         full = params | (self.constants if constants is None else constants)
         first, *others = (
-            sum((term.log_prior(full, ops) for term in expert.free), np.log(weight))
+            sum((each.log_prior(full, ops) for each in expert.free), np.log(weight))
             for weight, expert in self.experts
         )
         for other in others:
@@ -125,36 +174,33 @@ class Problem:
         return first
 
     def prior_draws(self, size: int, rng: np.random.Generator) -> Params:
-        def draw(term: Term) -> Value:
-            prior = term.prior
-            if term.needs_data and prior.proper and term.prefix not in self.summaries:
+        def draw(parameter: Parameter) -> Value:
+            prior = parameter.prior
+            if parameter.relative and prior.proper and parameter.part not in self.data:
                 raise Unavailable(
                     "a default prior takes its scale from data, so it cannot be drawn from without them"
                 )
             if isinstance(prior, GammaKernel) and prior.proper:
-                return term.from_free(
-                    log_gamma_draws(prior.as_gamma[0], size, rng) - np.log(prior.as_gamma[1])
-                )
-            return term.link.to_line(prior.quantile(rng.uniform(size=size)))
+                alpha, beta = prior.as_gamma
+                return parameter.from_unconstrained(log_gamma_draws(alpha, size, rng) - np.log(beta))
+            return parameter.link.to_unbounded(prior.quantile(rng.uniform(size=size)))
 
-        each = [
-            broadcast(expert.params([draw(term) for term in expert.free]), size) for _, expert in self.experts
-        ]
+        each = [broadcast(expert.params(list(map(draw, expert.free))), size) for _, expert in self.experts]
         chosen = rng.choice(len(each), size, p=[weight for weight, _ in self.experts])
         return {key: np.array([draws[key] for draws in each])[chosen, np.arange(size)] for key in each[0]}
 
-    def reported(self, params: Params) -> dict[str, tuple[Value, Domain]]:
-        return self.model._reported(params)
-
-    def describe(self) -> list[str]:
+    def describe_priors(self) -> list[str]:
         if not self.pooled:
-            return [*self.model._describe(self.terms), *self.model._sources]
-        lines = [
+            return self.model.describe(self.parameters)
+        return [
             f"expert {number} (weight {weight:.3g}): {line}"
             for number, (weight, expert) in enumerate(self.experts, start=1)
-            for line in expert.model._describe(expert.terms)
+            for line in expert.describe_priors()
         ]
-        return [*lines, *self.model._sources]
+
+    def describe(self) -> list[str]:
+        """The priors, and the beliefs that they were fitted to."""
+        return [*self.describe_priors(), *self.model.sources]
 
     def require_something_to_estimate(self) -> None:
         if not self.free:
@@ -162,20 +208,15 @@ class Problem:
                 "Every parameter is known, so there is nothing to estimate. Leave one out, or ask the "
                 "model itself: model.reliability(...)."
             )
-        shared = isinstance(self.model, StressStrength) and self.model.common_shape and bool(self.data)
-        for prefix in sorted(self.sides.keys() - self.data.keys()):
-            terms = [
-                t for _, expert in self.experts for t in expert.free if t.prefix == prefix and t.needs_data
-            ]
-            if any(not (shared and term.key == "log_slope") for term in terms):
-                what, how = (
-                    ("stress data", "--stress FILE or stress=") if prefix else ("test results", "DATA")
-                )
-                missing = self.sides[prefix]._missing(self.sides[prefix]._terms({}))
-                raise WithstandError(
-                    f"There are no {what} to estimate {missing} from. Pass data ({how}), state priors, or "
-                    f"fix values with --set {prefix}NAME=VALUE."
-                )
+        free = (each for _, expert in self.experts for each in expert.free)
+        starved = [each.part for each in free if each.needs_data and not self.data.keys() & each.parts]
+        if starved:
+            part = min(starved)
+            what, how = ("stress data", "--stress FILE or stress=") if part else ("test results", "DATA")
+            raise WithstandError(
+                f"There are no {what} to estimate {self.parts[part].missing()} from. Pass data ({how}), "
+                f"state priors, or fix values with --set {qualified(part, 'NAME')}=VALUE."
+            )
 
     @property
     def has_proper_posterior(self) -> bool:
@@ -187,23 +228,15 @@ class Problem:
         return True
 
     def require_proper_posterior(self) -> None:
-        for _, expert in self.experts:
-            for term in expert.free:
-                summary = self.summaries.get(term.prefix, Summary({}))
-                if not term.prior.proper and (reason := why_improper(term, summary, self.sides[term.prefix])):
-                    raise Unavailable(
-                        f"{reason}, so there is no posterior without a prior. {HOW_TO_STATE_A_PRIOR}"
-                    )
-
-
-def as_observations(data: Any) -> Observations:
-    if isinstance(data, Observations):
-        return data
-    if hasattr(data, "itertuples") or isinstance(data, str) or hasattr(data, "__fspath__"):
-        from withstand.data.reading import read
-
-        return read(data)
-    return Sample(data)
+        for parameter in (
+            each for _, expert in self.experts for each in expert.free if not each.prior.proper
+        ):
+            likelihood = self.likelihood_of.get(parameter.part)
+            reason = likelihood.why_improper(parameter) if likelihood else why_improper(parameter, NO_DATA, 0)
+            if reason:
+                raise Unavailable(
+                    f"{reason}, so there is no posterior without a prior. {HOW_TO_STATE_A_PRIOR}"
+                )
 
 
 def broadcast(params: Params, shape: int | tuple[int, ...]) -> dict[str, Array]:

@@ -1,24 +1,38 @@
-"""The families by name."""
+"""The families by name. Each is imported on first use, so that help and start-up stay instant."""
 
 from collections.abc import Mapping
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 from withstand import validate
 from withstand.errors import unknown_name
-from withstand.models.base import Component, Parameter
-from withstand.models.normal import Lognormal, Normal
-from withstand.models.pair_families import BlockBasu, Freund, MarshallOlkin, ProschanSullo
-from withstand.models.weibull import Exponential, Weibull
 
-FAMILIES: dict[str, type[Component]] = {
-    family.name: family
-    for family in (Weibull, Exponential, Lognormal, Normal, MarshallOlkin, Freund, BlockBasu, ProschanSullo)
+if TYPE_CHECKING:
+    from withstand.models.model import Component
+
+FAMILIES = {
+    "weibull": ("weibull", "Weibull"),
+    "exponential": ("exponential", "Exponential"),
+    "lognormal": ("lognormal", "Lognormal"),
+    "normal": ("normal", "Normal"),
+    "log-logistic": ("log_logistic", "LogLogistic"),
+    "marshall-olkin": ("marshall_olkin", "MarshallOlkin"),
+    "freund": ("freund", "Freund"),
+    "block-basu": ("block_basu", "BlockBasu"),
+    "proschan-sullo": ("proschan_sullo", "ProschanSullo"),
 }
+"""Each name's module in ``families``, and its public class."""
 
 
-def build(name: str, parameters: Mapping[str, Parameter]) -> Component:
-    family = FAMILIES[validate.choice("model", name, FAMILIES)]
-    valid = family()._stated()
+def model_class(name: str) -> "type[Component]":
+    module, title = FAMILIES[validate.choice("model", name, FAMILIES)]
+    found: type[Component] = getattr(import_module(f"withstand.models.families.{module}"), title)
+    return found
+
+
+def build(name: str, parameters: Mapping[str, object]) -> "Component":
+    blank = model_class(name)()
     for parameter in parameters:
-        if parameter not in valid:
-            raise unknown_name(f"parameter of the {name} model", parameter, valid)
-    return family(**parameters)
+        if parameter not in blank.stated():
+            raise unknown_name(f"parameter of the {name} model", parameter, blank.stated())
+    return blank.with_values(parameters)

@@ -1,20 +1,19 @@
 """A system of components under one common random stress."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from withstand.errors import WithstandError
 from withstand.models import interference
-from withstand.models.base import Component, Model, Summary
-from withstand.models.designs import Design
 from withstand.models.life import LifeModel
-from withstand.models.terms import STRESS, Params, Term, local
-from withstand.models.weibull import WeibullLike
-from withstand.numerics.domains import REAL, Domain
+from withstand.models.model import FREE_THE_SHAPE, Assumption, Component, Model, Reported, SingleIndex
+from withstand.models.parameters import MAIN, STRESS, Parameter, Params, local, qualified
+from withstand.models.pilot import NO_DATA, Pilot
 from withstand.numerics.ops import NUMPY, Ops, Value
-from withstand.systems import Question
+from withstand.systems.mission import Mission
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,6 +41,7 @@ class StressStrength(Model):
     strength: Component
     stress: LifeModel
     common_shape: bool = False
+    under_stress = True
 
     def __post_init__(self) -> None:
         if not isinstance(self.strength, Component) or not isinstance(self.stress, LifeModel):
@@ -49,7 +49,7 @@ class StressStrength(Model):
                 "StressStrength takes a model for the strength and a single-component model for the "
                 "stress, as in StressStrength(strength=Weibull(), stress=Normal())."
             )
-        if self.strength._pool or self.stress._pool:
+        if self.strength.pool or self.stress.pool:
             raise WithstandError("Pooled priors belong to the whole model. Apply them to the StressStrength.")
         if not self.common_shape:
             return
@@ -73,62 +73,85 @@ class StressStrength(Model):
         return self.strength.name
 
     @property
-    def _one_weibull_shape(self) -> bool:
-        """Whether reliability depends on the ratio of the two rates alone."""
-        if not (isinstance(self.strength, WeibullLike) and isinstance(self.stress, WeibullLike)):
-            return False
-        return self.common_shape or self.strength._known_slope == (self.stress._known_slope or -1)
-
-    def _title(self) -> str:
+    def title(self) -> str:
         common = f", common {self.stress.slope_name or 'shape'}" if self.common_shape else ""
         return f"{self.strength.name.title()} strength under {self.stress.name.title()} stress{common}"
 
-    def _sides(self) -> dict[str, Component]:
-        return {"": self.strength, STRESS: self.stress}
+    @property
+    def parts(self) -> dict[str, Component]:
+        return {MAIN: self.strength, STRESS: self.stress}
 
-    def _with_sides(self, sides: dict[str, Any]) -> Model:
-        return replace(self, strength=sides[""], stress=sides[STRESS])
+    def with_parts(self, parts: Mapping[str, Component]) -> Model:
+        return replace(self, strength=parts[MAIN], stress=parts[STRESS].as_life())
 
-    def _without_priors(self) -> Self:
-        sides = self.strength._without_priors(), self.stress._without_priors()
-        return type(self)(*sides, self.common_shape)
+    def with_part(self, part: str, component: Component) -> Model:
+        parts = self.parts | {part: component}
+        if self.common_shape and (name := component.slope_name):
+            parts = {key: each.with_values({name: getattr(component, name)}) for key, each in parts.items()}
+        return self.with_parts(parts)
 
-    def _terms(self, summaries: dict[str, Summary]) -> list[Term]:
-        own, other = summaries.get("", Summary({})), summaries.get(STRESS, Summary({}))
+    def without_priors(self) -> Self:
+        return type(self)(self.strength.without_priors(), self.stress.without_priors(), self.common_shape)
+
+    @property
+    def needs_quadrature(self) -> bool:
+        """With one Weibull shape it does not: reliability then depends on the ratio of the rates alone."""
+        one_shape = self.common_shape or self.strength.known_slope == (self.stress.known_slope or -1)
+        return not (one_shape and self.strength.has_rate and self.stress.has_rate)
+
+    @property
+    def slope_groups(self) -> list[list[str]]:
+        return [[MAIN, STRESS]] if self.common_shape or not self.needs_quadrature else [[MAIN], [STRESS]]
+
+    def parameters(self, pilots: Mapping[str, Pilot] | None = None) -> list[Parameter]:
+        own, other = ((pilots or {}).get(part, NO_DATA) for part in (MAIN, STRESS))
         if self.common_shape:
-            informative = [s for s in (own, other) if s.failures]
-            own = replace(
-                own, unbounded_slope=bool(informative) and all(s.unbounded_slope for s in informative)
-            )
-        slope, *levels = self.strength._terms({"": own})
-        stress = [replace(term, prefix=STRESS) for term in self.stress._terms({"": other})]
-        if self.common_shape:
-            stress[0] = Term(
-                "", STRESS + "log_slope", 0.0, REAL, lambda params, ops: (params["log_slope"], 1.0), ""
-            )
-        return [slope, *stress, *levels]
+            unbounded = [pilot.unbounded_slope for pilot in (own, other) if pilot.failures]
+            own = replace(own, unbounded_slope=bool(unbounded) and all(unbounded))
+        slope, *levels = self.strength.parameters({MAIN: own})
+        stress_slope, stress_level = (replace(p, part=STRESS) for p in self.stress.parameters({MAIN: other}))
+        if not self.common_shape:
+            return [slope, stress_slope, stress_level, *levels]
+        if slope.free and stress_slope.prior.support.upper < slope.prior.support.upper:
+            slope = slope.below(stress_slope.prior.support.upper, "so that the mean stress is finite")
+        return [replace(slope, shared_with=(STRESS,)), stress_level, *levels]
 
-    def _reported(self, params: Params, ops: Ops = NUMPY) -> dict[str, tuple[Value, Domain]]:
-        repeated = f"{STRESS}{self.stress.slope_name}" if self.common_shape else None
-        return {name: item for name, item in super()._reported(params, ops).items() if name != repeated}
+    def reported(self, params: Params, ops: Ops = NUMPY) -> Reported:
+        repeated = qualified(STRESS, str(self.stress.slope_name)) if self.common_shape else None
+        return {name: item for name, item in super().reported(params, ops).items() if name != repeated}
 
-    def _question(self, time: object, system: object, **options: bool) -> Question:
+    def assumptions(self) -> Iterator[Assumption]:
+        if not self.common_shape:
+            yield from super().assumptions()
+            return
+        strength, stress = self.strength.with_free_slope(), self.stress.with_free_slope()
+        if strength and stress:
+            name, relaxed = str(strength.slope_name), self.with_parts({MAIN: strength, STRESS: stress})
+            yield Assumption(f"known {name}", relaxed, (name,), FREE_THE_SHAPE)
+        elif not (strength or stress) and self.stress.slope_name:
+            name, relaxed = self.stress.slope_name, replace(self, common_shape=False)
+            freed = name, qualified(STRESS, name)
+            yield Assumption(f"common {name}", relaxed, freed, "Leave out --common-shape.")
+
+    def mission(
+        self, time: object, system: object, independent: bool = False, positive_stress_only: bool = False
+    ) -> Mission:
         if time is not None:
             raise WithstandError(
                 "A stress-strength model has no mission time: the stress is the question. Leave out the "
                 "time, or the stress."
             )
-        return Question(self.strength._system(system, options), None, **options)
+        return Mission(self.strength.structure(system, independent), None, positive_stress_only)
 
-    def _log_rate_ratio(self, params: Params) -> Value:
-        return np.exp(params["log_slope"]) * (params[STRESS + "location"] - params["location"])
-
-    def _log_odds(self, params: Params, question: Question) -> Value:
-        if self._one_weibull_shape:
-            return interference.log_odds_at_rate_ratio(self._log_rate_ratio(params), question.s_of_k)
-        return interference.log_odds(self.strength, self.stress, params, question)
-
-    def _simulate(self, params: Params, design: Design, rng: np.random.Generator) -> Any:
-        return self.strength._simulate(params, design, rng), self.stress._simulate(
-            local(params, STRESS), design, rng
+    def single_index(self, mission: Mission) -> SingleIndex | None:
+        if self.needs_quadrature:
+            return None
+        return SingleIndex(
+            lambda p: np.exp(p["log_slope"]) * (local(p, STRESS)["location"] - p["location"]),
+            lambda log_ratio: interference.log_odds_at_rate_ratio(log_ratio, mission.s_of_k),
         )
+
+    def log_odds(self, params: Params, mission: Mission) -> Value:
+        if index := self.single_index(mission):
+            return index.log_odds(index.value(params))
+        return interference.log_odds(self.strength, self.stress, params, mission)

@@ -11,7 +11,7 @@ class Domain:
     lower: float = -math.inf
     upper: float = math.inf
 
-    def to_line(self, value: Value, ops: Ops = NUMPY) -> Value:
+    def to_unbounded(self, value: Value, ops: Ops = NUMPY) -> Value:
         """Identity, log or logit. Values beyond an end map to infinity."""
         if self == REAL:
             return value
@@ -19,7 +19,7 @@ class Domain:
         below = ops.log(ops.maximum(self.upper - value, 0.0)) if self.upper < math.inf else 0.0
         return above - below
 
-    def from_line(self, x: Value, ops: Ops = NUMPY) -> Value:
+    def from_unbounded(self, x: Value, ops: Ops = NUMPY) -> Value:
         if self == REAL:
             return x
         if self.upper == math.inf:
@@ -28,8 +28,8 @@ class Domain:
             return self.upper - ops.exp(-x)
         return self.lower + (self.upper - self.lower) * ops.exp(-ops.logaddexp(0.0, -x))
 
-    def log_stretch(self, x: Value, ops: Ops = NUMPY) -> Value:
-        """The log derivative of ``from_line``."""
+    def log_jacobian(self, x: Value, ops: Ops = NUMPY) -> Value:
+        """The log derivative of ``from_unbounded``."""
         if self == REAL:
             return 0.0 * x
         if self.upper == math.inf:

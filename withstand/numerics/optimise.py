@@ -74,7 +74,7 @@ class Peak:
     def bounds(self) -> Value:
         return optimize.Bounds((self.lower - self.point) / self.scale, (self.upper - self.point) / self.scale)
 
-    def _moved(self, point: Array) -> "Peak":
+    def moved(self, point: Array) -> "Peak":
         size = len(point)
         steps = np.eye(size)[:, None, :] * _LADDER[:, None]
         probes = np.clip(point + np.stack([steps, -steps]), self.lower, self.upper)
@@ -83,7 +83,7 @@ class Peak:
         reach = np.where(change.any(axis=2), _LADDER[change.argmax(axis=2)], np.inf).min(axis=0)
         return replace(self, point=point, height=float(values[0]), scale=np.where(reach < np.inf, reach, 1.0))
 
-    def _climbed(self) -> "Peak":
+    def climbed(self) -> "Peak":
         def depth(u: Array) -> tuple[float, Array]:
             value, gradient = self.slope(self.surface, self.placed(u))
             # Compressing deep values keeps the line search sane where the likelihood falls off a cliff.
@@ -98,14 +98,14 @@ class Peak:
             bounds=self.bounds(),
             options={"ftol": 10 * self.noise, "gtol": 10 * self.noise ** (2 / 3), "maxiter": 300},
         )
-        return self._moved(self.placed(result.x)) if result.fun < -10 * self.noise else self
+        return self.moved(self.placed(result.x)) if result.fun < -10 * self.noise else self
 
 
 def maximise(surface: Surface, start: Array, lower: Array, upper: Array) -> Peak:
     """Climb from ``start``, rescaling the coordinates until the height stops changing."""
-    peak = Peak(surface, lower, upper, start, 0.0, np.ones(len(start)))._moved(np.clip(start, lower, upper))
+    peak = Peak(surface, lower, upper, start, 0.0, np.ones(len(start))).moved(np.clip(start, lower, upper))
     for _ in range(30):
-        previous, peak = peak, peak._climbed()
+        previous, peak = peak, peak.climbed()
         if peak.height - previous.height < max(1e-9, 100 * peak.noise) and peak.height > _FLOOR:
             return peak
     raise Unavailable("the search for the maximum of the likelihood did not converge")

@@ -27,8 +27,12 @@ class Anchored:
     def __post_init__(self) -> None:
         validate.choice("anchor", self.on, _LABELS)
 
+    @property
+    def subject(self) -> str:
+        return _LABELS[self.on].format(at=self.at)
+
     def __str__(self) -> str:
-        return f"{_LABELS[self.on].format(at=self.at)} ~ {self.prior}"
+        return f"{self.subject} ~ {self.prior}"
 
 
 def at_time(prior: object, time: float) -> Anchored:

@@ -22,7 +22,9 @@ _TOPICS = {
     "together": "share of failures that strike both components",
 }
 TOPICS = tuple(_TOPICS)
-CHANCES = ("reliability", "stress-reliability", "together")
+UNDER_STRESS = ("stress-mean", "stress-sd", "stress-reliability")
+RELIABILITIES = ("reliability", "stress-reliability")
+CHANCES = (*RELIABILITIES, "together")
 
 
 @dataclass(frozen=True)
@@ -68,16 +70,13 @@ class Belief:
     def __post_init__(self) -> None:
         validate.choice("subject of a belief", self.about, TOPICS)
         validate.probability("mass", self.mass)
-        if not 0 < validate.finite("percent", self.percent) < 100:
-            raise WithstandError(
-                f"percent is {self.percent:g}, but it must lie between 0 and 100: 10 for B10."
-            )
+        validate.percentage("percent", self.percent)
         if self.time is not None:
             validate.positive("time", self.time)
         if (self.time is None) == (self.about == "reliability"):
             rule = "needs a time" if self.time is None else "takes no time"
             raise WithstandError(f"A belief about {self.about} {rule}.")
-        if self.system is not None and self.about not in ("reliability", "stress-reliability"):
+        if self.system is not None and self.about not in RELIABILITIES:
             raise WithstandError(f"A belief about {self.about} takes no system.")
         if self.percent != 10 and self.about != "b-life":
             raise WithstandError(

@@ -189,7 +189,7 @@ class LogNormal(Prior):
         return Normal(self.mu, self.sigma).log_density(ops.log(x)) - ops.log(x)
 
     def cdf(self, x: Value) -> Value:
-        return Normal(self.mu, self.sigma).cdf(POSITIVE.to_line(x))
+        return Normal(self.mu, self.sigma).cdf(POSITIVE.to_unbounded(x))
 
     def quantile(self, p: Value) -> Value:
         return np.exp(Normal(self.mu, self.sigma).quantile(p))
@@ -354,7 +354,7 @@ class Tabulated(Prior):
         return Domain(self.lower, self.upper)
 
     def log_density(self, x: Value, ops: Ops = NUMPY) -> Value:
-        line, points = self.support.to_line(x, ops), np.array(self.points)
+        line, points = self.support.to_unbounded(x, ops), np.array(self.points)
         if ops is NUMPY:
             height = np.interp(line, points, self.heights)
         else:
@@ -362,13 +362,15 @@ class Tabulated(Prior):
             height = self.heights[0] + (run * (np.diff(self.heights) / np.diff(points))).sum(-1)
         first, last = np.abs(np.diff(self.heights) / np.diff(points))[[0, -1]]
         beyond = first * ops.maximum(points[0] - line, 0.0) + last * ops.maximum(line - points[-1], 0.0)
-        return height - beyond - self.support.log_stretch(line, ops)
+        return height - beyond - self.support.log_jacobian(line, ops)
 
     def cdf(self, x: Value) -> Value:
-        return special.ndtr(np.interp(self.support.to_line(x), self.points, special.ndtri(self.shares)))
+        return special.ndtr(np.interp(self.support.to_unbounded(x), self.points, special.ndtri(self.shares)))
 
     def quantile(self, p: Value) -> Value:
-        return self.support.from_line(np.interp(special.ndtri(p), special.ndtri(self.shares), self.points))
+        return self.support.from_unbounded(
+            np.interp(special.ndtri(p), special.ndtri(self.shares), self.points)
+        )
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,7 @@ def member(family: Family, centre: float, log_spread: float) -> Prior:
 
 def below(prior: Prior, lines: Value) -> Value:
     """The prior's probability below points on its unbounded axis."""
-    return prior.cdf(_DOMAINS[type(prior)].from_line(lines))  # type: ignore[index]
+    return prior.cdf(_DOMAINS[type(prior)].from_unbounded(lines))  # type: ignore[index]
 
 
 def first_guess(lines: Array, probabilities: Array) -> tuple[float, float]:

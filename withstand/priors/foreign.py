@@ -21,7 +21,7 @@ _NAMED_AS_IN_PRELIZ = (
 def as_prior(name: str, value: Any) -> Prior:
     if isinstance(value, Prior):
         return value
-    is_scipy = hasattr(getattr(value, "dist", None), "_parse_args") and hasattr(value.dist, "pdf")
+    is_scipy = hasattr(value, "kwds") and hasattr(getattr(value, "dist", None), "pdf")
     is_preliz = getattr(value, "kind", "") == "continuous" and getattr(value, "is_frozen", False)
     if not (is_scipy or is_preliz) or np.ndim(value.ppf(0.5)) or not np.isfinite(value.ppf(0.5)):
         raise WithstandError(
@@ -32,7 +32,9 @@ def as_prior(name: str, value: Any) -> Prior:
 
 
 def _from_scipy(frozen: Any) -> Prior:
-    shapes, loc, scale = frozen.dist._parse_args(*frozen.args, **frozen.kwds)
+    names = [*(frozen.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
+    given = {"loc": 0, "scale": 1} | dict(zip(names, frozen.args, strict=False)) | frozen.kwds
+    *shapes, loc, scale = (given[name] for name in names)
     match frozen.dist.name, loc:
         case "norm", _:
             return own.Normal(loc, scale)
@@ -66,8 +68,8 @@ def _tabulate(frozen: Any, label: str, support: Any) -> Prior:
     shares = special.ndtr(np.linspace(-6.5, 6.5, 801))
     with np.errstate(all="ignore"):
         values = np.asarray(frozen.ppf(shares), float)
-        points = domain.to_line(values)
-        heights = frozen.logpdf(values) + domain.log_stretch(points)
+        points = domain.to_unbounded(values)
+        heights = frozen.logpdf(values) + domain.log_jacobian(points)
     usable = np.flatnonzero(np.isfinite(points) & np.isfinite(heights))
     kept = usable[np.unique(points[usable], return_index=True)[1]]
     columns = (tuple(column[kept].tolist()) for column in (points, heights, shares))

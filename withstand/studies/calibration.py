@@ -9,10 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from withstand.models.base import Model
+from withstand.data.sample import Sample
 from withstand.models.designs import Design
+from withstand.models.model import Model
+from withstand.models.parameters import MAIN, STRESS, local
 from withstand.models.problem import Problem
-from withstand.models.terms import STRESS, local
 from withstand.numerics.ops import Array, quiet
 from withstand.studies.parallel import run_all
 from withstand.studies.simulation import short_run
@@ -44,7 +45,7 @@ def calibrate(
 ) -> Calibration:
     """``model`` needs proper priors. With ``inspections``, failures are seen only at those times."""
     tasks = [
-        (model, design, inspections, seed, range(i, min(i + _BATCH, data_sets)))
+        (model, design, inspections, seed, data_sets, range(i, min(i + _BATCH, data_sets)))
         for i in range(0, data_sets, _BATCH)
     ]
     runs = [run for batch in run_all(_batch, tasks, workers=workers) for run in batch]
@@ -54,25 +55,25 @@ def calibrate(
 
 @quiet
 def _batch(
-    model: Model, design: Design, inspections: Array | None, seed: int, indices: range
+    model: Model, design: Design, inspections: Array | None, seed: int, data_sets: int, indices: range
 ) -> list[tuple[dict[str, int], int]]:
     runs = []
     for index in indices:
         rng = np.random.default_rng([seed, index])
         truth = {key: values[0] for key, values in Problem.of(model).prior_draws(1, rng).items()}
         data = {
-            prefix: side._simulate(local(truth, prefix), design, rng)
-            for prefix, side in model._sides().items()
+            part: component.run_test(local(truth, part), design, rng)
+            for part, component in model.parts.items()
         }
         if inspections is not None:
             edges, visit = (
                 np.concatenate([[-np.inf], inspections, [np.inf]]),
-                np.searchsorted(inspections, data[""].times),
+                np.searchsorted(inspections, data[MAIN].as_sample().times),
             )
-            data[""] = data[""].inspected(edges[visit], edges[visit + 1])
-        problem = Problem.of(model, data[""], data.get(STRESS))
-        fit = short_run(problem, rng, _KEPT * _THINNING)
-        drawn, true = problem.reported(fit._draws), problem.reported(truth)
+            data[MAIN] = Sample.inspected(edges[visit], edges[visit + 1])
+        problem = Problem.of(model, data[MAIN], data.get(STRESS))
+        sampled = short_run(problem, rng, data_sets, _KEPT * _THINNING)
+        drawn, true = problem.model.reported(sampled.params), problem.model.reported(truth)
         ranks = {name: int(np.sum(drawn[name][0][0, ::_THINNING] < true[name][0])) for name in true}
-        runs.append((ranks, int(fit._statistics["diverging"].sum())))
+        runs.append((ranks, int(sampled.statistics["diverging"].sum())))
     return runs

@@ -10,14 +10,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from withstand.estimators import umvue
+from withstand.estimators.classical import umvue
+from withstand.estimators.classical.pivot import Pivot
 from withstand.estimators.intervals import Confidence
-from withstand.estimators.pivot import Pivot
-from withstand.models.base import Model
+from withstand.models.model import Model
 from withstand.numerics.integrate import integral, log_integral
 from withstand.numerics.laws import knots
 from withstand.numerics.ops import Array, Value
-from withstand.systems import System
+from withstand.systems.s_of_k import SOfK
 
 METHODS = ("bayes", "mle", "umvue", "mle-corrected")
 _TOLERANCE = 1e-5
@@ -29,7 +29,7 @@ class ExactRisk:
     model: Model
     pivot: Pivot
     """Centred on the truth: ``pivot.at(0)`` is the true log-odds."""
-    system: System
+    system: SOfK
     confidence: Confidence
 
     def of(self, method: str) -> dict[str, float | None]:
@@ -65,7 +65,7 @@ class ExactRisk:
             smallest = special.expit(-abs(self.pivot.at(0.0)))
             return umvue.umvue(self.model, seen, self.system, smallest)[1]
         if method == "mle-corrected":
-            return umvue.corrected_mle(self.model, seen, self.system)[1]
+            return umvue.corrected_mle(seen, self.system)[1]
 
         def log_integrand(v: Array, rows: Array) -> Value:
             return seen.law.log_density(v) - np.logaddexp(0.0, seen.curve(seen.shift[rows] + seen.gain * v))

@@ -11,17 +11,17 @@ from scipy import special
 from withstand import limits, validate
 from withstand.elicitation.feedback import Implications
 from withstand.errors import Unavailable, WithstandError, counted
-from withstand.estimators.bayes import slices_by_side
-from withstand.estimators.linear import Load
+from withstand.estimators.bayes.exact import IndexSlices, index_slices
 from withstand.estimators.results import JSON_FORMAT
-from withstand.models.base import Model
-from withstand.models.problem import Problem
-from withstand.models.weibull import Weibull, WeibullLike
+from withstand.models.families.weibull import Weibull
+from withstand.models.model import Model
+from withstand.models.problem import Beliefs, Problem
 from withstand.numerics.integrate import log_integral
 from withstand.numerics.laws import knots
 from withstand.numerics.ops import Array, Value, log1mexp, log_sum, quiet
 from withstand.numerics.roots import root
-from withstand.systems import Question, System
+from withstand.systems.mission import Mission
+from withstand.systems.s_of_k import ONE_UNIT, SOfK
 from withstand.tables import Displayed, Table, chance, percent
 
 Outcome = Callable[[Value], Value]
@@ -111,7 +111,7 @@ def plan(
     shape: float | None = None,
     test_time: float | None = None,
     units: int | None = None,
-    prior: Any = None,
+    prior: Beliefs | Model | None = None,
 ) -> Plan:
     """The fewest units, or given ``units`` the shortest test, that demonstrates a reliability.
 
@@ -137,7 +137,7 @@ def plan(
     12
     """
     target, level = validate.probability("reliability", reliability), validate.probability("level", level)
-    failures, structure = validate.whole("failures", failures, 0, 10**6), System.parse(system)
+    failures, structure = validate.whole("failures", failures, 0, 10**6), SOfK.parse(system)
     if units is not None and test_time is not None:
         raise WithstandError("Give the units or the test time, and the plan finds the other. Leave one out.")
     if time is None and (units is not None or test_time is not None or prior is not None):
@@ -233,11 +233,11 @@ def _exactly(units: int, failures: int) -> Outcome:
 class _Beliefs:
     """The prior as slices over the shape, each with the law of the mission's log cumulative hazard."""
 
-    def __init__(self, prior: Any, shape: float | None, mission: float, limit: float) -> None:
+    def __init__(self, prior: Beliefs | Model, shape: float | None, mission: float, limit: float) -> None:
         if isinstance(prior, Model) and shape is not None:
             raise WithstandError("The prior is a model, which has its own shape. Leave out shape=.")
         model = prior if isinstance(prior, Model) else Problem.of(Weibull(shape=shape), prior=prior).model
-        if not isinstance(model, WeibullLike) or isinstance(model._level, float):
+        if model.under_stress or not model.main.has_rate or isinstance(model.main.as_life().level, float):
             raise WithstandError(
                 "A Bayesian plan needs a Weibull or exponential life whose scale has a prior."
             )
@@ -247,24 +247,19 @@ class _Beliefs:
             raise WithstandError(
                 "A Bayesian plan needs a belief about the reliability or a life. Add one to the prior."
             ) from None
-        self.known_slope, self.limit, self.parts = model._known_slope, limit, []
-        for weight, expert in problem.experts:
-            sides = slices_by_side(expert)
-            load = Load.of(expert, Question(System(), mission))
-            assert load is not None
-            log_weights = np.log(weight) + sides[""].log_weights
-            self.parts.append((log_weights, np.exp(sides[""].log_slopes), load.law(expert, sides)))
+        self.known_slope, self.limit = model.main.known_slope, limit
+        self.slices = list(index_slices(problem, Mission(ONE_UNIT, mission)))
 
     def missed_given(self, outcome: Outcome, stretch: float) -> tuple[float, float]:
         """The chance that the requirement is missed given an outcome, and the chance of that outcome."""
         met, missed = (
-            log_sum(np.hstack([self._joint(part, outcome, stretch, side) for part in self.parts]))
+            log_sum(np.hstack([self._joint(each, outcome, stretch, side) for each in self.slices]))
             for side in (False, True)
         )
         return float(special.expit(missed - met)), float(min(np.exp(np.logaddexp(met, missed)), 1.0))
 
-    def _joint(self, part: Any, outcome: Outcome, stretch: float, missed: bool) -> Array:
-        log_weights, slopes, hazard = part
+    def _joint(self, slices: IndexSlices, outcome: Outcome, stretch: float, missed: bool) -> Array:
+        log_weights, slopes, hazard = slices.log_weights, slices.slopes, slices.index
         points = knots(hazard.law, len(slopes))
         border = np.clip(
             hazard.inverse(self.limit, np.arange(len(slopes))[:, None]), points[:, :1], points[:, -1:]

@@ -18,7 +18,7 @@ class Study(Displayed):
 
     rows: tuple[dict[str, Any], ...]
     unavailable: tuple[Omission, ...]
-    _about: dict[str, Any]
+    about: dict[str, Any]
 
     @cached_property
     def dataset(self) -> Any:
@@ -46,7 +46,7 @@ class Study(Displayed):
             key: ("design", np.array([sizes[d][key] for d in axes["design"]], float))
             for key in ("units", "failures")
         }
-        attributes = {key: value for key, value in self._about.items() if value is not None}
+        attributes = {key: value for key, value in self.about.items() if value is not None}
         dataset = xr.Dataset(
             {name: (list(axes), array) for name, array in values.items()}, axes | extra, attributes
         )
@@ -62,11 +62,11 @@ class Study(Displayed):
         """What ``withstand study --json`` prints."""
         missing = [{"method": each.method, "reason": each.reason} for each in self.unavailable]
         return dict(
-            strict_json({"format": JSON_FORMAT, **self._about, "rows": self.rows, "unavailable": missing})
+            strict_json({"format": JSON_FORMAT, **self.about, "rows": self.rows, "unavailable": missing})
         )
 
     def tables(self) -> list[Table]:
-        about = self._about
+        about = self.about
         question = "under the stress" if about["time"] is None else f"at time {about['time']:g}"
         lines = [
             f"{about['title']}; system {about['system']} {question}",

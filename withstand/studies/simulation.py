@@ -7,18 +7,21 @@ from typing import Any
 import numpy as np
 
 from withstand.errors import Unavailable
+from withstand.estimators.estimator import Analysis
 from withstand.estimators.intervals import Confidence
-from withstand.estimators.methods import Methods, posterior_estimate
+from withstand.estimators.registry import ESTIMATORS
 from withstand.estimators.results import Estimate
-from withstand.inference.fitting import Fit
-from withstand.models.base import Model
+from withstand.inference.fit import Fit
+from withstand.inference.sampling import Sampled
 from withstand.models.designs import Design
+from withstand.models.model import Model
+from withstand.models.parameters import MAIN, STRESS, Params, local
 from withstand.models.problem import Problem
-from withstand.models.terms import STRESS, Params, local
 from withstand.numerics.ops import Array, quiet
-from withstand.systems import Question
+from withstand.systems.mission import Mission
 
 BATCH = 25
+_RUNS_WORTH_NUMBA = 100
 Outcome = tuple[float, float, float] | str
 """An estimated failure probability and its limits, or the reason that there is none."""
 
@@ -31,29 +34,36 @@ class Scenario:
     truth: Params
     design: Design
     stress_design: Design
-    question: Question
+    mission: Mission
     confidence: Confidence
+    replicates: int
 
     def problem(self, rng: np.random.Generator) -> Problem:
         data = {
-            prefix: side._simulate(
-                local(self.truth, prefix), self.stress_design if prefix else self.design, rng
+            part: component.run_test(
+                local(self.truth, part), self.stress_design if part else self.design, rng
             )
-            for prefix, side in self.analyst._sides().items()
-            if not all(isinstance(term.given, float) for term in side._terms({}))
+            for part, component in self.analyst.parts.items()
+            if any(parameter.free for parameter in component.parameters())
         }
-        return Problem.of(self.analyst, data.get(""), data.get(STRESS))
+        return Problem.of(self.analyst, data.get(MAIN), data.get(STRESS))
 
 
-def short_run(problem: Problem, rng: np.random.Generator, draws: int = 1000) -> Fit:
-    """One NUTS chain: enough for a study, in which Monte Carlo error averages out over replicates."""
+def short_run(problem: Problem, rng: np.random.Generator, runs: int, draws: int = 1000) -> Sampled:
+    """One NUTS chain: enough for a study, in which Monte Carlo error averages out over replicates.
+
+    ``runs`` is how many there will be in all.
+    """
     from withstand.inference import nuts
 
     problem.require_proper_posterior()
     params, statistics = nuts.sample(
-        problem, nuts.Settings(draws, 1, 250, False), 0.9, int(rng.integers(2**62))
+        problem,
+        nuts.Settings(draws, 1, 250, False, numba=runs >= _RUNS_WORTH_NUMBA),
+        0.9,
+        int(rng.integers(2**62)),
     )
-    return Fit(problem, params, statistics, {"engine": "nuts", "chains": 1, "draws": draws, "seed": 0})
+    return Sampled(params, statistics, {"engine": "nuts", "chains": 1, "draws": draws, "seed": 0})
 
 
 @quiet
@@ -65,12 +75,14 @@ def run_batch(
 
 def _replicate(scenario: Scenario, methods: list[str], rng: np.random.Generator) -> dict[str, Outcome]:
     problem = scenario.problem(rng)
-    analysis = Methods(problem, scenario.confidence, int(rng.integers(2**62)))
+    analysis = Analysis(problem, scenario.confidence, int(rng.integers(2**62)))
 
     def estimate(method: str) -> Estimate:
         if method == "posterior":
-            return posterior_estimate(method, short_run(problem, rng), scenario.question, scenario.confidence)
-        return analysis.estimate(method, scenario.question)
+            return Fit(problem, short_run(problem, rng, scenario.replicates)).estimate(
+                method, scenario.mission, scenario.confidence
+            )
+        return analysis.estimate(ESTIMATORS[method], scenario.mission)
 
     outcomes: dict[str, Outcome] = {}
     for method in methods:

@@ -1,6 +1,5 @@
 """Compare estimators for a true model, a test design and a question."""
 
-import secrets
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -11,24 +10,21 @@ from scipy import special
 
 from withstand import limits, validate
 from withstand.errors import Unavailable, WithstandError, listing
+from withstand.estimators import registry
+from withstand.estimators.classical.pivot import Pivots
 from withstand.estimators.intervals import Confidence
-from withstand.estimators.linear import Load
-from withstand.estimators.methods import Methods
-from withstand.estimators.pivot import Pivots
 from withstand.estimators.results import Omission
-from withstand.models.base import Model
 from withstand.models.designs import Design
-from withstand.models.life import LifeModel
-from withstand.models.problem import Problem
-from withstand.models.stress_strength import StressStrength
-from withstand.models.terms import Params
+from withstand.models.model import Model
+from withstand.models.parameters import MAIN, Params, Role, qualified
+from withstand.models.problem import Beliefs, Problem
 from withstand.numerics.ops import quiet
 from withstand.numerics.roots import root
 from withstand.studies import exact_risk, simulation
 from withstand.studies.parallel import run_all
 from withstand.studies.results import MEASURES, Study
 from withstand.studies.simulation import Scenario
-from withstand.systems import Question
+from withstand.systems.mission import Mission
 
 
 @quiet
@@ -46,7 +42,7 @@ def study(
     bound: str = "two-sided",
     interval: str | None = None,
     positive_stress_only: bool = False,
-    prior: Any = None,
+    prior: Beliefs | None = None,
     replicates: int = 2000,
     simulate: bool = False,
     seed: int | None = None,
@@ -90,16 +86,19 @@ def study(
         Confidence(level, bound, interval),
         validate.whole("replicates", replicates, 2, limits.REPLICATES),
     )
-    seed = secrets.randbelow(2**31) if validate.seed(seed) is None else validate.seed(seed)
+    seed = validate.seed_or_random(seed)
     known = [known] if isinstance(known, str) else list(known)
     analyst = Problem.of(_analyst(Problem.of(truth).model, known), prior=prior).model
-    if time is None and reliability is not None and not isinstance(truth, StressStrength):
+    if time is None and reliability is not None and not truth.under_stress:
         time = 1.0
-    question = truth._question(time, system, positive_stress_only=positive_stress_only)
-    truths = [_true_params(truth, question, each) for each in dict.fromkeys(_as_list(reliability))]
+    mission = truth.mission(time, system, positive_stress_only=positive_stress_only)
+    truths = [
+        _true_params(truth, mission, each)
+        for each in dict.fromkeys([None] if reliability is None else validate.listed(reliability))
+    ]
     scenarios = [
-        Scenario(analyst, params, each, _design(stress_design or each), question, confidence)
-        for each in {str(plan): plan for plan in map(_design, _as_list(design))}.values()
+        Scenario(analyst, params, each, _design(stress_design or each), mission, confidence, replicates)
+        for each in {str(plan): plan for plan in map(_design, validate.listed(design))}.values()
         for params in truths
     ]
     if not scenarios:
@@ -117,7 +116,7 @@ def study(
         exact = [
             m
             for m in wanted
-            if risk and m in exact_risk.METHODS and (m != "bayes" or problem.plain is problem)
+            if risk and m in exact_risk.METHODS and (m != "bayes" or not problem.has_stated_priors)
         ]
         rows |= {(index, method): {} for method in wanted}
         for method in exact:
@@ -150,7 +149,7 @@ def study(
                 omitted[Omission(method, row.pop("reason"))] = None
                 row.clear()
     about = {
-        "model": truth.name, "title": truth._title(), "system": str(question.system), "time": question.time,
+        "model": truth.name, "title": truth.title, "system": str(mission.structure), "time": mission.time,
         "level": level, "bound": bound, "known": ", ".join(known), "seed": seed if pending else None,
     }  # fmt: skip
     return Study(
@@ -175,38 +174,37 @@ def _row(method: str, truth: Model, scenario: Scenario, measures: dict[str, Any]
 
 
 def _chance(truth: Model, scenario: Scenario, sign: int) -> float:
-    return float(special.expit(sign * truth._log_odds(scenario.truth, scenario.question)))
+    return float(special.expit(sign * truth.log_odds(scenario.truth, scenario.mission)))
 
 
 def _methods(problem: Problem, scenario: Scenario, asked: Sequence[str] | None) -> list[str]:
-    usual = Methods(problem, scenario.confidence).applicable(scenario.question)
+    expected = registry.expected(problem.model, scenario.mission)
     if asked is None:
-        return [m for m in usual if m != "kaplan-meier" or not isinstance(problem.sides[""], LifeModel)]
+        return [estimator.name for estimator in expected if estimator.studied(problem.model)]
+    valid = [*(estimator.name for estimator in expected), "posterior"]
     return [
-        validate.choice("method for this study", method, [*usual, "posterior"])
-        for method in dict.fromkeys(_as_list(asked))
+        validate.choice("method for this study", name, valid)
+        for name in dict.fromkeys(validate.listed(asked))
     ]
 
 
 def _exact_risk(problem: Problem, scenario: Scenario) -> exact_risk.ExactRisk | None:
     try:
-        pivot = Pivots(problem.plain).reliability(scenario.question)
+        pivots = Pivots(problem)
+        pivot, found = pivots.reliability(scenario.mission), pivots.laws.of_index(scenario.mission)
     except Unavailable:
         return None
-    load = Load.of(problem, scenario.question)
-    if load is None or not pivot.terminated:
+    if found is None or not pivot.terminated:
         return None
-    shift = load.line(scenario.truth)
-    return exact_risk.ExactRisk(
-        problem.model, replace(pivot, shift=shift), scenario.question.s_of_k, scenario.confidence
-    )
+    centred = replace(pivot, shift=found[0].value(scenario.truth))
+    return exact_risk.ExactRisk(problem.model, centred, scenario.mission.s_of_k, scenario.confidence)
 
 
 def _analyst(truth: Model, known: list[str]) -> Model:
     given = {
-        p + name: value
-        for p, side in truth._sides().items()
-        for name, value in side._stated().items()
+        qualified(p, name): value
+        for p, component in truth.parts.items()
+        for name, value in component.stated().items()
         if value is not None
     }
     if priors := [name for name, value in given.items() if not isinstance(value, float)]:
@@ -215,43 +213,47 @@ def _analyst(truth: Model, known: list[str]) -> Model:
         )
     for name in known:
         validate.choice("known parameter with a true value", name, given)
-    return truth._with_sides(
+    return truth.with_parts(
         {
-            p: side._with({name: None for name in side._stated() if p + name not in known})
-            for p, side in truth._sides().items()
+            p: component.with_values(
+                {name: None for name in component.stated() if qualified(p, name) not in known}
+            )
+            for p, component in truth.parts.items()
         }
     )
 
 
-def _true_params(truth: Model, question: Question, reliability: float | None) -> Params:
+def _true_params(truth: Model, mission: Mission, reliability: float | None) -> Params:
     problem = Problem.of(truth)
-    open_terms = [term for term in problem.free if reliability is not None and term.key == "location"]
+    unknown = [
+        parameter for parameter in problem.free if reliability is not None and parameter.role is Role.LOCATION
+    ]
     unitless = [
-        term
-        for term in open_terms
-        if term.prefix == "" or all(side.positive for side in problem.sides.values())
+        parameter
+        for parameter in unknown
+        if parameter.part == MAIN or all(component.positive for component in problem.parts.values())
     ]
     if len(unitless) < len(problem.free):
         raise WithstandError(
-            f"A study needs a true value for each of: {truth._missing(problem.terms)}. Give them (--shape, "
+            f"A study needs a true value for each of: {truth.missing()}. Give them (--shape, "
             "--set NAME=VALUE); for single components, --reliability can stand in for the scale."
         )
     if reliability is None:
         return problem.known_params()
-    if not any(term.prefix == "" for term in open_terms):
+    if not any(parameter.part == MAIN for parameter in unknown):
         raise WithstandError(
             "The true parameters already fix the reliability. Leave out the reliability, or the scale."
         )
     target = special.logit(validate.probability("reliability", reliability))
 
     def params(score: float) -> Params:
-        return problem.params([score if term.prefix == "" else 0.0 for term in problem.free])
+        return problem.params([score if parameter.part == MAIN else 0.0 for parameter in problem.free])
 
     try:
         return params(
             root(
                 lambda x: (
-                    np.arcsinh(np.clip(truth._log_odds(params(x), question), -1e300, 1e300))
+                    np.arcsinh(np.clip(truth.log_odds(params(x), mission), -1e300, 1e300))
                     - np.arcsinh(target)
                 ),
                 -3,
@@ -266,7 +268,3 @@ def _true_params(truth: Model, question: Question, reliability: float | None) ->
 
 def _design(design: int | Design) -> Design:
     return design if isinstance(design, Design) else Design(design)
-
-
-def _as_list(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, list | tuple | range | np.ndarray) else [value]

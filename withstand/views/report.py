@@ -14,14 +14,12 @@ import matplotlib
 from scipy import special
 
 from withstand.errors import Unavailable, WithstandError
-from withstand.estimators.bayes import exact_posterior
+from withstand.estimators.bayes.exact import exact_posterior
+from withstand.estimators.comparison import Comparison
 from withstand.estimators.posterior import Posterior
-from withstand.estimators.results import Comparison
 from withstand.files import FilePath, ensure_writable, write_text
-from withstand.inference.fitting import Fit
-from withstand.models.life import LifeModel
-from withstand.models.stress_strength import StressStrength
-from withstand.models.terms import STRESS
+from withstand.inference.fit import Fit
+from withstand.models.parameters import MAIN, STRESS
 from withstand.numerics.ops import quiet
 from withstand.tables import Table, chance, percent, printable
 from withstand.version import __version__
@@ -64,28 +62,28 @@ def write(
     seed: int = 0,
     positive_stress_only: bool = False,
 ) -> None:
-    if posterior is None and table._problem.free:
+    if posterior is None and table.problem.free:
         with suppress(Unavailable):
-            posterior = exact_posterior(table._problem, seed)
+            posterior = exact_posterior(table.problem, seed)
     versions = [
         f"withstand {__version__}",
         f"Python {platform.python_version()}",
         *(f"{n} {metadata.version(n)}" for n in _LIBRARIES),
     ]
-    run = table._run or {"engine": "no sampling", "seed": seed}
+    run = table.run or {"engine": "no sampling", "seed": seed}
     record = [
         ("settings", ", ".join(f"{key} {value}" for key, value in run.items())),
         ("versions", ", ".join(versions)),
     ]
     template = resources.files(__package__).joinpath("report.html").read_text("utf-8")
     page = jinja2.Template(template, autoescape=True, undefined=jinja2.StrictUndefined).render(
-        title=table._problem.model._title(),
+        title=table.problem.model.title,
         sentences=list(_sentences(table, posterior, positive_stress_only)),
-        failures=[each.html() for each in [table._failures()] if each.rows],
+        failures=[each.html() for each in [table.failures()] if each.rows],
         figures=[_rendered(*each) for each in _figures(table, posterior, positive_stress_only)],
         tables=[
             each.html()
-            for each in (*ranking, *table._answers(), *table._details(), *table._inputs())
+            for each in (*ranking, *table.answers(), *table.details(), *table.inputs())
             if each.rows
         ],
         command=printable(command),
@@ -95,23 +93,23 @@ def write(
 
 
 def _sentences(table: Comparison, posterior: Posterior | None, positive_stress_only: bool) -> Iterator[str]:
-    level = table._confidence.level
+    level = table.confidence.level
     for time in dict.fromkeys(estimate.time for estimate in table.estimates):
         first = next(estimate for estimate in table.estimates if estimate.time == time)
         sentence = (
-            f"The reliability of {table._subject(time)} is "
+            f"The reliability of {table.subject(time)} is "
             f"{chance(first.reliability, first.failure_probability, 4)}"
         )
         if posterior is not None and first.interval == "credible":
             bound = posterior.reliability(
                 time, table.system, positive_stress_only=positive_stress_only
-            )._spread.cut(1 - level, False)
+            ).spread.cut(1 - level, False)
             sentence += (
                 f", and with {percent(level)} probability it is at least "
                 f"{chance(special.expit(bound), special.expit(-bound), 4)}"
             )
         elif first.lower is not None:
-            confidence = percent(1 - table._confidence.tail)
+            confidence = percent(1 - table.confidence.tail)
             sentence += (
                 f" by the {first.method} method, and with {confidence} confidence at least "
                 f"{chance(first.lower, first.failure_upper, 4)}"
@@ -120,7 +118,7 @@ def _sentences(table: Comparison, posterior: Posterior | None, positive_stress_o
         if first.probability_above_target is not None:
             yield (
                 f"The probability that it meets the requirement of {table.target:.12g} is "
-                f"{table._target_chance(first)}."
+                f"{table.target_chance(first)}."
             )
     if not table.estimates:
         yield (
@@ -136,29 +134,29 @@ def _figures(
         yield "Estimates by each method", lambda: plots.estimates(table)
     if fit is None:
         return
-    problem, system = table._problem, table.system
+    problem, system = table.problem, table.system
     times = [estimate.time for estimate in table.estimates if estimate.time is not None]
-    time, single = times[0] if times else None, isinstance(problem.sides[""], LifeModel)
-    if isinstance(problem.model, StressStrength):
+    time, single = times[0] if times else None, not problem.model.main.paired
+    if problem.model.under_stress:
         yield "Stress and strength", lambda: plots.interference(fit)
     else:
         shown = system or (None if single else "series")
         yield (
             "Reliability against time",
             lambda: plots.reliability(
-                fit, system=shown, level=table._confidence.level, until=max(times, default=None)
+                fit, system=shown, level=table.confidence.level, until=max(times, default=None)
             ),
         )
-    if "" in problem.data:
+    if MAIN in problem.data:
         yield (
-            ("Probability plot", lambda: plots.probability(fit, level=table._confidence.level))
+            ("Probability plot", lambda: plots.probability(fit, level=table.confidence.level))
             if single
             else ("The pairs", lambda: plots.pairs(fit))
         )
     if STRESS in problem.data:
         yield (
             "Probability plot of the stress",
-            lambda: plots.probability(fit, level=table._confidence.level, stress=True),
+            lambda: plots.probability(fit, level=table.confidence.level, stress=True),
         )
     if table.estimates:
         yield (
@@ -169,7 +167,7 @@ def _figures(
         )
     if table.estimates and single and not positive_stress_only:
         yield "Other systems", lambda: plots.systems(fit, time=time)
-    if isinstance(fit, Fit) and fit._run["engine"] == "nuts":
+    if isinstance(fit, Fit) and fit.run["engine"] == "nuts":
         yield "Trace of the chains: healthy ones overlap like noise", lambda: plots.trace(fit)
         yield "Ranks of the chains: healthy ones stay near zero", lambda: plots.rank(fit)
 

@@ -7,10 +7,10 @@ from scipy import special
 
 from withstand import validate
 from withstand.errors import Unavailable, WithstandError
+from withstand.estimators.comparison import Comparison
 from withstand.estimators.posterior import Posterior
-from withstand.estimators.results import Comparison
-from withstand.models.life import LifeModel
 from withstand.numerics.ops import quiet
+from withstand.questions.reliability import Reliability
 from withstand.studies.results import MEASURES, Study
 from withstand.tables import chance, percent
 from withstand.views.plots import style
@@ -72,8 +72,8 @@ def estimates(comparison: Comparison, ax: Any = None) -> Any:
     ]
     ax.set_yticks(range(len(rows)), labels)
     title = (
-        f"Estimates and {percent(comparison._confidence.level)} "
-        f"{'intervals' if comparison._confidence.two_sided else 'lower bounds'}"
+        f"Estimates and {percent(comparison.confidence.level)} "
+        f"{'intervals' if comparison.confidence.two_sided else 'lower bounds'}"
     )
     ax.set(xlim=(low, high), ylim=(len(rows) - 0.4, -0.6), xlabel=_LOG_ODDS_LABEL, title=title)
     style.probability_ticks(ax.xaxis, low, high, most=6)
@@ -91,13 +91,13 @@ def prior_posterior(
 ) -> Any:
     """The reliability before and after the data. The legend says so if the prior is improper."""
     question, ax = (
-        fit.model._question(time, system, positive_stress_only=positive_stress_only),
+        fit.model.mission(time, system, positive_stress_only=positive_stress_only),
         style.axes(ax),
     )
-    draws = {"posterior": fit._drawn(lambda params: fit.model._log_odds(params, question)).values.ravel()}
+    draws = {"posterior": fit.drawn(Reliability(fit.model, question)).values.ravel()}
     try:
-        draws["prior"] = fit.model._log_odds(
-            fit._problem.prior_draws(4_000, np.random.default_rng(0)), question
+        draws["prior"] = fit.model.log_odds(
+            fit.problem.prior_draws(4_000, np.random.default_rng(0)), question
         )
     except Unavailable:
         ax.plot([], [], " ", label="prior: improper, not drawn")
@@ -124,7 +124,7 @@ def prior_posterior(
 @quiet
 def systems(fit: Posterior, ax: Any = None, *, time: float | None = None, largest: int = 6) -> Any:
     """The posterior mean reliability of every s-of-k system up to k = ``largest``."""
-    if not isinstance(fit._problem.sides[""], LifeModel):
+    if fit.model.main.paired:
         raise WithstandError("s-of-k systems need a single-component model, not pairs.")
     ax, sizes = style.axes(ax), range(1, validate.whole("largest", largest, 1, 12) + 1)
     grid = np.full((len(sizes), len(sizes)), np.nan)
@@ -175,7 +175,7 @@ def study(result: Study, ax: Any = None, *, measure: str = "mse") -> Any:
             label=method if len(groups) == 1 else f"{method}, {'R = ' * by_size}{group}",
         )
     if measure in ("bias", "coverage"):
-        ax.axhline(result._about["level"] if measure == "coverage" else 0, color=GREY, linewidth=0.8)
+        ax.axhline(result.about["level"] if measure == "coverage" else 0, color=GREY, linewidth=0.8)
     if not by_size:
         style.probability_ticks(ax.xaxis, *ax.get_xlim())
     ax.set(

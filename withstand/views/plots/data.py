@@ -13,11 +13,11 @@ from withstand.elicitation.elicited import Elicited
 from withstand.elicitation.feedback import Implications, band
 from withstand.errors import Unavailable, WithstandError
 from withstand.estimators.posterior import Posterior
-from withstand.models.life import LifeModel
-from withstand.models.stress_strength import StressStrength
-from withstand.models.terms import STRESS, local
+from withstand.models.model import Component
+from withstand.models.parameters import MAIN, STRESS, local
 from withstand.numerics.ops import Array, quiet
-from withstand.systems import System, spoken
+from withstand.systems.s_of_k import ONE_UNIT
+from withstand.systems.structure import Structure
 from withstand.tables import percent
 from withstand.views.plots import style
 from withstand.views.plots.style import BLUE, GREY, INK, ORANGE
@@ -29,40 +29,47 @@ def probability(fit: Posterior, ax: Any = None, *, level: float = 0.95, stress: 
 
     Points lie halfway up the steps of the Kaplan-Meier estimate, which allows for censoring.
     """
-    prefix = STRESS if stress else ""
-    family, data = fit._problem.sides.get(prefix), fit._problem.data.get(prefix)
-    if not isinstance(family, LifeModel) or data is None or isinstance(data, Pairs):
+    part = STRESS if stress else MAIN
+    if part not in fit.problem.data or fit.model.parts[part].paired:
         raise Unavailable("a probability plot needs a single-component model and its data")
-    ax, sample = style.axes(ax), family._checked(data)
-    ends = family._axis(np.append(sample.times[sample.failed], sample.latest))
+    ax, component, sample = (
+        style.axes(ax),
+        fit.model.parts[part].as_life(),
+        fit.problem.data[part].as_sample(),
+    )
+    ends = component.axis(np.append(sample.times[sample.failed], sample.latest))
     grid = np.linspace(*style.padded(ends.min(), ends.max()), 60)
-    scores = family._score({key: values[:, None] for key, values in _some(fit, prefix).items()}, grid)
-    _draw_band(ax, family._domain.from_line(grid), np.quantile(scores, _levels(level), axis=0), level)
+    scores = component.family.score({key: values[:, None] for key, values in _some(fit, part).items()}, grid)
+    _draw_band(
+        ax, component.family.support.from_unbounded(grid), np.quantile(scores, _levels(level), axis=0), level
+    )
     heights = list(np.quantile(scores, 0.5, axis=0)[[0, -1]])
     try:
         steps = KaplanMeier.of(sample)
         shown = style.thinned(len(steps.times))
-        points = family.standard.score_at_hazard(-np.log1p(-steps.midpoints[shown]))
+        points = component.family.standard.score_at_hazard(-np.log1p(-steps.midpoints[shown]))
         ax.plot(steps.times[shown], points, "o", color=INK, markersize=4, label="failures")
         heights += list(points)
     except Unavailable as reason:
         ax.plot([], [], " ", label=f"no points: {reason}")
     low, high = style.padded(
-        max(min(heights), -25) - 0.5, min(max(heights), family.standard.knots[-2]) + 0.3, 0.04
+        max(min(heights), -25) - 0.5, min(max(heights), component.family.standard.knots[-2]) + 0.3, 0.04
     )
     ax.set_ylim(low, high)
     style.probability_ticks(
-        ax.yaxis, low, high, lambda log_odds: family.standard.score_at_log_odds(-log_odds), most=9
+        ax.yaxis, low, high, lambda log_odds: component.family.standard.score_at_log_odds(-log_odds), most=9
     )
-    if family.positive:
+    if component.positive:
         ax.set_xscale("log")
         span = (grid[-1] - grid[0]) / np.log(10)
         digits = [1] if span > 2.2 else [1, 2, 5] if span > 1 else [1, 2, 3, 5, 7]
         ax.xaxis.set_major_locator(LogLocator(subs=digits, numticks=7) if span > 0.6 else MaxNLocator(6))
         ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
         ax.xaxis.set_minor_formatter(NullFormatter())
-    ax.set(ylabel="fraction failed", title=f"{'Stress' if stress else 'Data'} on {family.name.title()} paper")
-    return _finished(ax, style.column_label(data, "time", "time"))
+    ax.set(
+        ylabel="fraction failed", title=f"{'Stress' if stress else 'Data'} on {component.name.title()} paper"
+    )
+    return _finished(ax, style.column_label(sample, "time", "time"))
 
 
 @quiet
@@ -75,25 +82,25 @@ def reliability(
     until: float | None = None,
 ) -> Any:
     """Reliability against time, or a fixed load, over any Kaplan-Meier estimate."""
-    family, data = fit._problem.sides[""], fit._problem.data.get("")
+    component, data = fit.problem.model.main, fit.problem.data.get(MAIN)
     if data is None and until is None:
         raise Unavailable("without data, the curve needs until=")
-    structure, ax = family._system(system, {}), style.axes(ax)
+    structure, ax = component.structure(system), style.axes(ax)
     end = 1.1 * max(data.latest if data is not None else -np.inf, -np.inf if until is None else until)
-    start = 0.0 if family.positive else min(fit.b_life(0.1).value, end - abs(end) / 5)
+    start = 0.0 if component.positive else min(fit.b_life(0.1).value, end - abs(end) / 5)
     times = np.linspace(start, end, 120)
     _draw_band(
-        ax, times, band(family, fit._params, times, system, validate.probability("level", level)), level
+        ax, times, band(component, fit.params, times, structure, validate.probability("level", level)), level
     )
-    if data is not None and structure in (System(), "series", "component-1", "component-2"):
+    if data is not None and structure.life_is_observed:
         with suppress(Unavailable):  # inspection data have no Kaplan-Meier estimate
-            sample = data.lifetimes(str(structure))
+            sample = data.lifetimes(structure)
             steps = KaplanMeier.of(sample)
             at = np.concatenate([[start], steps.times[style.thinned(len(steps.times))], [sample.latest]])
             ax.step(at, steps.at(at)[0], where="post", color=INK, linewidth=1.1, label="Kaplan-Meier")
     ax.ticklabel_format(axis="y", useOffset=False)
-    loaded = isinstance(fit.model, StressStrength)
-    name = spoken(structure)
+    loaded = fit.model.under_stress
+    name = structure.spoken
     ax.set(
         ylabel="reliability",
         title=f"Reliability of {name} against {'a fixed load' if loaded else 'time'}",
@@ -117,21 +124,19 @@ def prior(elicited: Elicited, ax: Any = None, *, level: float = 0.9) -> Any:
 def interference(fit: Posterior, ax: Any = None) -> Any:
     """The predictive densities of stress and of one component's strength, and their overlap."""
     model = fit.model
-    if not isinstance(model, StressStrength):
+    if not model.under_stress:
         raise WithstandError("This plot needs a stress-strength fit.")
-    ax, strength = style.axes(ax), model.strength
-    own = {key: values[:, None] for key, values in _some(fit, "").items() if not key.startswith(STRESS)}
+    ax, strength, stress = style.axes(ax), model.main, model.parts[STRESS].as_life()
+    own = {key: values[:, None] for key, values in _some(fit, MAIN).items()}
     load = {key: values[:, None] for key, values in _some(fit, STRESS).items()}
-    systems = (
-        {"strength": None}
-        if isinstance(strength, LifeModel)
-        else {f"strength {i}": f"component-{i}" for i in (1, 2)}
-    )
-    ends = list(np.median(model.stress._value_at_hazard(load, np.array([0.002, 5.0])), axis=0))
-    if isinstance(strength, LifeModel):
-        ends += list(np.median(strength._value_at_hazard(own, np.array([0.002, 4.5])), axis=0))
-    elif "" in fit._problem.data:
-        ends += [0, fit._problem.data[""].latest]
+    systems = {
+        f"strength {i}" if strength.paired else "strength": each for i, each in enumerate(strength.members, 1)
+    }
+    ends = list(np.median(stress.value_at_hazard(load, np.array([0.002, 5.0])), axis=0))
+    if not strength.paired:
+        ends += list(np.median(strength.as_life().value_at_hazard(own, np.array([0.002, 4.5])), axis=0))
+    elif MAIN in fit.problem.data:
+        ends += [0, fit.problem.data[MAIN].latest]
     # Each density gets its own share of the points, since one may be far narrower than the other.
     edges = np.unique(
         np.concatenate(
@@ -139,12 +144,12 @@ def interference(fit: Posterior, ax: Any = None) -> Any:
         )
     )
 
-    def density(family: Any, params: dict[str, Array], system: str | None) -> Array:
-        at = family._axis(np.maximum(edges, 0) if family.positive else edges)
-        failed = np.exp(family._log_chance(params, at, family._question(1.0, system), False)).mean(axis=0)
+    def density(component: Component, params: dict[str, Array], system: Structure) -> Array:
+        at = component.axis(np.maximum(edges, 0) if component.positive else edges)
+        failed = np.exp(component.log_chance(params, at, system, False)).mean(axis=0)
         return np.asarray(np.diff(failed) / np.diff(edges))
 
-    centres, stresses = (edges[1:] + edges[:-1]) / 2, density(model.stress, load, None)
+    centres, stresses = (edges[1:] + edges[:-1]) / 2, density(stress, load, ONE_UNIT)
     ax.plot(centres, stresses, color=ORANGE, label="stress")
     for index, (label, system) in enumerate(systems.items()):
         strengths = density(strength, own, system)
@@ -158,12 +163,12 @@ def interference(fit: Posterior, ax: Any = None) -> Any:
             label=None if index else "overlap",
         )
     ax.set(ylabel="density", title="Stress and strength", ylim=(0, None))
-    return _finished(ax, style.column_label(fit._problem.data.get(""), "time", "load"))
+    return _finished(ax, style.column_label(fit.problem.data.get(MAIN), "time", "load"))
 
 
 def pairs(data: Pairs | Posterior, ax: Any = None) -> Any:
     """Each pair's two times. A triangle points the way in which a censored component's life goes on."""
-    found = data._problem.data.get("") if isinstance(data, Posterior) else data
+    found = data.problem.data.get(MAIN) if isinstance(data, Posterior) else data
     if not isinstance(found, Pairs):
         raise WithstandError("This plot needs pairs, or a fit to pairs.")
     ax, one, two = style.axes(ax, 4.6), found.failed_1, found.failed_2
@@ -189,9 +194,9 @@ def pairs(data: Pairs | Posterior, ax: Any = None) -> Any:
     )
 
 
-def _some(fit: Posterior, prefix: str) -> dict[str, Array]:
+def _some(fit: Posterior, part: str) -> dict[str, Array]:
     return {
-        key: values.ravel()[style.thinned(values.size)] for key, values in local(fit._params, prefix).items()
+        key: values.ravel()[style.thinned(values.size)] for key, values in local(fit.params, part).items()
     }
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from withstand.errors import WithstandError
-from withstand.inference.fitting import Fit
+from withstand.inference.fit import Fit
 from withstand.numerics.domains import POSITIVE
 from withstand.views.plots import style
 
@@ -26,7 +26,7 @@ def _plot(name: str, fit: Fit, axes: Any, x_label: str) -> Any:
     import arviz_plots
     import xarray as xr
 
-    reported = fit._problem.reported(fit._params)
+    reported = fit.problem.model.reported(fit.params)
     if axes is None:
         figure = Figure(figsize=(7, 0.3 + 1.7 * -(-len(reported) // 2)), layout="constrained")
         axes = [
@@ -62,10 +62,10 @@ def _plot(name: str, fit: Fit, axes: Any, x_label: str) -> Any:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         getattr(arviz_plots, name)(fit.draws, **options)
-    for ax, (variable, (line, domain)) in zip(axes, reported.items(), strict=False):
+    for ax, (variable, (values, domain)) in zip(axes, reported.items(), strict=False):
         for curve in ax.lines:
             curve.set_linewidth(0.5 if name == "plot_trace" else 1.0)
-        if name == "plot_trace" and domain == POSITIVE and np.ptp(line) > 5:
+        if name == "plot_trace" and domain == POSITIVE and np.ptp(values) > 5:
             ax.set_yscale("log")
         ax.set_title(variable, fontsize="medium")
         ax.set_xlabel(x_label, fontsize="small")

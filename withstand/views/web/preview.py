@@ -9,16 +9,16 @@ import numpy as np
 
 from withstand.elicitation.elicited import Elicited
 from withstand.elicitation.feedback import Implications, band
-from withstand.elicitation.matching import Met, domain_of
+from withstand.elicitation.matching import Met, domain_of, percent_of
 from withstand.errors import Unavailable
-from withstand.estimators.bayes import exact_posterior
+from withstand.estimators.bayes.exact import exact_posterior
 from withstand.estimators.results import strict_json
-from withstand.models.life import LifeModel
-from withstand.models.pair import PairModel
+from withstand.models.parameters import MAIN, STRESS, Params, local
 from withstand.models.problem import Problem
-from withstand.models.terms import STRESS, Params, local
 from withstand.numerics.ops import Value, quiet
 from withstand.priors.beliefs import CHANCES, Belief, Expert
+from withstand.questions import quantities
+from withstand.systems.s_of_k import ONE_UNIT
 from withstand.tables import chance, number
 
 _LEVEL, _DRAWS, _POINTS = 0.9, 1_500, 41
@@ -33,24 +33,24 @@ class Preview:
 
     @quiet
     def plots(self, experts: Sequence[Expert], expert: int, belief: int) -> dict[str, Any]:
-        model, mets = Elicited(experts, self.problem.model)._translation
+        model, mets = Elicited(experts, self.problem.model).translation
         content: dict[str, Any] = {"curve": None, "density": None, "notes": []}
         after: Params | None = None
         if self.problem.data:
             try:
                 informed = replace(self.problem, model=model)
-                after = exact_posterior(informed)._draw(_DRAWS, np.random.default_rng(0))
+                after = exact_posterior(informed).draw(_DRAWS, np.random.default_rng(0))
             except Unavailable as reason:
                 content["notes"].append(f"No live posterior: {reason}.")
         with suppress(Unavailable):  # the feedback tables say why there is no curve
-            implied, family = Implications(model), model._sides()[""]
-            data = self.problem.data.get("")
+            implied, component = Implications(model), model.main
+            data = self.problem.data.get(MAIN)
             times = np.linspace(0, max(2.5 * implied.time, 0 if data is None else data.latest), _POINTS)
             content["curve"] = {
                 "x": times.tolist(),
-                "prior": band(implied.family, implied.draws, times, None, _LEVEL).tolist(),
+                "prior": band(implied.life, implied.draws, times, ONE_UNIT, _LEVEL).tolist(),
                 "posterior": after
-                and band(family, after, times, "series" if implied.of_pairs else None, _LEVEL).tolist(),
+                and band(component, after, times, component.observed_systems[0], _LEVEL).tolist(),
             }
         shown = [met for met in mets[expert] if met.belief == experts[expert].beliefs[belief]] or mets[expert]
         if shown:
@@ -59,11 +59,11 @@ class Preview:
 
     def _density(self, met: Met, after: Params | None) -> dict[str, Any]:
         domain, belief = domain_of(met.belief), met.belief
-        low, *_, high = (float(domain.to_line(value)) for _, value in belief.points)
+        low, *_, high = (float(domain.to_unbounded(value)) for _, value in belief.points)
         low, high = low - 0.6 * (high - low), high + 0.6 * (high - low)
-        lines = None if after is None else self._line(belief, after)
-        if lines is not None:
-            first, last = np.quantile(np.clip(lines, low - 30, high + 30), [0.005, 0.995])
+        draws = None if after is None else self._unbounded(belief, after)
+        if draws is not None:
+            first, last = np.quantile(np.clip(draws, low - 30, high + 30), [0.005, 0.995])
             low, high = min(low, first), max(high, last)
         edges = np.linspace(low, high, _POINTS)
         ticks = np.linspace(low, high, 11)[1::2]
@@ -71,34 +71,29 @@ class Preview:
         return {
             "subject": belief.subject,
             "x": ((edges[1:] + edges[:-1]) / 2).tolist(),
-            "ticks": [[tick, show(float(domain.from_line(tick)), digits=3)] for tick in ticks],
-            "prior": np.diff([float(met.cdf(domain.from_line(edge))) for edge in edges]).tolist(),
+            "ticks": [[tick, show(float(domain.from_unbounded(tick)), digits=3)] for tick in ticks],
+            "prior": np.diff([float(met.cdf(domain.from_unbounded(edge))) for edge in edges]).tolist(),
             "posterior": None
-            if lines is None
-            else np.convolve(np.histogram(lines, edges)[0] / len(lines), _SMOOTHING, "same").tolist(),
+            if draws is None
+            else np.convolve(np.histogram(draws, edges)[0] / len(draws), _SMOOTHING, "same").tolist(),
         }
 
-    def _line(self, belief: Belief, params: Params) -> Value:
+    def _unbounded(self, belief: Belief, params: Params) -> Value:
         """The belief's quantity on its unbounded axis, or None if it has no simple form."""
-        model, family = self.problem.model, self.problem.sides[""]
+        model, component = self.problem.model, self.problem.model.main
         match belief.about:
             case "reliability":
-                return family._log_odds(params, family._question(belief.time, belief.system))
+                return component.log_odds(params, component.mission(belief.time, belief.system))
             case "stress-reliability":
-                return model._log_odds(params, model._question(None, belief.system))
+                return model.log_odds(params, model.mission(None, belief.system))
             case "shape":
                 return params["log_slope"]
-            case "together" if isinstance(family, PairModel):
-                return family._log_odds_together(params)
-            case "b-life" | "mean-life" if isinstance(family, LifeModel):
-                offset = (
-                    family._mean_offset(params)
-                    if belief.about == "mean-life"
-                    else family._b_life_offset(params, belief.percent)
-                )
-                return domain_of(belief).to_line(family._domain.from_line(params["location"] + offset))
-        stress, load = self.problem.sides[STRESS], local(params, STRESS)
-        assert isinstance(stress, LifeModel)
+            case "together":
+                return quantities.failing_together(model).unbounded(params)
+            case "b-life" | "mean-life":
+                life = quantities.life(model, percent_of(belief))
+                return domain_of(belief).to_unbounded(life.domain.from_unbounded(life.unbounded(params)))
+        stress, load = model.parts[STRESS].as_life(), local(params, STRESS)
         if belief.about == "stress-mean":
-            return stress._domain.from_line(load["location"] + stress._mean_offset(load))
+            return stress.family.support.from_unbounded(stress.family.mean(load))
         return None if stress.positive else -load["log_slope"]

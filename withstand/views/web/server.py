@@ -19,7 +19,7 @@ from withstand import limits, validate
 from withstand.elicitation.elicited import Elicited
 from withstand.elicitation.translate import subjects_of
 from withstand.errors import WithstandError
-from withstand.models.pair import PairModel
+from withstand.models.parameters import MAIN
 from withstand.models.problem import Problem
 from withstand.priors import file
 from withstand.priors.beliefs import TOPICS, Expert
@@ -66,19 +66,17 @@ def create_app(problem: Problem, experts: Sequence[Expert], out: Path) -> Flask:
 
     @app.get("/")
     def page() -> str:
-        data = problem.data.get("")
+        data = problem.data.get(MAIN)
         start = {
             "token": token,
             "experts": _for_page(current),
             "subjects": [name for name in subjects_of(problem.model) if name in (*TOPICS, "worth")],
             "time": float(f"{data.latest / 2:.1g}") if data is not None and data.latest > 0 else 1000,
-            "pairs": isinstance(problem.sides[""], PairModel),
-            "knownShape": not problem.terms[0].free,
+            "pairs": problem.model.main.paired,
+            "knownShape": not problem.parameters[0].free,
         }
         lines = [line for each in problem.data.values() for line in each.lines()]
-        return render_template(
-            "page.html", start=start, title=problem.model._title(), data=lines, out=str(out)
-        )
+        return render_template("page.html", start=start, title=problem.model.title, data=lines, out=str(out))
 
     @app.post("/plots")
     def plots() -> Any:

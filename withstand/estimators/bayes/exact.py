@@ -1,0 +1,110 @@
+"""The adapter to the exact engine, which solves problems of one slope and one location for each part.
+
+Marshall-Olkin's three rates count as a location. Anything else raises ``Unavailable`` here, so that the
+engine never has to grow with the models.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from withstand import validate
+from withstand.errors import Unavailable
+from withstand.estimators.bayes.linear import index_law, index_of, linear_law
+from withstand.estimators.bayes.reweighted import Reweighted
+from withstand.estimators.bayes.shock_mixture import ShockConditional
+from withstand.estimators.bayes.sliced import Sliced
+from withstand.estimators.bayes.slices import (
+    Conditional,
+    GammaConditional,
+    KnownConditional,
+    TabulatedConditional,
+    slices_by_part,
+)
+from withstand.estimators.posterior import ExactPosterior
+from withstand.models.model import Model, SingleIndex
+from withstand.models.parameters import MAIN, Role
+from withstand.models.problem import Beliefs, Problem
+from withstand.numerics.laws import Mapped
+from withstand.numerics.ops import Array, quiet
+from withstand.questions.question import Question
+from withstand.systems.mission import Mission
+
+
+@quiet
+def bayes(
+    model: Model, data: object = None, stress: object = None, *, prior: Beliefs | None = None, seed: int = 0
+) -> ExactPosterior:
+    """The posterior without MCMC. It answers the same questions as a fit, at once.
+
+    Raises ``Unavailable`` for a model that only MCMC can fit.
+
+    Examples
+    --------
+    >>> posterior = bayes(Exponential(), [8.2, 3.6, 20.4, 0.9])
+    >>> round(posterior.reliability(time=2, system="2-of-4").value, 6)
+    0.955019
+    """
+    problem = Problem.of(model, data, stress, prior)
+    problem.require_something_to_estimate()
+    return exact_posterior(problem, validate.seed(seed) or 0)
+
+
+@quiet
+def exact_posterior(problem: Problem, seed: int = 0) -> ExactPosterior:
+    problem.require_proper_posterior()
+    if any(parameter.joint for _, expert in problem.experts for parameter in expert.free):
+        return Reweighted(problem, seed, exact_posterior)
+    return Sliced(problem, seed, _conditional)
+
+
+def _conditional(problem: Problem, part: str, log_slopes: Array) -> Conditional:
+    """The law of a part's other parameters, given each slope."""
+    component, unknown = problem.parts[part], problem.free_levels(part)
+    if not unknown:
+        return KnownConditional(problem, part, log_slopes)
+    if component.independent_shocks:
+        return ShockConditional(problem, part, log_slopes)
+    if [each.role for each in unknown] != [Role.LOCATION]:
+        raise Unavailable(f"the {component.name} model has no closed-form posterior; fit samples it")
+    conjugate = GammaConditional.suits(problem, unknown[0])
+    return (GammaConditional if conjugate else TabulatedConditional)(problem, part, log_slopes)
+
+
+@dataclass(frozen=True)
+class IndexSlices:
+    """For each slope on a grid: its log weight, and the law of a mission's single index."""
+
+    log_weights: Array
+    slopes: Array
+    index: Mapped
+
+
+def index_slices(problem: Problem, mission: Mission) -> Iterator[IndexSlices]:
+    """One set of slices for each expert, under their prior weights."""
+    for weight, expert in problem.experts:
+        slices, index = slices_by_part(expert, _conditional), index_of(expert, mission)
+        if index is None or (law := index_law(expert, slices, index)) is None:
+            raise Unavailable("no single index settles this mission")
+        yield IndexSlices(np.log(weight) + slices[MAIN].log_weights, np.exp(slices[MAIN].log_slopes), law)
+
+
+class GammaLaws:
+    """With known Weibull shapes and default priors, each rate's law is a gamma, as is its pivot's."""
+
+    def __init__(self, problem: Problem, extra_failures: float = 0) -> None:
+        def conditional(problem: Problem, part: str, log_slopes: Array) -> Conditional:
+            if not problem.free_levels(part):
+                return KnownConditional(problem, part, log_slopes)
+            return GammaConditional(problem, part, log_slopes, extra_failures)
+
+        self._problem, self._slices = problem, slices_by_part(problem, conditional)
+
+    def of_index(self, mission: Mission) -> tuple[SingleIndex, Mapped] | None:
+        index = index_of(self._problem, mission)
+        law = index and index_law(self._problem, self._slices, index)
+        return (index, law) if index and law else None
+
+    def of(self, question: Question) -> Mapped | None:
+        return linear_law(self._problem, self._slices[question.part], question.part, question.unbounded)

@@ -1,0 +1,208 @@
+"""Maximum likelihood for any model, with likelihood-ratio and Wald intervals for any question.
+
+For both intervals, see Meeker and Escobar, "Statistical Methods for Reliability Data", chapter 8.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from withstand.errors import Unavailable, listing
+from withstand.estimators.intervals import Confidence, wald
+from withstand.models.parameters import Parameter, Params, Role
+from withstand.models.problem import Problem
+from withstand.numerics.domains import POSITIVE, UNIT
+from withstand.numerics.ops import Array, Value
+from withstand.numerics.optimise import Surface, maximise
+from withstand.numerics.region import Region
+from withstand.questions import quantities
+from withstand.questions.question import Question
+
+# A pair's rates are searched on their own scale, so that they can reach the boundary at 0.
+_EDGE = 1e-14
+
+
+class MaximumLikelihood:
+    """Raises ``Unavailable`` if the likelihood has no finite maximum."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem = problem.under_default_priors
+        self._require_a_maximum()
+        self._bounded = np.array([each.role.may_be_on_boundary for each in problem.free])
+        start, lower, upper = np.array(
+            [self._box(t, bounded) for t, bounded in zip(problem.free, self._bounded, strict=True)]
+        ).T
+        starts = [start]
+        if self._bounded.any():
+            # Searches that end equally high in different places reveal what the data cannot identify.
+            turns = np.arange(1, 4)[:, None] * 2.1 + np.arange(len(start)) * np.array([[2.1], [2.1], [1.3]])
+            starts += list(np.where(self._bounded, start * np.exp(0.8 * np.sin(turns)), start))
+        peaks = [maximise(self._log_likelihood, each, lower, upper) for each in starts]
+        best = max(peaks, key=lambda peak: peak.height)
+        self.peak = replace(
+            best, point=np.where(best.at_lower, lower, np.where(best.at_upper, upper, best.point))
+        )
+        self._equals = np.array(
+            [p.point for p in peaks if p.height > self.peak.height - max(1e-7, 1e3 * p.noise)]
+        )
+        self._require_finite_slopes()
+        self._regions: dict[float, Region] = {}
+        self.params = self._params(self.peak.point)
+
+    @property
+    def log_likelihood(self) -> float:
+        return self.peak.height
+
+    def value(self, question: Question) -> float:
+        """The estimate on the quantity's unbounded axis; infinite on the boundary."""
+        surface = self._surface(question.unbounded)
+        if len(self._equals) > 1 and self._varies(surface, question):
+            raise Unavailable(f"the data cannot identify {question.name}")
+        return self._at(surface, self.peak.point)
+
+    def limits(self, question: Question, confidence: Confidence, kind: str) -> tuple[float, float]:
+        surface, value = self._surface(question.unbounded), self.value(question)
+        if np.isinf(surface(self._inside[None])[0]):
+            return value, value
+        if kind == "wald":
+            if np.isinf(value):
+                raise Unavailable("the estimate is on the boundary, where a Wald interval does not hold")
+            gradient = self.peak.slope(surface, self.peak.point)[1]
+            return wald(
+                value, confidence.z * np.sqrt(gradient @ self._covariance @ gradient), question.domain
+            )
+        drop, side = confidence.z**2 / 2, -1 if confidence.z >= 0 else 1
+        low = self._extreme(surface, drop, side)
+        return low, self._extreme(surface, drop, -side) if confidence.two_sided else np.inf
+
+    @cached_property
+    def unidentified(self) -> list[str]:
+        return [name for name, value in self._estimates.items() if value is None]
+
+    @cached_property
+    def on_boundary(self) -> list[str]:
+        return [name for name, value in self._estimates.items() if value is not None and np.isinf(value)]
+
+    @cached_property
+    def _estimates(self) -> dict[str, float | None]:
+        estimates: dict[str, float | None] = {}
+        for question in quantities.parameters(self.problem):
+            try:
+                estimates[question.name] = self.value(question)
+            except Unavailable:
+                estimates[question.name] = None
+        return estimates
+
+    def _varies(self, surface: Surface, question: Question) -> bool:
+        *values, inside = surface(np.array([*self._equals, self._inside]))
+        if question.domain == POSITIVE:
+            values = np.exp(np.array(values) - max(*values, inside))
+        elif question.domain == UNIT:  # judged by the smaller tail
+            tails = special.expit(np.array([*values, inside]) * (-1 if inside > 0 else 1))
+            values = tails[:-1] / tails.max()
+        return bool(np.ptp(values) > 5e-3)
+
+    def _extreme(self, surface: Surface, drop: float, sign: int) -> float:
+        # A rate's log has no least value if the region reaches the boundary, so that is settled first.
+        if self._at(surface, self.peak.point) == sign * np.inf:
+            return sign * np.inf
+        for index in np.flatnonzero(self._bounded).tolist():
+            for end in (_EDGE, 1 - _EDGE)[: 2 if self.peak.upper[index] < 1 else 1]:
+                edge = np.where(np.arange(len(self._bounded)) == index, end, self._inside)
+                if (
+                    self._at(surface, edge) == sign * np.inf
+                    and self._height_on_edge(index, edge) >= self.peak.height - drop
+                ):
+                    return sign * np.inf
+        region = self._regions.setdefault(drop, Region(self.peak, drop, self._covariance))
+        return sign * region.greatest(lambda points: sign * surface(points))
+
+    def _at(self, surface: Surface, point: Array) -> float:
+        """The value at a point; infinite if it is still running away at the edge of the box."""
+        edges = (_EDGE * 100, np.where(self.peak.upper < 1, 1 - _EDGE * 100, np.inf))
+        value, nearby = surface(np.array([point, np.where(self._bounded, np.clip(point, *edges), point)]))
+        return float(np.sign(value - nearby) * np.inf if abs(value - nearby) > 3 else value)
+
+    def _height_on_edge(self, index: int, start: Array) -> float:
+        peak = self.peak
+        if abs(peak.point[index] - start[index]) > 40 * peak.scale[index]:
+            return -np.inf
+        lower, upper = peak.lower.copy(), peak.upper.copy()
+        lower[index] = upper[index] = start[index]
+        return maximise(peak.surface, start, lower, upper).height
+
+    @cached_property
+    def _inside(self) -> Array:
+        peak = self.peak
+        return np.asarray(
+            peak.point + 0.3 * np.minimum(peak.scale, 1) * (peak.at_lower * 1.0 - peak.at_upper)
+        )
+
+    @cached_property
+    def _covariance(self) -> Array:
+        return self.peak.covariance()
+
+    def _params(self, points: Array) -> Params:
+        columns = zip(self.problem.free, self._bounded, np.moveaxis(points, -1, 0), strict=True)
+        return self.problem.params(
+            [parameter.link.to_unbounded(x) if bounded else x for parameter, bounded, x in columns]
+        )
+
+    def _log_likelihood(self, points: Array) -> Value:
+        return self.problem.log_likelihood(self._params(points))
+
+    def _surface(self, value: Callable[[Params], Value]) -> Surface:
+        return lambda points: value(self._params(points)) + np.zeros(len(points))
+
+    @staticmethod
+    def _box(parameter: Parameter, bounded: bool) -> tuple[float, float, float]:
+        if bounded:
+            return parameter.start, _EDGE, 1 - _EDGE if parameter.link == UNIT else 1e9
+        start = float(parameter.link.to_unbounded(parameter.start))
+        return (start, start - 15, start + 15) if parameter.role is Role.SLOPE else (start, -np.inf, np.inf)
+
+    def _require_a_maximum(self) -> None:
+        problem = self.problem
+        for parameter in problem.free:
+            pilots = [problem.pilots[part] for part in parameter.parts if part in problem.data]
+            data = "the stress data" if parameter.part else "the data"
+            if not pilots:
+                raise Unavailable(f"there are no {'stress data' if parameter.part else 'test results'}")
+            if not any(pilot.failures for pilot in pilots):
+                raise Unavailable(f"{data} hold no failures, so the likelihood has no finite maximum")
+            if parameter.role is not Role.SLOPE and not pilots[0].any_survival:
+                raise Unavailable(
+                    f"no unit in {data} is known to have survived, so there is no finite maximum"
+                )
+        for parameter in problem.free:
+            if parameter.unbounded and problem.free_levels(parameter.part):
+                raise Unavailable(
+                    "there is no finite MLE: no unit is known to have outlasted a failure, so the "
+                    "likelihood keeps rising as the spread shrinks. More data, or a known "
+                    f"{self.problem.slope_name(parameter)}, would settle it"
+                )
+
+    def _require_finite_slopes(self) -> None:
+        peak = self.peak
+        for index, parameter in enumerate(self.problem.free):
+            if parameter.role is Role.SLOPE:
+                ends = np.array([peak.point, peak.point])
+                ends[:, index] = peak.lower[index], peak.upper[index]
+                if peak.surface(ends).max() > peak.height - 1e-5:
+                    raise Unavailable(
+                        f"there is no finite MLE: the data do not bound {self.problem.slope_name(parameter)}"
+                    )
+
+    def notes(self) -> list[str]:
+        notes = []
+        if self.on_boundary:
+            notes.append(f"The MLE is on the boundary: {listing(self.on_boundary)} = 0.")
+        if self.unidentified:
+            notes.append(
+                f"The data cannot identify {listing(self.unidentified)}: different values fit equally well, "
+                "so any posterior for them rests on the prior."
+            )
+        return notes

@@ -1,0 +1,85 @@
+"""Estimates that assume no family."""
+
+import numpy as np
+from scipy import special
+
+from withstand.data.kaplan_meier import KaplanMeier
+from withstand.errors import Unavailable, counted
+from withstand.estimators.estimator import Analysis, Estimator
+from withstand.estimators.intervals import wald
+from withstand.estimators.results import Estimate
+from withstand.models.model import Model
+from withstand.models.parameters import MAIN
+from withstand.models.problem import Problem
+from withstand.numerics.domains import UNIT
+from withstand.systems.mission import Mission
+
+_NO_DATA = "there are no test results"
+_NO_SPREAD = "no interval, because all units are on the same side of this time"
+
+
+class RelativeFrequency(Estimator):
+    """The share of systems seen to outlast the mission.
+
+    From Cho, "Reliability for Series System in Bivariate Weibull Model under Bivariate Random Censorship".
+    """
+
+    name = "relative-frequency"
+
+    def expected(self, model: Model, mission: Mission) -> bool:
+        return model.main.paired and not model.under_stress
+
+    def why_not(self, problem: Problem, mission: Mission) -> str | None:
+        return None if MAIN in problem.data else _NO_DATA
+
+    def estimate(self, analysis: Analysis, mission: Mission) -> Estimate:
+        assert mission.time is not None
+        pairs, works, confidence = (
+            analysis.problem.data[MAIN].as_pairs(),
+            mission.pair.works,
+            analysis.confidence,
+        )
+        outlasts = np.array([pairs.time_1, pairs.time_2]) > mission.time
+        unfailed = outlasts | ~np.array([pairs.failed_1, pairs.failed_2])
+        survivors, unknown = pairs.count @ works(outlasts), pairs.count @ (works(unfailed) & ~works(outlasts))
+        note = f"biased low: it counts {counted(unknown, 'system')} censored before this time as failed"
+        log_odds = special.logit(survivors / pairs.units)
+        estimate = Estimate.at_log_odds(self.name, mission, log_odds, note if unknown else "")
+        if np.isinf(log_odds):
+            return estimate.noting(_NO_SPREAD)
+        margin = confidence.z * np.sqrt(1 / survivors + 1 / (pairs.units - survivors))
+        return estimate.between(wald(log_odds, margin, UNIT), confidence, "wald")
+
+
+class KaplanMeierEstimator(Estimator):
+    """With Greenwood's variance, on the log cumulative hazard."""
+
+    name = "kaplan-meier"
+
+    def expected(self, model: Model, mission: Mission) -> bool:
+        return not model.under_stress and (model.main.paired or mission.structure.life_is_observed)
+
+    def studied(self, model: Model) -> bool:
+        return model.main.paired
+
+    def why_not(self, problem: Problem, mission: Mission) -> str | None:
+        if MAIN not in problem.data:
+            return _NO_DATA
+        if not mission.structure.life_is_observed:
+            return "under censoring the life of a parallel pair is not a right-censored observation"
+        return None
+
+    def estimate(self, analysis: Analysis, mission: Mission) -> Estimate:
+        assert mission.time is not None
+        sample, confidence = analysis.problem.data[MAIN].lifetimes(mission.structure), analysis.confidence
+        survival, log_variance = KaplanMeier.of(sample).at(mission.time)
+        if mission.time > sample.latest and survival > 0:
+            raise Unavailable("the mission outlasts every observation")
+        if survival == 1:
+            raise Unavailable("no failure comes this early, so it says nothing about the risk")
+        if survival == 0:
+            return Estimate.at_log_odds(self.name, mission, -np.inf, note=_NO_SPREAD)
+        factor = np.exp(confidence.z * np.sqrt(log_variance) / -np.log(survival))
+        limits = special.logit(survival**factor), special.logit(survival ** (1 / factor))
+        estimate = Estimate.at_log_odds(self.name, mission, special.logit(survival))
+        return estimate.between(limits, confidence, "greenwood")

@@ -1,0 +1,26 @@
+"""Every estimator, in the order in which comparisons list them."""
+
+from withstand.estimators.bayes.estimator import Bayes
+from withstand.estimators.classical.hong import Intuitive, Unbiased
+from withstand.estimators.classical.mle import Mle
+from withstand.estimators.classical.nonparametric import KaplanMeierEstimator, RelativeFrequency
+from withstand.estimators.classical.umvue import CorrectedMle, Umvue
+from withstand.estimators.estimator import Estimator
+from withstand.models.model import Model
+from withstand.systems.mission import Mission
+
+_ALL: tuple[Estimator, ...] = (
+    Bayes(),
+    Mle(),
+    Umvue(),
+    CorrectedMle(),
+    Intuitive(),
+    Unbiased(),
+    RelativeFrequency(),
+    KaplanMeierEstimator(),
+)
+ESTIMATORS = {estimator.name: estimator for estimator in _ALL}
+
+
+def expected(model: Model, mission: Mission) -> list[Estimator]:
+    return [estimator for estimator in ESTIMATORS.values() if estimator.expected(model, mission)]

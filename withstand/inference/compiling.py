@@ -1,0 +1,149 @@
+"""Compile a problem's PyMC model for nutpie, once for each structure.
+
+The sampler moves in standardised coordinates: PyMC's unconstrained variables are ``centre + basis @ point``.
+The centre, the basis and the data are shared variables, so one compiled model serves every later fit.
+
+There are two compilers. A C gradient is cached on disk, so it is ready in under a second, but nutpie calls
+it through Python. Numba takes some seconds in each process, and then runs several times faster.
+"""
+
+import io
+import logging
+import warnings
+from collections.abc import Callable, Hashable
+from contextlib import redirect_stdout, suppress
+from typing import Protocol
+
+import numpy as np
+
+from withstand.errors import WithstandError
+from withstand.inference.pymc_models import add_condensed, data_values
+from withstand.inference.stack import (
+    CLinker,
+    CompileError,
+    Mode,
+    VMLinker,
+    from_pyfunc,
+    nutpie,
+    pm,
+    pt,
+    pytensor,
+)
+from withstand.models.problem import Problem
+from withstand.numerics.ops import Array, Value
+
+_MOST_KEPT = 32
+# Operations known to be safe when a whole graph becomes one C function; indexing, for one, is not.
+_FUSABLE = {"Elemwise", "DimShuffle", "Sum", "CAReduce", "All", "Alloc", "Shape_i", "MakeVector"}
+_kept: dict[Hashable, "Compiled"] = {}
+
+
+class Compiled(Protocol):
+    def loaded(self, values: dict[str, Array]) -> Value:
+        """A model for ``nutpie.sample`` whose one variable is ``point``, with these shared values."""
+
+
+def sampler_model(problem: Problem, centre: Array, basis: Array, numba: bool) -> Value:
+    values = data_values(problem)
+    priors = tuple(each.given for _, expert in problem.experts for each in expert.parameters)
+    key = problem.model, priors, tuple(values), numba
+    _kept[key] = _kept.pop(key) if key in _kept else _compile(problem, numba)
+    if len(_kept) > _MOST_KEPT:
+        del _kept[next(iter(_kept))]
+    for i, row in enumerate(basis):
+        values |= {f"centre_{i}": np.asarray(centre[i]), f"basis_{i}": row}
+    return _kept[key].loaded(values)
+
+
+def _compile(problem: Problem, numba: bool) -> Compiled:
+    # PyTensor prints where it left the C code that failed, which must not end up among the results.
+    with warnings.catch_warnings(), redirect_stdout(io.StringIO()):
+        warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")  # no matrix product is used
+        try:
+            if pytensor.config.cxx and not numba:
+                try:
+                    with pytensor.config.change_flags(floatX="float64", on_opt_error="raise"):
+                        return _CGradient(problem)
+                except CompileError:
+                    logging.getLogger("withstand").warning(
+                        "The C compiler cannot build Python extensions, so Numba is used, which starts more "
+                        "slowly. Installing Python's headers (python3-dev) usually mends that."
+                    )
+            with pytensor.config.change_flags(floatX="float64", cxx=""):
+                return _NumbaModel(problem)
+        except OSError as error:
+            raise WithstandError(
+                f"The model could not be compiled ({error}). Set PYTENSOR_FLAGS=base_compiledir=FOLDER to a "
+                "folder with room that you can write to, or use --engine exact, which compiles nothing."
+            ) from None
+
+
+def _log_density(problem: Problem, point: Value) -> Value:
+    with pm.Model(model=None) as model:  # not a part of any model that the caller has open
+        add_condensed(problem)
+    standardised = {}
+    for i, (variable, row) in enumerate(zip(model.free_RVs, np.eye(len(problem.free)), strict=True)):
+        centre, basis = pytensor.shared(np.zeros(()), f"centre_{i}"), pytensor.shared(row, f"basis_{i}")
+        standardised[model.rvs_to_values[variable]] = centre + (basis * point).sum()
+    return pytensor.graph.graph_replace(model.logp(), standardised)
+
+
+class _CGradient:
+    def __init__(self, problem: Problem) -> None:
+        point, self._size = pt.dvector("point"), len(problem.free)
+        log_density = pm.pytensorf.rewrite_pregrad(_log_density(problem, point))
+        self._shared = {v.name: v for v in pytensor.graph.ancestors([log_density]) if hasattr(v, "set_value")}
+        # The C compiler's optimiser takes half a minute over the largest graphs, to save a second or two.
+        flags = f"{pytensor.config.gcc__cxxflags} {'-O0' if len(self._shared) > 32 else '-O1'}"
+        mode = Mode(linker=_Linker(), optimizer="fast_run").excluding("BlasOpt", "inplace")
+        with pytensor.config.change_flags(gcc__cxxflags=flags):
+            outputs = [log_density, pytensor.grad(log_density, point)]
+            self._function = pm.pytensorf.compile([point], outputs, mode=mode, trust_input=True)
+
+    def loaded(self, values: dict[str, Array]) -> Value:
+        for name, variable in self._shared.items():
+            variable.set_value(values[name])
+        return from_pyfunc(
+            self._size,
+            self._callback,
+            lambda *seeds: lambda position: {"point": position},
+            [np.dtype(float)],
+            [(self._size,)],
+            ["point"],
+            make_initial_point_fn=lambda seed: np.random.default_rng(seed).uniform(-1.5, 1.5, self._size),
+        )
+
+    def _callback(self) -> Callable[[Array], tuple[float, Array]]:
+        """Calling the compiled code directly skips PyTensor's argument handling, which costs more than it."""
+        point, run = self._function.input_storage[0].storage, self._function.vm
+        value, gradient = (container.storage for container in self._function.output_storage)
+
+        def log_density_and_gradient(position: Array) -> tuple[float, Array]:
+            point[0] = position
+            run()
+            return value[0].item(), gradient[0]
+
+        return log_density_and_gradient
+
+
+class _Linker(CLinker):  # type: ignore[misc]
+    """One C function for the whole graph is the quickest to build and to call."""
+
+    def accept(self, fgraph: Value, *arguments: Value, **options: Value) -> Value:
+        fusable = {type(node.op).__name__ for node in fgraph.apply_nodes} <= _FUSABLE
+        linker = CLinker() if fusable else VMLinker(allow_gc=False, use_cloop=True)
+        return linker.accept(fgraph, *arguments, **options)
+
+
+class _NumbaModel:
+    def __init__(self, problem: Problem) -> None:
+        with pm.Model(model=None) as model:
+            pm.Potential("posterior", _log_density(problem, pm.Flat("point", shape=len(problem.free))))
+        self._compiled = nutpie.compile_pymc_model(model)
+
+    def loaded(self, values: dict[str, Array]) -> Value:
+        compiled = self._compiled
+        for name, value in values.items():
+            with suppress(KeyError):  # this model's graph does not use it
+                compiled = compiled.with_data(**{name: value})
+        return compiled

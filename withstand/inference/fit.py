@@ -1,0 +1,217 @@
+"""A sampled posterior, with its checks."""
+
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from withstand import limits, validate
+from withstand.checks import Check, failures_table
+from withstand.data.observations import Observations
+from withstand.errors import SamplerWarning, Unavailable, WithstandError
+from withstand.estimators.bayes.exact import exact_posterior
+from withstand.estimators.compare import Comparer
+from withstand.estimators.comparison import Comparison
+from withstand.estimators.posterior import Posterior
+from withstand.estimators.request import Request
+from withstand.files import FilePath
+from withstand.inference import diagnostics, predictive, storage
+from withstand.inference.sampling import Sampled, sample
+from withstand.inference.sensitivity import power_scaling
+from withstand.inference.variables import free_variables
+from withstand.models.parameters import MAIN, STRESS, local, qualified
+from withstand.models.problem import Problem, broadcast
+from withstand.numerics.ops import Array, quiet
+from withstand.tables import Table
+
+_UNITS_CHECKED_UNASKED = 2_000
+_MOST_CELLS = 100_000_000
+
+
+class Fit(Posterior):
+    """Posterior draws, with the model and data they came from. Made by ``fit`` or ``load``."""
+
+    def __init__(self, problem: Problem, sampled: Sampled, checks: Sequence[Check] | None = None) -> None:
+        super().__init__(problem)
+        self._sampled, self.run = sampled, sampled.run
+        self._params = broadcast(sampled.params, (self.run["chains"], self.run["draws"]))
+        if checks is not None:
+            self.__dict__["checks"] = tuple(checks)
+
+    @property
+    def data(self) -> Observations | None:
+        return self.problem.data.get(MAIN)
+
+    @property
+    def stress(self) -> Observations | None:
+        return self.problem.data.get(STRESS)
+
+    @property
+    def seed(self) -> int:
+        return int(self.run["seed"])
+
+    @cached_property
+    @quiet
+    def checks(self) -> tuple[Check, ...]:
+        """R-hat, effective sample size, divergences, and agreement with any exact posterior."""
+        checks = self._sampled.convergence or diagnostics.convergence(
+            self.problem, self.params, self._sampled.statistics
+        )
+        if self.run["engine"] == "nuts":
+            with suppress(Unavailable):
+                return (
+                    *checks,
+                    diagnostics.agreement(self.problem, self.params, exact_posterior(self.problem)),
+                )
+        return tuple(checks)
+
+    @cached_property
+    @quiet
+    def draws(self) -> Any:
+        """An xarray DataTree of the parameters, and of every free variable of the PyMC model."""
+        from arviz_base import from_dict
+
+        reported = self.model.reported(self.params)
+        posterior = {name: domain.from_unbounded(values) for name, (values, domain) in reported.items()}
+        for part, component in self.model.parts.items():
+            for name, values in component.other_forms(local(self.params, part)).items():
+                if np.all((values > 0) & (values < np.inf)):
+                    posterior[qualified(part, name)] = values
+        posterior = posterior | free_variables(self.problem, self.params) | posterior
+        groups = {"posterior": posterior, "sample_stats": self._sampled.statistics}
+        return from_dict(
+            {group: {k: np.array(v) for k, v in values.items()} for group, values in groups.items() if values}
+        )
+
+    def summary(self, level: float = 0.95) -> Comparison:
+        """The data, priors, parameters and checks."""
+        return self.compare(level=level)
+
+    @quiet
+    def compare(
+        self,
+        time: float | Sequence[float] | None = None,
+        system: str | None = None,
+        *,
+        level: float = 0.95,
+        bound: str = "two-sided",
+        interval: str | None = None,
+        target: float | None = None,
+        b_life: float | Sequence[float] | None = None,
+        positive_stress_only: bool = False,
+    ) -> Comparison:
+        """The table of ``withstand.compare``, with this posterior on top and all checks below."""
+        return self.comparison(
+            Request(time, system, level, bound, interval, target, b_life, positive_stress_only)
+        )
+
+    @quiet
+    def comparison(self, request: Request, may_sample: bool = True) -> Comparison:
+        problem = self.problem
+        comparer = Comparer(
+            problem, request, self.seed, self, (lambda: self._under_default_priors) if may_sample else None
+        )
+        table = comparer.result()
+        small = all(data.units <= _UNITS_CHECKED_UNASKED for data in problem.data.values())
+        notes, predicted = list(table.notes), ()
+        try:
+            if not small:
+                raise Unavailable(
+                    f"above {_UNITS_CHECKED_UNASKED:,} units they run only by Fit.predictive_checks"
+                )
+            predicted = self._predictive_checks  # type: ignore[assignment]
+        except Unavailable as reason:
+            notes.append(f"No predictive checks: {reason}.")
+        stated = problem.has_stated_priors and problem.data
+        return replace(
+            table,
+            notes=tuple(notes),
+            checks=(*self.checks, *table.checks),
+            model_checks=(*table.model_checks, *predicted),
+            sensitivity=tuple(power_scaling(problem, self.params, comparer.missions)) if stated else (),
+            run=self.run,
+        )
+
+    def predictive_checks(self) -> tuple[Check, ...]:
+        """Whether the data stand out among repeats of the same test simulated from the posterior."""
+        return self._predictive_checks
+
+    @quiet
+    def posterior_predictive(self, count: int = 100, seed: int = 0) -> list[Observations]:
+        """Simulated repeats of the test, censored as the real one was."""
+        if self.data is None:
+            raise WithstandError("This fit has no test results, so there is no test to repeat.")
+        count = validate.whole("count", count, 1, limits.REPLICATES)
+        return [data for _, data in predictive.replicates(self.problem, self.params, MAIN, count, seed)]
+
+    @quiet
+    def log_likelihood(self) -> Any:
+        """A copy of ``draws`` with the pointwise log-likelihood, for leave-one-out scores.
+
+        Each unit is one observation, so a row with a count of 5 appears five times. ``withstand.rank``
+        gets the same result without that expansion.
+        """
+        import xarray as xr
+
+        data = self.problem.data
+        if sum(each.units for each in data.values()) * self.params["log_slope"].size > _MOST_CELLS:
+            raise WithstandError(
+                f"Units times draws exceed {_MOST_CELLS:,} values. Use withstand.rank, or "
+                "to_arviz(log_likelihood=False)."
+            )
+        rows = [
+            np.repeat(self.problem.log_likelihood_by_row(self.params, p), d.count.astype(int), axis=-1)
+            for p, d in data.items()
+        ]
+        tree = self.draws.copy()
+        variables = {"observed": (("chain", "draw", "unit"), np.concatenate(rows, axis=-1))}
+        tree["log_likelihood"] = xr.Dataset(variables, coords=tree["posterior"].coords)
+        return tree
+
+    def to_arviz(self, log_likelihood: bool = True) -> Any:
+        """The draws as the installed ``arviz`` and PyMC take them, for ``az.summary``, ``az.loo`` and so on.
+
+        That is an ``InferenceData`` with ArviZ 0.x, which Python 3.11 has, and a DataTree from ArviZ 1 on.
+        """
+        from withstand.inference.stack import for_arviz
+
+        return for_arviz(self.log_likelihood() if log_likelihood and self.problem.data else self.draws.copy())
+
+    def save(self, path: FilePath) -> None:
+        """Write the whole fit to one netCDF file, which ``withstand.load`` and ArviZ open."""
+        storage.write(path, self.draws, self.problem, self.params, self.run, self.checks)
+
+    @property
+    def params(self) -> dict[str, Array]:
+        return self._params
+
+    def effective_size(self, values: Array) -> float:
+        return diagnostics.effective_size(values) if self.run["engine"] == "nuts" else float(values.size)
+
+    @cached_property
+    @quiet
+    def _predictive_checks(self) -> tuple[Check, ...]:
+        each = (
+            predictive.predictive_checks(self.problem, self.params, part, self.seed)
+            for part in self.problem.data
+        )
+        return tuple(check for checks in each for check in checks)
+
+    @cached_property
+    def _under_default_priors(self) -> "Fit":
+        default = self.problem.under_default_priors
+        other = Fit(default, sample(default, self.seed, progress=False))
+        if not all(check.passed for check in other.checks):
+            raise Unavailable("the sampler's checks fail under the default priors")
+        return other
+
+    def warn_of_failed_checks(self) -> None:
+        if not all(check.passed for check in self.checks):
+            warnings.warn("\n" + failures_table(self.checks).text(), SamplerWarning, stacklevel=4)
+
+    def tables(self) -> list[Table]:
+        return self.summary().tables()

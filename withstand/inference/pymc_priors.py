@@ -1,0 +1,153 @@
+"""Write each free parameter as a PyMC variable."""
+
+from typing import NoReturn
+
+import numpy as np
+
+from withstand.errors import Unavailable
+from withstand.inference.stack import TENSOR, Transform, double, pm, pt
+from withstand.inference.variables import is_linked, name_of
+from withstand.models.parameters import Parameter, Params, local
+from withstand.models.pilot import NO_DATA
+from withstand.models.problem import Problem
+from withstand.numerics.domains import Domain
+from withstand.numerics.ops import Value
+from withstand.priors.distributions import GammaKernel, Prior
+
+
+def add_priors(problem: Problem, constants: Params) -> Params:
+    """Add the variables to the current model, and return the coordinates that they give."""
+    params, log_jacobian = dict(constants), 0.0
+    for parameter in problem.parameters:
+        name = name_of(parameter, problem) if parameter.free else ""
+        if not parameter.free:
+            coordinate = double(parameter.known_coordinate(params, TENSOR))
+        elif parameter.flat_in:
+            offset, gain = parameter.flat_in(local(params, parameter.part), TENSOR)
+            coordinate = _affine(offset, gain, _flat(name, parameter, params))
+            log_jacobian -= parameter.log_flat_density(params, TENSOR)
+        else:
+            linked = _linked(name, parameter, problem)
+            coordinate = _affine(*parameter.offset_and_gain(params, TENSOR), linked)
+            log_jacobian += parameter.log_gain(params, TENSOR)
+        params |= parameter.placed(coordinate)
+    params = problem.model.main.complete(params, TENSOR)
+    if problem.pooled:  # a mixture ties the variables together, so they are flat and it is a potential
+        pm.Potential("prior", problem.log_prior(params, TENSOR, constants) + log_jacobian)
+    return params
+
+
+def _affine(offset: Value, gain: Value, value: Value) -> Value:
+    """Leaving out an identity lets the model print with the variable's own name."""
+    unchanged = isinstance(offset, float) and isinstance(gain, float) and (offset, gain) == (0, 1)
+    return value if unchanged else offset + gain * value
+
+
+def _linked(name: str, parameter: Parameter, problem: Problem) -> Value:
+    prior = parameter.prior
+    if not is_linked(parameter, problem):
+        return parameter.link.to_unbounded(_proper(name, prior), TENSOR)
+    start = np.nan_to_num(parameter.linked(problem.pilot_params() | problem.constants), posinf=0, neginf=0)
+
+    def log_density(value: Value) -> Value:
+        if isinstance(prior, GammaKernel) and not problem.pooled:
+            return prior.log_density_of_log(value, TENSOR)
+        return pt.zeros_like(value)
+
+    return pm.CustomDist(
+        name,
+        logp=log_density,
+        random=_cannot_draw,
+        support_point=lambda rv, size: pt.full_like(rv, float(start)),
+        class_name="Flat" if problem.pooled else "LogImproperGamma",
+    )
+
+
+def _proper(name: str, prior: Prior) -> Value:
+    if isinstance(prior, GammaKernel):
+        return pm.Gamma(name, *map(np.float64, prior.as_gamma))
+    kind = type(prior).__name__
+    if prior.in_pymc:
+        return getattr(pm, kind)(name, **{key: np.float64(v) for key, v in prior.arguments().items()})
+    return pm.CustomDist(
+        name,
+        logp=lambda value: prior.log_density(value, TENSOR),
+        random=lambda rng=None, size=None: prior.quantile(rng.uniform(size=size)),
+        support_point=lambda rv, size: pt.full_like(rv, float(prior.quantile(0.5))),
+        transform=_Unbounded(prior.support),
+        class_name=kind,
+    )
+
+
+def _flat(name: str, parameter: Parameter, params: Params) -> Value:
+    """Flat whatever the slope. It takes the slope as an input only so that its transform can use it."""
+    own = local(params, parameter.part)
+    settled = {key: own[key] for key in ("log_slope", *NO_DATA.constants)}
+    inputs = {key: value for key, value in settled.items() if _varies(value)}
+    transform = _StandardScore(parameter, settled, tuple(inputs))
+    return pm.CustomDist(
+        name,
+        *inputs.values(),
+        logp=lambda value, *_: pt.zeros_like(value),
+        random=_cannot_draw,
+        support_point=lambda rv, size, *given: transform.backward(pt.full_like(rv, parameter.start), *given),
+        transform=transform,
+        class_name="Flat",
+    )
+
+
+def _varies(value: Value) -> bool:
+    return isinstance(value, pt.TensorVariable) and not isinstance(value, pt.TensorConstant)
+
+
+def _cannot_draw(*inputs: Value, **options: Value) -> NoReturn:
+    raise Unavailable(
+        "An improper or pooled prior cannot be drawn from. For prior predictions, state a proper prior for "
+        "each parameter. For posterior predictions, pass draws that hold every free variable."
+    )
+
+
+class _Unbounded(Transform):  # type: ignore[misc]
+    name = "unbounded"
+
+    def __init__(self, domain: Domain) -> None:
+        self.domain = domain
+
+    def forward(self, value: Value, *inputs: Value) -> Value:
+        return self.domain.to_unbounded(value, TENSOR)
+
+    def backward(self, value: Value, *inputs: Value) -> Value:
+        return self.domain.from_unbounded(value, TENSOR)
+
+    def log_jac_det(self, value: Value, *inputs: Value) -> Value:
+        return self.domain.log_jacobian(value, TENSOR)
+
+
+class _StandardScore(Transform):  # type: ignore[misc]
+    """Samplers move in the score at the centre of the data. The scale and the slope form a funnel."""
+
+    name = "score"
+
+    def __init__(self, parameter: Parameter, settled: Params, keys: tuple[str, ...]) -> None:
+        assert parameter.flat_in
+        self.from_score, self.from_flat, self.keys = parameter.affine, parameter.flat_in, keys
+        self.fixed = {key: value for key, value in settled.items() if key not in keys}
+
+    def _offset_and_gain(self, inputs: tuple[Value, ...]) -> tuple[Value, Value]:
+        params = self.fixed | dict(zip(reversed(self.keys), reversed(inputs), strict=False))
+        (offset, gain), (flat_offset, flat_gain) = (
+            self.from_score(params, TENSOR),
+            self.from_flat(params, TENSOR),
+        )
+        return (offset - flat_offset) / flat_gain, gain / flat_gain
+
+    def forward(self, value: Value, *inputs: Value) -> Value:
+        offset, gain = self._offset_and_gain(inputs)
+        return (value - offset) / gain
+
+    def backward(self, value: Value, *inputs: Value) -> Value:
+        offset, gain = self._offset_and_gain(inputs)
+        return offset + gain * value
+
+    def log_jac_det(self, value: Value, *inputs: Value) -> Value:
+        return TENSOR.log(abs(self._offset_and_gain(inputs)[1])) + pt.zeros_like(value)

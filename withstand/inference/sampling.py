@@ -1,0 +1,74 @@
+"""Draw from a posterior by NUTS or exactly."""
+
+import sys
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from withstand import limits, validate
+from withstand.checks import Check
+from withstand.errors import Unavailable, WithstandError
+from withstand.estimators.bayes.exact import exact_posterior
+from withstand.inference import diagnostics
+from withstand.models.problem import Problem
+from withstand.numerics.ops import Array, quiet
+from withstand.version import __version__
+
+ENGINES = ("nuts", "exact")
+# A run whose checks fail is repeated with smaller steps before anyone is troubled with it.
+_TARGET_ACCEPTANCES = (0.8, 0.95, 0.995)
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """Draws of the coordinates and the sampler's statistics, by chain and draw, and the run's settings."""
+
+    params: dict[str, Array]
+    statistics: dict[str, Array]
+    run: dict[str, Any]
+    convergence: tuple[Check, ...] | None = None
+
+
+@quiet
+def sample(
+    problem: Problem,
+    seed: int | None = None,
+    engine: str = "nuts",
+    draws: int = 1000,
+    chains: int = 4,
+    tune: int = 300,
+    progress: bool | None = None,
+    numba: bool = False,
+) -> Sampled:
+    validate.choice("engine", engine, ENGINES)
+    chains, tune = (
+        validate.whole("chains", chains, 1, limits.CHAINS),
+        validate.whole("tune", tune, 1, limits.DRAWS // limits.CHAINS),
+    )
+    draws = validate.whole("draws", draws, 10, limits.DRAWS // chains)
+    seed = validate.seed_or_random(seed)
+    problem.require_something_to_estimate()
+    problem.require_proper_posterior()
+    run = {"engine": engine, "seed": seed, "chains": chains, "draws": draws, "version": __version__}
+    if engine == "exact":
+        try:
+            drawn = exact_posterior(problem, seed).draw(chains * draws, np.random.default_rng([seed, 2]))
+        except Unavailable as reason:
+            raise WithstandError(f"The exact engine cannot be used: {reason}. Use the nuts engine.") from None
+        return Sampled({key: values.reshape(chains, draws) for key, values in drawn.items()}, {}, run)
+
+    from withstand.inference import nuts
+
+    settings = nuts.Settings(
+        draws, chains, tune, sys.stderr.isatty() if progress is None else progress, numba
+    )
+    for attempt, target in enumerate(_TARGET_ACCEPTANCES):
+        params, statistics = nuts.sample(
+            problem, settings, target, int(np.random.default_rng([seed, attempt]).integers(2**62))
+        )
+        checks = tuple(diagnostics.convergence(problem, params, statistics))
+        too_short_to_pass = chains * draws < 1000 and not statistics["diverging"].any()
+        if all(check.passed for check in checks) or too_short_to_pass:
+            break
+    return Sampled(params, statistics, run | {"tune": tune, "target_accept": target}, checks)

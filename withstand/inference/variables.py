@@ -1,0 +1,32 @@
+"""What each free parameter is called in PyMC, and its value there. This needs no PyMC to work out."""
+
+from withstand.models.parameters import Parameter, Params, local, qualified
+from withstand.models.problem import Problem
+from withstand.numerics.domains import POSITIVE, REAL, UNIT
+from withstand.numerics.ops import NUMPY, Value
+
+_LINKS = {REAL: "", POSITIVE: "log_", UNIT: "logit_"}
+
+
+def is_linked(parameter: Parameter, problem: Problem) -> bool:
+    """An improper or a pooled prior is stated for the linked value, which no choice of units can overflow."""
+    return problem.pooled or not parameter.prior.proper
+
+
+def name_of(parameter: Parameter, problem: Problem) -> str:
+    link = _LINKS[parameter.link] if is_linked(parameter, problem) else ""
+    return qualified(parameter.part, link + parameter.name)
+
+
+def free_variables(problem: Problem, params: Params) -> dict[str, Value]:
+    """The value of every free variable of the PyMC model."""
+    full = params | problem.constants
+
+    def value(parameter: Parameter) -> Value:
+        if parameter.flat_in:
+            offset, gain = parameter.flat_in(local(full, parameter.part), NUMPY)
+            return (full[parameter.key] - offset) / gain
+        linked = parameter.linked(full)
+        return linked if is_linked(parameter, problem) else parameter.link.from_unbounded(linked)
+
+    return {name_of(parameter, problem): value(parameter) for parameter in problem.free}

@@ -1,0 +1,1 @@
+"""One file for each family: its distribution, and the public class that states its parameters."""

@@ -1,0 +1,56 @@
+"""The exposure T = sum of age^c, and the pilot estimates that follow from it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from withstand.numerics.condense import condense
+from withstand.numerics.ops import NUMPY, Array, Ops, Value
+from withstand.numerics.roots import root
+
+_CELLS_AT_ONCE = 200_000
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """Weighted log ages, stored as gaps below the greatest so that no power of them overflows."""
+
+    top: Value
+    gaps: Value
+    weights: Value
+
+    @classmethod
+    def of(cls, log_ages: Array, weights: Array) -> "Exposure":
+        used = np.isfinite(log_ages) & (weights > 0)
+        if not used.any():
+            return cls(0.0, np.zeros(0), np.zeros(0))
+        points, weights = condense(log_ages[used], weights[used])
+        return cls(points[-1], points - points[-1], weights)
+
+    def log(self, slope: Value, origin: Value = 0.0, ops: Ops = NUMPY) -> Value:
+        """The log of the sum of (age / exp(origin))^slope."""
+        if ops is NUMPY and np.size(slope) > 1 and np.size(slope) * len(self.gaps) > _CELLS_AT_ONCE:
+            logs = np.concatenate([self.log(half, self.top) for half in np.array_split(np.ravel(slope), 2)])
+            return logs.reshape(np.shape(slope)) + slope * (self.top - origin)
+        relative = (self.weights * ops.exp(ops.per_row(slope) * self.gaps)).sum(-1)
+        return slope * (self.top - origin) + ops.log(relative + 1e-300)
+
+    def centre(self, slope: float) -> float:
+        """The mean log age, weighted by exposure. The hazard there is uncorrelated with the shape."""
+        shares = self.weights * np.exp(slope * self.gaps)
+        return float(self.top + (shares @ self.gaps / shares.sum() if len(self.gaps) else 0.0))
+
+    def log_hazard(self, slope: float, failures: float) -> float:
+        """An estimate of the log cumulative hazard at the centre."""
+        return float(np.log(max(failures, 0.5)) - self.log(slope, self.centre(slope)))
+
+    def weibull_shape(self, mean_failure: float) -> float | None:
+        """The Weibull MLE of the shape from the mean log failure time, or None if it is infinite."""
+        lead = self.top - mean_failure
+        if not lead > 1e-13 * max(abs(mean_failure), 1e-300):
+            return None
+
+        def score(log_slope: float) -> float:
+            return float(np.exp(-log_slope) + mean_failure - self.centre(np.exp(log_slope)))
+
+        return float(np.exp(root(score, -np.log(lead) - 0.1, 1.5 - np.log(lead))))

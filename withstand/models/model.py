@@ -1,0 +1,340 @@
+"""What every model provides: named parts, their parameters, and the chance of surviving a mission."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from numbers import Number
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from withstand import validate
+from withstand.data.observations import Observations
+from withstand.errors import WithstandError, listing
+from withstand.models.designs import Design
+from withstand.models.families.family import Family
+from withstand.models.likelihoods.likelihood import Likelihood
+from withstand.models.parameters import MAIN, Parameter, Params, local, qualified, unqualified
+from withstand.models.pilot import NO_DATA, Pilot
+from withstand.numerics.domains import POSITIVE, REAL, Domain
+from withstand.numerics.ops import NUMPY, Array, Ops, Value, quiet
+from withstand.priors.anchors import Anchored
+from withstand.priors.distributions import Prior
+from withstand.priors.foreign import as_prior
+from withstand.systems.mission import Mission
+from withstand.systems.structure import Structure
+from withstand.tables import Displayed, Table
+
+if TYPE_CHECKING:
+    from withstand.models.life import LifeModel
+    from withstand.models.pair import PairModel
+
+Given: TypeAlias = Any
+"""A known number, a prior of ours or of SciPy or PreliZ, or None for the default prior."""
+Reported = dict[str, tuple[Value, Domain]]
+"""Unknown parameters by their public names: each one's value on its unbounded axis, and its domain."""
+
+
+@dataclass(frozen=True)
+class SingleIndex:
+    """One function of the parameters that settles a mission. ``log_odds`` of survival fall as it rises."""
+
+    value: Callable[[Params], Value]
+    log_odds: Callable[[Value], Value]
+
+
+@dataclass(frozen=True)
+class Assumption:
+    """Something stated that the data could contradict, with the model that does without it."""
+
+    name: str
+    relaxed: "Model"
+    freed: tuple[str, ...]
+    remedy: str
+
+
+@dataclass(frozen=True, repr=False)
+class Model(Displayed):
+    """A family of distributions, with each parameter known, given a prior, or left to its default prior."""
+
+    name: ClassVar[str]
+    under_stress: ClassVar[bool] = False
+    pool: tuple[tuple[float, "Model"], ...] = field(default=(), kw_only=True)
+    """Weighted experts, whose priors replace this model's own."""
+    sources: tuple[str, ...] = field(default=(), kw_only=True, compare=False)
+    """Who believed what, if the priors were elicited."""
+
+    @quiet
+    def reliability(self, time: ArrayLike | None = None, system: str | None = None, **options: bool) -> Value:
+        """The probability that the system survives, for a model whose parameters are all known."""
+        return self._known_chance(time, system, options, +1)
+
+    @quiet
+    def failure_probability(
+        self, time: ArrayLike | None = None, system: str | None = None, **options: bool
+    ) -> Value:
+        """One minus the reliability, at full precision however small it is."""
+        return self._known_chance(time, system, options, -1)
+
+    @quiet
+    def simulate(self, units: int | Design, seed: int | None = None, **design: Value) -> Any:
+        """Simulate a test of a fully known model. Further arguments are those of ``Design``.
+
+        A stress-strength model returns the strengths and the stresses, both tested in the same way.
+        """
+        plan = replace(units, **design) if isinstance(units, Design) else Design(units, **design)
+        params, rng = self.known_params(), np.random.default_rng(validate.seed(seed))
+        first, *others = (each.run_test(local(params, part), plan, rng) for part, each in self.parts.items())
+        return (first, *others) if others else first
+
+    def _known_chance(self, time: Value, system: str | None, options: dict[str, bool], sign: int) -> Value:
+        if np.ndim(time):
+            return np.array([self._known_chance(each, system, options, sign) for each in time])
+        log_odds = self.log_odds(self.known_params(), self.mission(time, system, **options))
+        return special.expit(sign * log_odds).item()
+
+    @property
+    @abstractmethod
+    def title(self) -> str: ...
+
+    @property
+    @abstractmethod
+    def parts(self) -> dict[str, "Component"]: ...
+
+    @abstractmethod
+    def with_parts(self, parts: Mapping[str, "Component"]) -> "Model": ...
+
+    @abstractmethod
+    def without_priors(self) -> Self: ...
+
+    @abstractmethod
+    def parameters(self, pilots: Mapping[str, Pilot] | None = None) -> list[Parameter]:
+        """Each after those that it depends on. ``pilots`` are by part."""
+
+    @abstractmethod
+    def mission(
+        self, time: object, system: object, independent: bool = False, positive_stress_only: bool = False
+    ) -> Mission:
+        """Check what a user asked."""
+
+    @abstractmethod
+    def log_odds(self, params: Params, mission: Mission) -> Value:
+        """log(R / (1 - R)), which keeps both a reliability and its complement at full precision."""
+
+    @property
+    def main(self) -> "Component":
+        return self.parts[MAIN]
+
+    @property
+    def slope_groups(self) -> list[list[str]]:
+        """The parts, grouped by the slope that they have in common."""
+        return [[part] for part in self.parts]
+
+    @property
+    def needs_quadrature(self) -> bool:
+        """Whether each value of ``log_odds`` is an integral."""
+        return False
+
+    def with_part(self, part: str, component: "Component") -> "Model":
+        return self.with_parts(self.parts | {part: component})
+
+    def single_index(self, mission: Mission) -> SingleIndex | None:
+        return None
+
+    def assumptions(self) -> Iterator[Assumption]:
+        for part, component in self.parts.items():
+            if relaxed := component.with_free_slope():
+                name = qualified(part, str(relaxed.slope_name))
+                yield Assumption(f"known {name}", self.with_part(part, relaxed), (name,), FREE_THE_SHAPE)
+
+    def assemble(
+        self, parameters: Sequence[Parameter], linked: Sequence[Value], constants: Params, ops: Ops = NUMPY
+    ) -> Params:
+        """The coordinates, from the linked value of each free parameter."""
+        params, values = dict(constants), iter(linked)
+        for each in parameters:
+            value = each.to_coordinate(next(values), params, ops) if each.free else None
+            params |= each.placed(each.known_coordinate(params, ops) if value is None else value)
+        return self.main.complete(params, ops)
+
+    def known_params(self) -> Params:
+        parameters = self.parameters()
+        if any(each.free for each in parameters):
+            raise WithstandError(
+                f"This needs a fully known model, but there is no value for: {self.missing()}. Give them, or "
+                "fit the model to data."
+            )
+        return self.assemble(parameters, [], {})
+
+    def missing(self) -> str:
+        """The parameters that have no value, for a message."""
+        parameters = self.parameters()
+        constants = {qualified(part, key): 0.0 for part in self.parts for key in NO_DATA.constants}
+        return listing(self.distinct(self.assemble(parameters, [0.0] * len(parameters), constants)))
+
+    def reported(self, params: Params, ops: Ops = NUMPY) -> Reported:
+        return {
+            qualified(part, name): item
+            for part, component in self.parts.items()
+            for name, item in component.unknowns(local(params, part), ops).items()
+        }
+
+    def distinct(self, params: Params) -> Reported:
+        """What is reported, less any that is only another form of one of them."""
+        reported = self.reported(params)
+        others = {(p, name) for p, each in self.parts.items() for name in each.other_forms(local(params, p))}
+        return {name: item for name, item in reported.items() if unqualified(name) not in others}
+
+    def describe(self, parameters: Sequence[Parameter]) -> list[str]:
+        def line(each: Parameter) -> str:
+            status = " (default prior)" if each.default else "" if each.free else " (known)"
+            return (f"{each.part}: " if each.part else "") + each.text + status
+
+        return [line(each) for each in sorted(parameters, key=lambda each: each.part) if each.text]
+
+    def tables(self) -> list[Table]:
+        return [Table(self.title, [[line] for line in self.describe(self.parameters())])]
+
+
+FREE_THE_SHAPE = "Leave the shape free (for exponential, use weibull), unless it is well established."
+
+
+@dataclass(frozen=True, repr=False)
+class Component(Model):
+    """A model of one set of data: single lifetimes, or pairs."""
+
+    family: ClassVar[Family]
+    slope_name: ClassVar[str | None] = "shape"
+    paired: ClassVar[bool]
+    independent_shocks: ClassVar[bool] = False
+    """Whether each rate is that of a stream of shocks with no memory of the others."""
+    observed_systems: ClassVar[tuple[Structure, ...]]
+    """The systems whose lives a test shows; the first is the one to show when none is asked for."""
+    members: ClassVar[tuple[Structure, ...]]
+    """Each component on its own."""
+
+    def __post_init__(self) -> None:
+        for name, value in self.stated().items():
+            if isinstance(value, Number):
+                object.__setattr__(self, name, self.checked_value(name, value))
+            elif value is not None and not isinstance(value, Anchored):
+                object.__setattr__(self, name, as_prior(name, value))
+        self.parameters()
+
+    def domain_of(self, name: str) -> Domain:
+        return POSITIVE
+
+    def checked_value(self, name: str, value: Number) -> float:
+        return (validate.finite if self.domain_of(name) == REAL else validate.positive)(name, value)
+
+    def stated(self) -> dict[str, Given]:
+        return {each.name: getattr(self, each.name) for each in fields(self) if not each.kw_only}
+
+    def stated_for(self, name: str) -> tuple[str, Given]:
+        """A parameter's usual name, and what is stated for it in any of its forms."""
+        return name, self.stated().get(name, 1.0)  # a model that has no shape takes it as 1
+
+    def with_values(self, values: Mapping[str, Given]) -> Self:
+        return replace(self, **values)
+
+    def with_free_slope(self) -> "Component | None":
+        """The model without its known slope, if it has one."""
+        name = str(self.slope_name)
+        return self.with_values({name: None}) if isinstance(self.stated()[name], float) else None
+
+    def without_priors(self) -> Self:
+        cleared = {name: None for name, value in self.stated().items() if isinstance(value, Prior | Anchored)}
+        return replace(self, **cleared, pool=(), sources=())
+
+    @property
+    def title(self) -> str:
+        return f"{self.name.title()} model"
+
+    @property
+    def parts(self) -> dict[str, "Component"]:
+        return {MAIN: self}
+
+    def with_parts(self, parts: Mapping[str, "Component"]) -> Model:
+        return parts[MAIN]
+
+    @property
+    def positive(self) -> bool:
+        """Whether values are positive, so that the model's axis is their logarithm."""
+        return self.family.support == POSITIVE
+
+    def axis(self, values: Value) -> Value:
+        return self.family.support.to_unbounded(values)
+
+    @property
+    def known_slope(self) -> float | None:
+        slope = self.slope_parameter(NO_DATA)
+        return None if slope.free else float(np.exp(slope.known_coordinate({})))
+
+    @property
+    def has_rate(self) -> bool:
+        """Whether one unit has survival exp(-rate * t^shape), so that gamma priors and pivots apply."""
+        return False
+
+    def as_life(self) -> "LifeModel":
+        raise WithstandError(f"This is for single components, but the {self.name} model is for pairs.")
+
+    def as_pair(self) -> "PairModel":
+        raise WithstandError(f"This question is about pairs, but the model is {self.name}.")
+
+    def parameters(self, pilots: Mapping[str, Pilot] | None = None) -> list[Parameter]:
+        pilot = (pilots or {}).get(MAIN, NO_DATA)
+        slope = replace(self.slope_parameter(pilot), unbounded=pilot.unbounded_slope)
+        return [slope, *self.level_parameters(pilot, slope)]
+
+    def mission(
+        self, time: object, system: object, independent: bool = False, positive_stress_only: bool = False
+    ) -> Mission:
+        if time is None:
+            raise WithstandError("A mission needs its length. Give time=, or --time on the command line.")
+        if positive_stress_only:
+            raise WithstandError("positive_stress_only applies to stress-strength models only. Leave it out.")
+        length = validate.finite("time", time)
+        if length < 0 and self.positive:
+            raise WithstandError(f"time is {length:g}, but a mission cannot be shorter than 0.")
+        return Mission(self.structure(system, independent), length)
+
+    def log_chance(self, params: Params, y: Value, structure: Structure, survives: bool) -> Value:
+        """The log probability that the system survives, or fails by, a point on the model's axis."""
+        return structure.log_chance(self.family.states(params, y), survives)
+
+    def log_odds(self, params: Params, mission: Mission) -> Value:
+        states = self.family.states(params, self.axis(mission.time))
+        return mission.structure.log_chance(states, True) - mission.structure.log_chance(states, False)
+
+    def complete(self, params: Params, ops: Ops) -> Params:
+        """Add any coordinates that follow from the others."""
+        return params
+
+    def other_forms(self, params: Params) -> dict[str, Array]:
+        """Values of the unknown parameters under names that say the same in another way."""
+        return {}
+
+    @abstractmethod
+    def structure(self, system: object, independent: bool = False) -> Structure: ...
+
+    @abstractmethod
+    def slope_parameter(self, pilot: Pilot) -> Parameter: ...
+
+    @abstractmethod
+    def level_parameters(self, pilot: Pilot, slope: Parameter) -> list[Parameter]: ...
+
+    @abstractmethod
+    def unknowns(self, params: Params, ops: Ops) -> Reported: ...
+
+    @abstractmethod
+    def likelihood(self, data: Observations, part: str = MAIN) -> Likelihood:
+        """Raises if the data do not suit this model."""
+
+    @abstractmethod
+    def run_test(self, params: Params, design: Design, rng: np.random.Generator) -> Observations: ...
+
+    @abstractmethod
+    def first_life(self) -> "LifeModel | None":
+        """The prior for the time to the first failure, if the priors say what that is."""

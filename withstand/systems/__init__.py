@@ -1,0 +1,1 @@
+"""How the chances of components combine into those of a system."""
