@@ -15,6 +15,7 @@ settings.load_profile("seeded")
 
 
 _MAY_COMPILE = (
+    "test_toolchain",
     "test_pymc_models",
     "test_sampling",
     "test_cli",

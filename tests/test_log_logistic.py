@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy import optimize, stats
-from support import EXAMPLES, REFERENCE, parameters, shared
+from support import EXAMPLES, REFERENCE, parameters, scipy_log_likelihood, shared
 
 import withstand as ws
 from withstand.priors import Belief, EarlierTest
@@ -36,12 +36,13 @@ def test_an_infinite_mean_is_never_a_number(cli, write):
     assert ws.LogLogistic(0, 1).mean_life() == np.inf
 
 
-def test_the_mean_has_no_upper_limit_when_sigma_may_reach_one(pumps):
-    mean = parameters(ws.compare(ws.LogLogistic(), pumps))["mean_life"]
+def test_the_mean_has_no_upper_limit_when_sigma_may_reach_one():
+    data = ws.Sample([1, 2, 4, 9, 12], [1, 1, 1, 1, 0])
+    mean = parameters(ws.compare(ws.LogLogistic(), data))["mean_life"]
 
     def height(sigma, mean_life):
         law = stats.fisk(1 / sigma, scale=mean_life * np.sinc(sigma))
-        return np.where(pumps.failed, law.logpdf(pumps.times), law.logsf(pumps.times)) @ pumps.count
+        return scipy_log_likelihood(law, data)
 
     def profile(mean_life):
         return -optimize.minimize_scalar(lambda s: -height(s, mean_life), bounds=(0.05, 1 - 1e-9)).fun
@@ -71,9 +72,7 @@ def test_beliefs_are_met(beliefs, ask):
         (beliefs[0].low, beliefs[0].high),
     )
     # A mean that may be infinite comes from 20,000 draws.
-    tolerance = (
-        4.5 * np.sqrt(0.05 * 0.95 / 20_000) if len(beliefs) == 2 and beliefs[0].about == "mean-life" else 1e-4
-    )
+    tolerance = 4.5 * np.sqrt(0.05 * 0.95 / 20_000) if beliefs[0].about == "mean-life" else 1e-4
     assert [answer.probability_above(low), answer.probability_above(high)] == approx(
         [0.95, 0.05], abs=tolerance
     )

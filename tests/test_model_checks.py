@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy import stats
-from support import assert_share
+from support import EXAMPLES, assert_share
 
 import withstand as ws
 
@@ -81,3 +81,19 @@ def test_contradicted_assumptions_are_flagged():
         (ws.compare(ws.StressStrength(ws.Weibull(6), ws.Weibull(6)), steep, flat), ["known stress.shape"]),
     ]:
         assert failed(table.model_checks) == expected
+
+
+def test_ranking_takes_its_limit_from_the_draws_and_refuses_too_few(pumps, cli):
+    def ranked(draws):
+        return ws.rank(
+            [ws.fit(m, pumps, engine="exact", seed=1, draws=draws) for m in (ws.Weibull(), ws.Normal())]
+        )
+
+    assert ranked(25).candidates[0].pareto_k_limit == approx(1 - 1 / np.log10(100))
+    assert ranked(1000).candidates[0].pareto_k_limit == 0.7
+    with pytest.raises(ws.WithstandError, match="100 or more draws"):
+        ranked(10)
+    refused = cli(
+        "fit", EXAMPLES / "data/simulated_pumps.csv", "--model weibull --model normal --draws 10 --chains 1"
+    )
+    assert (refused.status, "Raise --draws" in refused.err) == (2, True)

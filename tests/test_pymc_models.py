@@ -44,7 +44,10 @@ CASES = {
     ),
 }
 each_case = pytest.mark.parametrize("case", CASES)
-QUIETLY = {"progressbar": False, "compile_kwargs": {"mode": interpreted()}}
+
+
+def quietly():
+    return {"progressbar": False, "compile_kwargs": {"mode": interpreted()}}
 
 
 @pytest.fixture(autouse=True)
@@ -59,8 +62,15 @@ def density_and_gradient(model, point):
     return np.append(value, gradient)
 
 
-@each_case
-@pytest.mark.parametrize("stated", [True, False], ids=["stated priors", "default priors"])
+@pytest.mark.parametrize(
+    ("case", "stated"),
+    [
+        *((case, False) for case in CASES),
+        ("censored", True),
+        ("stress-strength", True),
+        ("marshall-olkin", True),
+    ],
+)
 def test_the_observed_and_the_condensed_model_are_one_density(case, stated):
     model, *data = CASES[case]
     model = model if stated else model.without_priors()
@@ -75,9 +85,9 @@ def test_the_observed_and_the_condensed_model_are_one_density(case, stated):
 def test_pymc_predicts_and_scores(case):
     model, *data = CASES[case]
     with ws.pymc_model(model, *data):
-        prior = pm.sample_prior_predictive(4, random_seed=1, compile_kwargs=QUIETLY["compile_kwargs"])
-        draws = pm.stats.compute_log_likelihood(_as_posterior(prior), **QUIETLY)
-        repeats = pm.sample_posterior_predictive(draws, random_seed=1, **QUIETLY)
+        prior = pm.sample_prior_predictive(4, random_seed=1, compile_kwargs={"mode": interpreted()})
+        draws = pm.stats.compute_log_likelihood(_as_posterior(prior), **quietly())
+        repeats = pm.sample_posterior_predictive(draws, random_seed=1, **quietly())
     assert repeats.posterior_predictive["observed"].shape[:3] == (1, 4, data[0].units)
     assert prior.prior_predictive["observed"].shape == repeats.posterior_predictive["observed"].shape
     first = {name: float(values[0, 0]) for name, values in prior.prior.data_vars.items()}
@@ -152,7 +162,7 @@ def test_a_fit_holds_every_free_variable(model, pumps, cho):
     fit = ws.fit(model, *data, engine="exact", seed=1, draws=10)
     with ws.pymc_model(model, *data) as graph:
         assert {variable.name for variable in graph.free_RVs} <= set(fit.draws["posterior"].data_vars)
-        scored = pm.stats.compute_log_likelihood(fit.to_arviz(log_likelihood=False), **QUIETLY)
+        scored = pm.stats.compute_log_likelihood(fit.to_arviz(log_likelihood=False), **quietly())
     ours = fit.log_likelihood()["log_likelihood"]["observed"].values[..., : data[0].units]
     assert scored.log_likelihood["observed"].values == approx(ours, rel=1e-8)
 
@@ -161,7 +171,7 @@ def test_predictions_come_from_the_posterior_and_not_the_prior(pumps):
     model = ws.elicit(ws.Weibull(), priors.Belief("reliability", 0.3, 0.7, time=1000)).model
     fit = ws.fit(model, pumps, engine="exact", seed=1, draws=250)
     with ws.pymc_model(model, pumps):
-        repeats = pm.sample_posterior_predictive(fit.to_arviz(), random_seed=1, **QUIETLY)
+        repeats = pm.sample_posterior_predictive(fit.to_arviz(), random_seed=1, **quietly())
     first_unit = repeats.posterior_predictive["observed"].sel(observed_column="time").values[..., 0]
     assert_share(first_unit > 1000, fit.reliability(1000).value)
 

@@ -30,11 +30,20 @@ def assert_matches_exact(fit, **question):
     )
 
 
-@pytest.mark.parametrize(
-    "model", [ws.Weibull(), ws.Exponential(), ws.Lognormal(), ws.Normal()], ids=lambda m: m.name
+each_family = pytest.mark.parametrize(
+    "model",
+    [ws.Weibull(), ws.Exponential(), ws.Lognormal(), ws.Normal(), ws.LogLogistic()],
+    ids=lambda m: m.name,
 )
-def test_single_families_on_real_data(model, pumps):
+
+
+@each_family
+def test_single_families(model, pumps):
     assert_matches_exact(ws.fit(model, pumps, seed=1), time=1500, system="2-of-4")
+
+
+@each_family
+def test_single_families_on_real_data(model):
     data_sets = [
         ws.read(shared(name)) for name in ("ball_bearings", "shock_absorber", "generator_fan", "bearing_cage")
     ]
@@ -91,22 +100,29 @@ def test_marshall_olkin(cho):
         cho,
         ws.Pairs([1, 4, 2, 6], [3, 2.5, 5, 1.5]),
         ws.Pairs([1, 2, 3], [2, 4, 3.5]),
-        retinopathy(),
     ):
         assert_matches_exact(
             ws.fit(ws.MarshallOlkin(), data, seed=6), time=data.latest / 3, system="parallel"
         )
 
 
-@pytest.mark.parametrize("family", [ws.ProschanSullo, ws.Freund, ws.BlockBasu])
+def test_marshall_olkin_on_real_data():
+    eyes = retinopathy()
+    assert_matches_exact(ws.fit(ws.MarshallOlkin(), eyes, seed=6), time=eyes.latest / 3, system="parallel")
+
+
+each_other_pair = pytest.mark.parametrize("family", [ws.ProschanSullo, ws.Freund, ws.BlockBasu])
+
+
+def usable(family, pairs):
+    kept = family.family.allows_ties | ~pairs.tied
+    return ws.Pairs(pairs.time_1, pairs.time_2, pairs.failed_1, pairs.failed_2, count=kept)
+
+
+@each_other_pair
 def test_other_pair_families(family, cho):
     """The posterior mean is checked by importance sampling from the NumPy density."""
-
-    def usable(pairs):
-        kept = family.family.allows_ties | ~pairs.tied
-        return ws.Pairs(pairs.time_1, pairs.time_2, pairs.failed_1, pairs.failed_2, count=kept)
-
-    fit = ws.fit(family(), usable(cho), seed=7)
+    fit = ws.fit(family(), usable(family, cho), seed=7)
     problem, question = fit.problem, family().mission(0.3, "parallel")
     with np.errstate(all="ignore"):
         free = problem.to_unconstrained(fit.params).reshape(-1, len(problem.free)).T
@@ -121,7 +137,18 @@ def test_other_pair_families(family, cho):
     assert answer.value == approx(
         expected, abs=4.5 * np.hypot(answer.monte_carlo_error, np.linalg.norm(weights * (values - expected)))
     )
-    assert all(check.passed for check in ws.fit(family(), usable(retinopathy()), seed=7).checks)
+
+
+@each_other_pair
+def test_other_pair_families_on_real_data(family):
+    assert all(check.passed for check in ws.fit(family(), usable(family, retinopathy()), seed=7).checks)
+
+
+def test_the_numba_model_serves_other_data(pumps):
+    for data in (pumps, ws.Weibull(0.8, 5).simulate(700, seed=1, end_time=2)):
+        first, again = (ws.fit(ws.Weibull(), data, seed=1, numba=True) for _ in range(2))
+        assert_matches_exact(first, time=data.latest / 2)
+        assert first.draws["posterior"].equals(again.draws["posterior"])
 
 
 def test_a_seed_repeats_a_fit_and_units_do_not_matter(pumps):

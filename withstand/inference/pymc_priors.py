@@ -58,7 +58,7 @@ def _linked(name: str, parameter: Parameter, problem: Problem) -> Value:
         name,
         logp=log_density,
         random=_cannot_draw,
-        support_point=lambda rv, size: pt.full_like(rv, float(start)),
+        support_point=lambda rv, size: double(float(start)),
         class_name="Flat" if problem.pooled else "LogImproperGamma",
     )
 
@@ -73,7 +73,7 @@ def _proper(name: str, prior: Prior) -> Value:
         name,
         logp=lambda value: prior.log_density(value, TENSOR),
         random=lambda rng=None, size=None: prior.quantile(rng.uniform(size=size)),
-        support_point=lambda rv, size: pt.full_like(rv, float(prior.quantile(0.5))),
+        support_point=lambda rv, size: double(float(prior.quantile(0.5))),
         transform=_Unbounded(prior.support),
         class_name=kind,
     )
@@ -90,7 +90,7 @@ def _flat(name: str, parameter: Parameter, params: Params) -> Value:
         *inputs.values(),
         logp=lambda value, *_: pt.zeros_like(value),
         random=_cannot_draw,
-        support_point=lambda rv, size, *given: transform.backward(pt.full_like(rv, parameter.start), *given),
+        support_point=lambda rv, size, *given: transform.backward(double(parameter.start), *given),
         transform=transform,
         class_name="Flat",
     )

@@ -12,10 +12,10 @@ try:
         # ArviZ 0.23, which PyMC 5 imports, announces its successor on every import.
         warnings.simplefilter("ignore", FutureWarning)
         logging.getLogger("arviz").setLevel(logging.WARNING)
-        import pytensor  # isort: skip - first, so that its own reason for failing is the one shown
         import arviz
         import nutpie
         import pymc as pm
+        import pytensor
         import pytensor.tensor as pt
         from nutpie.compiled_pyfunc import from_pyfunc
         from pymc.distributions.transforms import Transform
@@ -23,6 +23,7 @@ try:
         from pytensor.link.c.basic import CLinker
         from pytensor.link.c.exceptions import CompileError
         from pytensor.link.vm import VMLinker
+    pytensor.config.compiledir  # noqa: B018 - reading it creates the folder, or raises
 except (OSError, ValueError) as error:
     raise WithstandError(
         f"PyMC cannot start ({' '.join(str(error).split())}). It needs folders that it can write to: set "
