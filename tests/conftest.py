@@ -14,7 +14,14 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
-_MAY_COMPILE = ("test_sampling", "test_cli", "test_a_page", "test_reports_open", "test_show_answers")
+_MAY_COMPILE = (
+    "test_sampling",
+    "test_cli",
+    "test_a_page",
+    "test_reports_open",
+    "test_show_answers",
+    "[nuts-",
+)
 
 
 @pytest.hookimpl(tryfirst=True)
