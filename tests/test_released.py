@@ -33,8 +33,6 @@ def methods_in(answer):
 
 
 def agrees(recorded, found, key):
-    if isinstance(recorded, list) and len(recorded) == len(found):
-        return all(line in (new, answers.ANYTHING) for line, new in zip(recorded, found, strict=True))
     if isinstance(recorded, float):
         recorded = {"between": [recorded, recorded]}
     if not (isinstance(recorded, dict) and "between" in recorded and type(found) in (int, float)):

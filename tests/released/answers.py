@@ -64,13 +64,13 @@ def _label(row):
 
 
 def _repeats(name):
-    """Answers under different random streams, including those that no --seed reaches."""
-    default_rng, answers = np.random.default_rng, []
+    """The answer, then others under different random streams, including those that no --seed reaches."""
+    default_rng, answers = np.random.default_rng, [answer(name)]
 
     def shifted(stream, seed=None):
         return default_rng(None if seed is None else [stream, *np.ravel(seed)])
 
-    for stream in range(_REPEATS):
+    for stream in range(1, _REPEATS):
         with patch("numpy.random.default_rng", partial(shifted, stream)):
             answers.append(answer(name))
         if len(answers) == 2 and answers[0] == answers[1]:
@@ -85,9 +85,7 @@ def _common(values, key=""):
         return ANYTHING
     if isinstance(first, dict):
         return {k: _common([v[k] for v in values], k) for k in first if all(k in v for v in values)}
-    if isinstance(first, list):
-        return [_common(lines, key) for lines in zip(*values, strict=True)]
-    if all(value == first for value in values):
+    if key == "priors" or all(value == first for value in values):
         return float(f"{first:.8g}") if isinstance(first, float) else first
     if all(type(value) in (int, float) for value in values):
         return {"between": _prediction_interval(np.array(values, float))}
