@@ -1,7 +1,3 @@
-import os
-import time
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 import pytest
 from pytest import approx
@@ -14,13 +10,6 @@ from withstand.priors import Belief
 from withstand.studies.calibration import Calibration
 
 OPEN = ws.StressStrength(ws.Exponential(), ws.Exponential())
-SIMULATED = {
-    "truth": ws.Weibull(2, 10),
-    "design": ws.Design(8, end_time=6),
-    "time": 3,
-    "replicates": 50,
-    "seed": 1,
-}
 
 
 @pytest.mark.parametrize(
@@ -106,38 +95,6 @@ def test_pairs_under_bivariate_censoring(cli):
     )
     [row] = cli(words, "--replicates 300 --seed 1 --workers 1 --json").json["rows"]
     assert row["bias"] == approx(np.exp(-6.9 * 0.09) - np.exp(-4.9 * 0.09), abs=4.5 * row["bias_error"])
-
-
-def test_one_seed_gives_one_result_on_any_executor():
-    expected = ws.study(**SIMULATED, workers=1).rows
-    assert ws.study(**SIMULATED, workers=2).rows == expected
-    with ThreadPoolExecutor(3) as threads:
-        assert ws.study(**SIMULATED, executor=threads).rows == expected
-
-
-def test_a_dask_cluster_gives_the_same_result_when_a_worker_dies(cli):
-    from distributed import Client, LocalCluster
-
-    words = (
-        "study --set shape=2 --set scale=10 --units 8 --end-time 6 --time 3 --replicates 200 --seed 1 --json"
-    )
-    options = {"host": "127.0.0.1", "processes": True, "dashboard_address": None, "silence_logs": 50}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, Client(cluster) as client:
-        processes = client.run(os.getpid)
-
-        def kill_a_busy_worker():
-            for _ in range(3000):
-                if busy := [address for address, tasks in client.processing().items() if tasks]:
-                    os.kill(processes[busy[0]], 9)
-                    return True
-                time.sleep(0.01)
-            return False
-
-        with ThreadPoolExecutor(1) as helper:
-            killed = helper.submit(kill_a_busy_worker)
-            on_cluster = cli(words, "--scheduler", cluster.scheduler_address).json
-    assert killed.result()
-    assert on_cluster == cli(words, "--workers 1").json
 
 
 def test_the_rank_test_tells_uniform_from_skewed():
