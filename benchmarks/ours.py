@@ -24,7 +24,9 @@ def refit(folder):
     def work():
         unit = next(calls)
         return (
-            ws.fit(ws.Weibull(), ws.Sample(times * unit, failed), seed=1).reliability(0.5 * unit).interval()
+            ws.fit(ws.Weibull(), ws.Sample(times * unit, failed), seed=1, numba=True)
+            .reliability(0.5 * unit)
+            .interval()
         )
 
     return work

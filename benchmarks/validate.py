@@ -40,6 +40,7 @@ CALIBRATED = {
     "Weibull, inspections": (WEIBULL, ws.Design(20), VISITS),
     "lognormal, type I": (LOGNORMAL, STOPPED),
     "lognormal, inspections": (LOGNORMAL, ws.Design(20), VISITS),
+    "log-logistic, type I": (ws.LogLogistic(Normal(0, 0.5), LogNormal(-0.7, 0.3)), STOPPED),
     "normal, type I": (NORMAL, STOPPED),
     "stress-strength, common shape": (ws.StressStrength(WEIBULL, WEIBULL, common_shape=True), STOPPED),
     "stress-strength, Weibull and normal": (ws.StressStrength(WEIBULL, NORMAL), STOPPED),
@@ -55,6 +56,7 @@ COVERED = {
     "exponential": (ws.Exponential(), {"reliability": 0.9}),
     "Weibull": (ws.Weibull(2), {"reliability": 0.9}),
     "lognormal": (ws.Lognormal(sigma=0.8), {"reliability": 0.9}),
+    "log-logistic": (ws.LogLogistic(sigma=0.5), {"reliability": 0.9}),
     "normal": (ws.Normal(sd=1), {"reliability": 0.9}),
     "stress-strength, common shape": (
         ws.StressStrength(ws.Weibull(5), ws.Weibull(), True),

@@ -134,11 +134,11 @@ def _earlier(path: str) -> Sample:
         data = problem.data.get(MAIN)
     else:
         data = read(path)
-    if not isinstance(data, Sample):
+    if data is None or data.paired:
         raise WithstandError(f"{path}: an earlier test must be of single units, not pairs.")
     for line in data.lines():
         output.note(f"earlier test: {line}")
-    return data
+    return data.as_sample()
 
 
 def _serve(problem: Problem, experts: list[Expert], out: Path, options: Namespace) -> int:

@@ -4,7 +4,6 @@ from argparse import Namespace
 
 from withstand.cli.reading import assignments
 from withstand.data.observations import Observations
-from withstand.data.pairs import Pairs
 from withstand.errors import WithstandError
 from withstand.estimators.request import Request
 from withstand.models.model import Component, Model
@@ -26,7 +25,9 @@ def models(
 ) -> list[Model]:
     """One model for each --model. A known value goes to those that have that parameter."""
     names = list(
-        dict.fromkeys(options.model or ["marshall-olkin" if isinstance(observed, Pairs) else "weibull"])
+        dict.fromkeys(
+            options.model or ["marshall-olkin" if observed is not None and observed.paired else "weibull"]
+        )
     )
     items = [item.removeprefix("strength.") for item in options.set] + (
         [] if shape is None else [f"shape={shape!r}"]

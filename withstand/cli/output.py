@@ -12,6 +12,7 @@ from withstand.checks import failures_table
 from withstand.cli import CHECK_FAILED
 from withstand.errors import WithstandError
 from withstand.files import ensure_writable
+from withstand.records import Record
 from withstand.tables import printable
 
 
@@ -23,7 +24,7 @@ def _emit(text: str, stream: TextIO) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
-def _as_json(content: dict[str, Any]) -> str:
+def _as_json(content: Record) -> str:
     return json.dumps(content, indent=2, allow_nan=False)
 
 

@@ -242,7 +242,7 @@ def _study(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("simulation").add_argument
     add("--replicates", type=int, default=2000, help="(default 2000)")
     add("--simulate", action="store_true", help="simulate even where there is an exact answer")
-    add("--seed", type=int, help="gives the same result on any number of workers")
+    add("--seed", type=int, help="gives the same result, to rounding, on any number of workers")
     add("--workers", type=int, help="by default all cores")
     add("--scheduler", metavar="ADDRESS", help="run on a Dask cluster")
     parser.add_argument("--plot", metavar="FILE.png", help="also draw the results; .svg and .pdf work too")

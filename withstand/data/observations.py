@@ -20,6 +20,7 @@ class Observations(Displayed):
 
     count: Array
     origin: Origin
+    paired = False
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"A {type(self).__name__} cannot be changed. Build a new one.")

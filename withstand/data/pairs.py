@@ -42,6 +42,7 @@ class Pairs(Observations):
     time_2: Array
     failed_1: Array
     failed_2: Array
+    paired = True
 
     def __init__(
         self,

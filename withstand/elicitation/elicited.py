@@ -13,7 +13,6 @@ from withstand.elicitation.feedback import Implications
 from withstand.elicitation.matching import Met
 from withstand.elicitation.translate import subject, translate
 from withstand.errors import Unavailable, WithstandError
-from withstand.estimators.results import strict_json
 from withstand.files import FilePath, read_bytes, write_text
 from withstand.models.families.marshall_olkin import MarshallOlkin
 from withstand.models.families.normal import Normal
@@ -24,6 +23,7 @@ from withstand.models.stress_strength import StressStrength
 from withstand.numerics.ops import Array, quiet
 from withstand.priors import file
 from withstand.priors.beliefs import CHANCES, RELIABILITIES, Expert, Judgement
+from withstand.records import Record, strict_json
 from withstand.systems.s_of_k import ONE_UNIT
 from withstand.tables import Displayed, Table, chance, number, percent
 
@@ -98,7 +98,7 @@ class Elicited(Displayed):
             validate.probability("level", level),
         )
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Record:
         """What ``withstand elicit --json`` prints."""
         return dict(strict_json(self._feedback))
 
@@ -111,7 +111,7 @@ class Elicited(Displayed):
 
     @cached_property
     @quiet
-    def _feedback(self) -> dict[str, Any]:
+    def _feedback(self) -> Record:
         model, mets = self.translation
         stated = [
             {

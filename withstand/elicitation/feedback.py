@@ -15,6 +15,7 @@ from withstand.numerics.domains import UNIT
 from withstand.numerics.laws import LogGamma
 from withstand.numerics.ops import Array, quiet
 from withstand.numerics.roots import root
+from withstand.records import NOT_IN_JSON
 from withstand.systems.mission import Mission
 from withstand.systems.s_of_k import ONE_UNIT
 from withstand.systems.structure import Structure
@@ -28,7 +29,7 @@ class Implied:
     lower: float
     median: float
     upper: float
-    is_probability: bool = field(metadata={"json": False})
+    is_probability: bool = field(metadata=NOT_IN_JSON)
 
 
 def _life_alone(model: Model) -> LifeModel:

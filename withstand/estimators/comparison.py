@@ -2,18 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 from withstand.checks import Check, checks_table, failures_table
 from withstand.errors import Unavailable, unknown_name
 from withstand.estimators.intervals import Confidence
 from withstand.estimators.request import Request
-from withstand.estimators.results import JSON_FORMAT, Estimate, Omission, ParameterEstimate, strict_json
+from withstand.estimators.results import Estimate, Omission, ParameterEstimate
 from withstand.models.parameters import MAIN, STRESS
 from withstand.models.problem import Problem
 from withstand.numerics.domains import UNIT
+from withstand.records import JSON_FORMAT, Record, strict_json
 from withstand.systems.mission import Mission
 from withstand.tables import Displayed, Table, chance, number, percent
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,8 +34,8 @@ class Comparison(Displayed):
     notes: tuple[str, ...] = ()
     checks: tuple[Check, ...] = ()
     model_checks: tuple[Check, ...] = ()
-    sensitivity: tuple[dict[str, Any], ...] = ()
-    run: dict[str, Any] | None = None
+    sensitivity: tuple[Record, ...] = ()
+    run: Record | None = None
 
     @property
     def confidence(self) -> Confidence:
@@ -65,7 +69,7 @@ class Comparison(Displayed):
     def __iter__(self) -> Iterator[Estimate]:
         return iter(self.estimates)
 
-    def to_pandas(self, table: str | None = None) -> Any:
+    def to_pandas(self, table: str | None = None) -> "pd.DataFrame":
         """One of ``estimates``, ``parameters``, ``derived``, ``unavailable`` or ``checks`` as a DataFrame.
 
         By default it is the estimates, or the parameters if no question was asked.
@@ -78,7 +82,7 @@ class Comparison(Displayed):
             raise unknown_name("table", table, tables)
         return pd.DataFrame(tables[table])
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Record:
         """What ``--json`` prints."""
         problem, model = self.problem, self.problem.model
         facts = {part: data.facts() for part, data in problem.data.items()}

@@ -1,17 +1,14 @@
 """The records in a comparison."""
 
-import math
-from dataclasses import dataclass, field, fields, is_dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
 
 from scipy import special
 
 from withstand.estimators.intervals import Confidence
 from withstand.numerics.domains import REAL, Domain
 from withstand.numerics.ops import Value
+from withstand.records import NOT_IN_JSON
 from withstand.systems.mission import Mission
-
-JSON_FORMAT = 1
 
 
 @dataclass(frozen=True)
@@ -75,7 +72,7 @@ class ParameterEstimate:
     upper: float | None = None
     interval: str | None = None
     note: str = ""
-    domain: Domain = field(default=REAL, repr=False, metadata={"json": False})
+    domain: Domain = field(default=REAL, repr=False, metadata=NOT_IN_JSON)
 
 
 @dataclass(frozen=True)
@@ -84,16 +81,3 @@ class Omission:
 
     method: str
     reason: str
-
-
-def strict_json(value: Any) -> Any:
-    """Plain values, with null in place of infinity and NaN."""
-    if is_dataclass(value):
-        value = {f.name: getattr(value, f.name) for f in fields(value) if f.metadata.get("json", True)}
-    if isinstance(value, dict):
-        return {key: strict_json(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [strict_json(item) for item in value]
-    if hasattr(value, "item"):
-        value = value.item()
-    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -27,6 +27,9 @@ from withstand.models.parameters import MAIN, STRESS, local, qualified
 from withstand.models.problem import Problem, broadcast
 from withstand.numerics.ops import Array, quiet
 from withstand.tables import Table
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _UNITS_CHECKED_UNASKED = 2_000
 _MOST_CELLS = 100_000_000
@@ -71,7 +74,7 @@ class Fit(Posterior):
 
     @cached_property
     @quiet
-    def draws(self) -> Any:
+    def draws(self) -> "xr.DataTree":
         """An xarray DataTree of the parameters, and of every free variable of the PyMC model."""
         from arviz_base import from_dict
 
@@ -149,7 +152,7 @@ class Fit(Posterior):
         return [data for _, data in predictive.replicates(self.problem, self.params, MAIN, count, seed)]
 
     @quiet
-    def log_likelihood(self) -> Any:
+    def log_likelihood(self) -> "xr.DataTree":
         """A copy of ``draws`` with the pointwise log-likelihood, for leave-one-out scores.
 
         Each unit is one observation, so a row with a count of 5 appears five times. ``withstand.rank``

@@ -7,7 +7,7 @@ WAIC".
 import warnings
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,10 +15,14 @@ from withstand.data.observations import Observations
 from withstand.errors import WithstandError, counted, listing
 from withstand.estimators.intervals import Confidence
 from withstand.estimators.request import Request
-from withstand.estimators.results import Estimate, strict_json
+from withstand.estimators.results import Estimate
 from withstand.inference.fit import Fit
 from withstand.numerics.ops import Array, quiet
+from withstand.records import Record, strict_json
 from withstand.tables import Displayed, Table, chance, number, percent
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 MOST_ROWS = 20_000
 _CELLS_AT_ONCE = 2_000_000
@@ -72,7 +76,7 @@ class Ranking(Displayed):
             if each.high_pareto_k
         ]
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Record:
         content = {
             "models": [asdict(each) for each in self.candidates],
             "verdict": self.verdict,
@@ -80,7 +84,7 @@ class Ranking(Displayed):
         }
         return dict(strict_json(content))
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self) -> "pd.DataFrame":
         """One row for each family and mission."""
         import pandas as pd
 

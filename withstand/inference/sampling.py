@@ -2,7 +2,6 @@
 
 import sys
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from withstand.estimators.bayes.exact import exact_posterior
 from withstand.inference import diagnostics
 from withstand.models.problem import Problem
 from withstand.numerics.ops import Array, quiet
+from withstand.records import Record
 from withstand.version import __version__
 
 ENGINES = ("nuts", "exact")
@@ -26,7 +26,7 @@ class Sampled:
 
     params: dict[str, Array]
     statistics: dict[str, Array]
-    run: dict[str, Any]
+    run: Record
     convergence: tuple[Check, ...] | None = None
 
 

@@ -5,13 +5,13 @@ Power-Scaling".
 """
 
 import warnings
-from typing import Any
 
 import numpy as np
 
 from withstand.models.problem import Problem
 from withstand.numerics.ops import Array
 from withstand.questions.reliability import Reliability
+from withstand.records import Record
 from withstand.systems.mission import Mission
 
 _SENSITIVE = 0.05
@@ -23,9 +23,7 @@ _READINGS = {
 }
 
 
-def power_scaling(
-    problem: Problem, params: dict[str, Array], missions: list[Mission]
-) -> list[dict[str, Any]]:
+def power_scaling(problem: Problem, params: dict[str, Array], missions: list[Mission]) -> list[Record]:
     from arviz_base import from_dict
     from arviz_stats import psense
 

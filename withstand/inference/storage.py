@@ -9,7 +9,7 @@ import io
 import json
 from collections.abc import Sequence
 from dataclasses import asdict, fields, is_dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -30,6 +30,10 @@ from withstand.models.stress_strength import StressStrength
 from withstand.numerics.ops import Array
 from withstand.priors import distributions
 from withstand.priors.anchors import Anchored
+from withstand.records import Json, Record
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 FORMAT = 1
 _TYPES: dict[str, Any] = {
@@ -46,15 +50,15 @@ Contents = tuple[Problem, Sampled, list[Check]]
 
 def write(
     path: FilePath,
-    draws: Any,
+    draws: "xr.DataTree",
     problem: Problem,
     params: dict[str, Array],
-    run: dict[str, Any],
+    run: Record,
     checks: Sequence[Check],
 ) -> None:
     import xarray as xr
 
-    variables: dict[str, Any] = {
+    variables: Record = {
         f"draws.{key}": (("chain", "draw"), np.array(values)) for key, values in params.items()
     }
     described = {}
@@ -112,12 +116,14 @@ def read(path: FilePath) -> Contents:
         ) from None
 
 
-def _contents(tree: Any) -> Contents:
+def _contents(tree: "xr.DataTree") -> Contents:
     description = json.loads(tree.attrs["withstand"])
 
-    def arrays(group: str, part: str = "") -> dict[str, Array]:
+    def arrays(group: str, prefix: str = "") -> dict[str, Array]:
         variables = tree[group].data_vars if group in tree.children else {}
-        return {name.removeprefix(part): v.values for name, v in variables.items() if name.startswith(part)}
+        return {
+            name.removeprefix(prefix): v.values for name, v in variables.items() if name.startswith(prefix)
+        }
 
     data = {
         part: _observations(arrays("withstand", f"{side}."), description[side])
@@ -129,7 +135,7 @@ def _contents(tree: Any) -> Contents:
     return problem, Sampled(arrays("withstand", "draws."), arrays("sample_stats"), description["run"]), checks
 
 
-def _observations(columns: dict[str, Array], described: dict[str, Any]) -> Observations:
+def _observations(columns: dict[str, Array], described: Record) -> Observations:
     facts = described["origin"]
     origin = Origin(
         facts["source"],
@@ -144,7 +150,7 @@ def _observations(columns: dict[str, Array], described: dict[str, Any]) -> Obser
     return Sample.from_columns(origin, described["design"], _decode(described["replacement"]), **columns)
 
 
-def _checksum(tree: Any, text: str) -> str:
+def _checksum(tree: "xr.DataTree", text: str) -> str:
     digest = hashlib.sha256(text.encode())
     for group in sorted(tree.children):
         for name in sorted(tree[group].data_vars):
@@ -152,7 +158,7 @@ def _checksum(tree: Any, text: str) -> str:
     return digest.hexdigest()
 
 
-def _encode(value: Any) -> Any:
+def _encode(value: Json) -> Json:
     if is_dataclass(value):
         names = [name for name, kind in _TYPES.items() if kind is type(value)]
         if not names:
@@ -169,7 +175,7 @@ def _encode(value: Any) -> Any:
     return [_encode(item) for item in value] if isinstance(value, tuple) else value
 
 
-def _decode(value: Any) -> Any:
+def _decode(value: Json) -> Json:
     if isinstance(value, dict):
         names = {stored: name for name, stored in _STORED_AS.items()}
         given = {str(names.get(key, key)): _decode(item) for key, item in value.items() if key != "type"}

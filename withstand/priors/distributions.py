@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from scipy import special
@@ -12,6 +12,7 @@ from withstand import validate
 from withstand.errors import Unavailable, WithstandError
 from withstand.numerics.domains import POSITIVE, REAL, UNIT, Domain
 from withstand.numerics.ops import NUMPY, Ops, Value
+from withstand.records import Record
 
 _LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 
@@ -32,7 +33,7 @@ class Prior(ABC):
         shown = (f"{k}={v:.6g}" if isinstance(v, float) else str(v) for k, v in self.arguments().items())
         return f"{type(self).__name__}({', '.join(shown)})"
 
-    def arguments(self) -> dict[str, Any]:
+    def arguments(self) -> Record:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @property

@@ -1,7 +1,7 @@
 """The prior file: TOML that keeps each judgement as it was given."""
 
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import MISSING, fields
 from typing import Any, TypeVar, cast
 
@@ -14,6 +14,7 @@ from withstand.data.sample import SAMPLE_COLUMNS, Sample
 from withstand.errors import WithstandError, unknown_name
 from withstand.priors import distributions as own
 from withstand.priors.beliefs import TOPICS, Belief, EarlierTest, Expert, Judgement, Stated, Worth
+from withstand.records import Json, Record
 
 FORMAT = 1
 _T = TypeVar("_T")
@@ -22,7 +23,7 @@ _HEADER = """\
 # A range holds the quantity with probability `mass`, and is as likely to be too low as too high.
 
 """
-_DISTRIBUTIONS: dict[str, Any] = {
+_DISTRIBUTIONS: dict[str, type[own.Prior]] = {
     "beta": own.Beta,
     "exponential": own.Exponential,
     "gamma": own.Gamma,
@@ -71,14 +72,14 @@ def loads(content: bytes, source: str) -> list[Expert]:
     return from_tables(table.get("expert"), source)
 
 
-def as_tables(experts: Sequence[Expert]) -> list[dict[str, Any]]:
+def as_tables(experts: Sequence[Expert]) -> list[Record]:
     return [
         {"name": e.name, "weight": float(e.weight), "belief": [_as_table(b) for b in e.beliefs]}
         for e in experts
     ]
 
 
-def from_tables(tables: Any, source: str) -> list[Expert]:
+def from_tables(tables: Json, source: str) -> list[Expert]:
     experts = []
     for number, table in enumerate(_tables(tables, "expert", source), start=1):
         place = f"{source}, expert {number}"
@@ -91,7 +92,7 @@ def from_tables(tables: Any, source: str) -> list[Expert]:
     return experts
 
 
-def _as_table(belief: Judgement) -> dict[str, Any]:
+def _as_table(belief: Judgement) -> Record:
     given = {field.name: getattr(belief, field.name) for field in fields(belief)}
     if isinstance(belief, Belief):
         given |= {
@@ -127,7 +128,7 @@ def _as_table(belief: Judgement) -> dict[str, Any]:
     }
 
 
-def _judgement(table: dict[str, Any]) -> Judgement:
+def _judgement(table: Record) -> Judgement:
     about, subjects = table.get("about"), (*TOPICS, "worth", "earlier-test", "parameter")
     if about is None:
         _only(table, [field.name for field in fields(Belief)])
@@ -147,7 +148,7 @@ def _judgement(table: dict[str, Any]) -> Judgement:
     return _built(Stated, outer | {"prior": _built(_DISTRIBUTIONS[name], table)})
 
 
-def _earlier_sample(table: dict[str, Any]) -> Sample:
+def _earlier_sample(table: Record) -> Sample:
     _only(table, (*SAMPLE_COLUMNS, "why"))
     origin = Origin("the earlier test")
     times = columns.times("times", table.get("times", []), origin)
@@ -169,7 +170,7 @@ def _earlier_sample(table: dict[str, Any]) -> Sample:
     return Sample.from_columns(origin, None, None, **rows)
 
 
-def _built(kind: type[_T], table: dict[str, Any]) -> _T:
+def _built(kind: type[_T], table: Record) -> _T:
     declared = fields(cast(Any, kind))
     _only(table, [field.name for field in declared])
     for field in declared:
@@ -178,19 +179,19 @@ def _built(kind: type[_T], table: dict[str, Any]) -> _T:
     return kind(**table)
 
 
-def _only(table: dict[str, Any], keys: Sequence[str], place: str = "") -> None:
+def _only(table: Record, keys: Sequence[str], place: str = "") -> None:
     for key in table:
         if key not in keys:
             raise unknown_name("key", key, keys, place)
 
 
-def _tables(value: Any, name: str, place: str) -> list[dict[str, Any]]:
+def _tables(value: Json, name: str, place: str) -> list[Record]:
     if not isinstance(value, list) or not value or not all(isinstance(item, dict) for item in value):
         raise WithstandError(f"{place}: there must be one or more [[{name}]] tables.")
     return value
 
 
-def _placed(place: str, build: Any, *arguments: Any) -> Any:
+def _placed(place: str, build: Callable[..., _T], *arguments: Json) -> _T:
     try:
         return build(*arguments)
     except WithstandError as error:

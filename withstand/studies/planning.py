@@ -3,7 +3,6 @@
 import bisect
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from typing import Any
 
 import numpy as np
 from scipy import special
@@ -12,7 +11,6 @@ from withstand import limits, validate
 from withstand.elicitation.feedback import Implications
 from withstand.errors import Unavailable, WithstandError, counted
 from withstand.estimators.bayes.exact import IndexSlices, index_slices
-from withstand.estimators.results import JSON_FORMAT
 from withstand.models.families.weibull import Weibull
 from withstand.models.model import Model
 from withstand.models.problem import Beliefs, Problem
@@ -20,6 +18,7 @@ from withstand.numerics.integrate import log_integral
 from withstand.numerics.laws import knots
 from withstand.numerics.ops import Array, Value, log1mexp, log_sum, quiet
 from withstand.numerics.roots import root
+from withstand.records import JSON_FORMAT, Record
 from withstand.systems.mission import Mission
 from withstand.systems.s_of_k import ONE_UNIT, SOfK
 from withstand.tables import Displayed, Table, chance, percent
@@ -48,9 +47,9 @@ class Plan(Displayed):
     consumer_risk: float | None
     assurance: float | None = None
     posterior_risk: float | None = None
-    classical: dict[str, Any] | None = None
+    classical: Record | None = None
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Record:
         """What ``withstand plan --json`` prints."""
         return {"format": JSON_FORMAT, **asdict(self)}
 
@@ -166,7 +165,7 @@ def plan(
     if beliefs is None:
         assert classical is not None
         n, stretch = classical
-        extra: dict[str, Any] = {}
+        extra: Record = {}
     else:
         n, stretch = solved(
             lambda n, s: beliefs.missed_given(_exactly(n, failures), s)[0], failures + (failures > 0)

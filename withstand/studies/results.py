@@ -2,12 +2,17 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from withstand.estimators.results import JSON_FORMAT, Omission, strict_json
+from withstand.estimators.results import Omission
+from withstand.records import JSON_FORMAT, Record, strict_json
 from withstand.tables import Displayed, Table, chance, number, percent
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
 
 MEASURES = ("bias", "mse", "coverage", "width")
 
@@ -16,12 +21,12 @@ MEASURES = ("bias", "mse", "coverage", "width")
 class Study(Displayed):
     """Each estimator's bias, mean squared error, coverage and width, for each design and true reliability."""
 
-    rows: tuple[dict[str, Any], ...]
+    rows: tuple[Record, ...]
     unavailable: tuple[Omission, ...]
-    about: dict[str, Any]
+    about: Record
 
     @cached_property
-    def dataset(self) -> Any:
+    def dataset(self) -> "xr.Dataset":
         """An xarray Dataset over ``estimator``, ``design`` and the true ``reliability``."""
         import xarray as xr
 
@@ -52,13 +57,13 @@ class Study(Displayed):
         )
         return dataset.rename(method="estimator")  # sel() has an argument called method
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self) -> "pd.DataFrame":
         """One row for each method, design and true reliability."""
         import pandas as pd
 
         return pd.DataFrame(self.rows)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Record:
         """What ``withstand study --json`` prints."""
         missing = [{"method": each.method, "reason": each.reason} for each in self.unavailable]
         return dict(
@@ -88,14 +93,14 @@ class Study(Displayed):
         ]
 
 
-def _cell(row: dict[str, Any], name: str) -> str:
+def _cell(row: Record, name: str) -> str:
     value, error = row[name], row[f"{name}_error"]
     if name == "bias" and row["exact"] and abs(value) < 1e-8 * np.sqrt(row["mse"]):
         return "0"
     return number(value, 4) + ("" if error is None else f" ({error:.1g})")
 
 
-def _basis(row: dict[str, Any]) -> str:
+def _basis(row: Record) -> str:
     if row["exact"]:
         return "exact"
     gaps = [

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from withstand.models.model import Model
 from withstand.models.parameters import MAIN, STRESS, Params, local
 from withstand.models.problem import Problem
 from withstand.numerics.ops import Array, quiet
+from withstand.records import Record
 from withstand.systems.mission import Mission
 
 BATCH = 25
@@ -98,7 +98,7 @@ def _replicate(scenario: Scenario, methods: list[str], rng: np.random.Generator)
     return outcomes
 
 
-def summarise(outcomes: list[Outcome], true_failure: float) -> dict[str, Any]:
+def summarise(outcomes: list[Outcome], true_failure: float) -> Record:
     """Averages over the replicates that gave an estimate, with their standard errors."""
     reasons = Counter(outcome for outcome in outcomes if isinstance(outcome, str))
     estimate, low, high = np.array([o for o in outcomes if not isinstance(o, str)]).reshape(-1, 3).T
@@ -110,7 +110,7 @@ def summarise(outcomes: list[Outcome], true_failure: float) -> dict[str, Any]:
         "coverage": (low <= true_failure) & (true_failure <= high),
         "width": high - low,
     }
-    summary: dict[str, Any] = {}
+    summary: Record = {}
     for name, values in samples.items():
         summary[name] = float(values.mean()) if len(values) else None
         summary[f"{name}_error"] = (

@@ -1,9 +1,7 @@
 """Compare estimators for a true model, a test design and a question."""
 
 from collections.abc import Sequence
-from concurrent.futures import Executor
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from scipy import special
@@ -20,8 +18,9 @@ from withstand.models.parameters import MAIN, Params, Role, qualified
 from withstand.models.problem import Beliefs, Problem
 from withstand.numerics.ops import quiet
 from withstand.numerics.roots import root
+from withstand.records import Record
 from withstand.studies import exact_risk, simulation
-from withstand.studies.parallel import run_all
+from withstand.studies.parallel import ExecutorOrClient, run_all
 from withstand.studies.results import MEASURES, Study
 from withstand.studies.simulation import Scenario
 from withstand.systems.mission import Mission
@@ -47,7 +46,7 @@ def study(
     simulate: bool = False,
     seed: int | None = None,
     workers: int | None = None,
-    executor: Executor | None = None,
+    executor: ExecutorOrClient | None = None,
     progress: bool | None = None,
 ) -> Study:
     """Each estimator's bias, mean squared error, coverage and width: exactly where possible, else simulated.
@@ -68,11 +67,11 @@ def study(
     prior
         The analyst's prior; by default, the default priors.
     replicates, simulate, seed
-        ``simulate=True`` simulates even where an exact answer exists. A seed gives the same result on any
-        number of workers.
+        ``simulate=True`` simulates even where an exact answer exists. A seed gives the same result, to
+        rounding, on any number of workers.
     workers, executor
-        By default all cores are used. Any ``concurrent.futures`` executor works, such as Dask's
-        ``client.get_executor()``.
+        By default all cores are used. ``executor`` takes any ``concurrent.futures`` executor, or a Dask
+        ``Client``.
 
     The other arguments are those of ``compare``.
 
@@ -103,7 +102,7 @@ def study(
     ]
     if not scenarios:
         raise WithstandError("A study needs at least one design and one true reliability.")
-    rows: dict[tuple[int, str], dict[str, Any]] = {}
+    rows: dict[tuple[int, str], Record] = {}
     omitted: dict[Omission, None] = {}
     pending = []
     for index, scenario in enumerate(scenarios):
@@ -157,7 +156,7 @@ def study(
     )
 
 
-def _row(method: str, truth: Model, scenario: Scenario, measures: dict[str, Any]) -> dict[str, Any]:
+def _row(method: str, truth: Model, scenario: Scenario, measures: Record) -> Record:
     design = scenario.design
     stress = "" if scenario.stress_design == design else f"; stress: {scenario.stress_design}"
     return {

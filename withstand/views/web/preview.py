@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -12,12 +11,12 @@ from withstand.elicitation.feedback import Implications, band
 from withstand.elicitation.matching import Met, domain_of, percent_of
 from withstand.errors import Unavailable
 from withstand.estimators.bayes.exact import exact_posterior
-from withstand.estimators.results import strict_json
 from withstand.models.parameters import MAIN, STRESS, Params, local
 from withstand.models.problem import Problem
 from withstand.numerics.ops import Value, quiet
 from withstand.priors.beliefs import CHANCES, Belief, Expert
 from withstand.questions import quantities
+from withstand.records import Record, strict_json
 from withstand.systems.s_of_k import ONE_UNIT
 from withstand.tables import chance, number
 
@@ -32,9 +31,9 @@ class Preview:
     problem: Problem
 
     @quiet
-    def plots(self, experts: Sequence[Expert], expert: int, belief: int) -> dict[str, Any]:
+    def plots(self, experts: Sequence[Expert], expert: int, belief: int) -> Record:
         model, mets = Elicited(experts, self.problem.model).translation
-        content: dict[str, Any] = {"curve": None, "density": None, "notes": []}
+        content: Record = {"curve": None, "density": None, "notes": []}
         after: Params | None = None
         if self.problem.data:
             try:
@@ -57,7 +56,7 @@ class Preview:
             content["density"] = self._density(shown[0], after)
         return dict(strict_json(content))
 
-    def _density(self, met: Met, after: Params | None) -> dict[str, Any]:
+    def _density(self, met: Met, after: Params | None) -> Record:
         domain, belief = domain_of(met.belief), met.belief
         low, *_, high = (float(domain.to_unbounded(value)) for _, value in belief.points)
         low, high = low - 0.6 * (high - low), high + 0.6 * (high - low)

@@ -10,10 +10,9 @@ import secrets
 import socket
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
-from flask import Flask, abort, render_template, request
-from werkzeug.serving import make_server
+from flask import Flask, Response, abort, render_template, request
+from werkzeug.serving import BaseWSGIServer, make_server
 
 from withstand import limits, validate
 from withstand.elicitation.elicited import Elicited
@@ -23,6 +22,7 @@ from withstand.models.parameters import MAIN
 from withstand.models.problem import Problem
 from withstand.priors import file
 from withstand.priors.beliefs import TOPICS, Expert
+from withstand.records import Record
 from withstand.views.web.preview import Preview
 
 _LOOPBACK = "127.0.0.1"
@@ -46,7 +46,7 @@ def create_app(problem: Problem, experts: Sequence[Expert], out: Path) -> Flask:
             abort(403)
 
     @app.after_request
-    def forbid_embedding(response: Any) -> Any:
+    def forbid_embedding(response: Response) -> Response:
         response.headers.update(
             {
                 "Content-Security-Policy": _POLICY,
@@ -57,7 +57,7 @@ def create_app(problem: Problem, experts: Sequence[Expert], out: Path) -> Flask:
         return response
 
     @app.errorhandler(WithstandError)
-    def explain(error: WithstandError) -> Any:
+    def explain(error: WithstandError) -> tuple[Record, int]:
         return {"error": str(error)}, 422
 
     def sent() -> list[Expert]:
@@ -79,7 +79,7 @@ def create_app(problem: Problem, experts: Sequence[Expert], out: Path) -> Flask:
         return render_template("page.html", start=start, title=problem.model.title, data=lines, out=str(out))
 
     @app.post("/plots")
-    def plots() -> Any:
+    def plots() -> Record:
         experts = sent()
         expert = validate.whole("expert", request.args.get("expert", 0, int), 0, len(experts) - 1)
         return preview.plots(
@@ -89,11 +89,11 @@ def create_app(problem: Problem, experts: Sequence[Expert], out: Path) -> Flask:
         )
 
     @app.post("/feedback")
-    def feedback() -> Any:
+    def feedback() -> Record:
         return {"html": Elicited(sent(), problem.model)._repr_html_()}
 
     @app.post("/save")
-    def save() -> Any:
+    def save() -> Record:
         elicited = Elicited(sent(), problem.model)
         elicited.apply(problem.model)
         elicited.save(out)
@@ -101,13 +101,13 @@ def create_app(problem: Problem, experts: Sequence[Expert], out: Path) -> Flask:
         return {"saved": str(out)}
 
     @app.post("/open")
-    def reopen() -> Any:
+    def reopen() -> Record:
         return {"experts": _for_page(file.loads(request.get_data(), "The file"))}
 
     return app
 
 
-def listen(app: Flask, port: int) -> Any:
+def listen(app: Flask, port: int) -> BaseWSGIServer:
     """A server that is bound but not yet running. Port 0 picks a free one."""
     logging.getLogger("werkzeug").setLevel(logging.ERROR)
     try:
@@ -119,7 +119,7 @@ def listen(app: Flask, port: int) -> Any:
         ) from None
 
 
-def _for_page(experts: Sequence[Expert]) -> list[dict[str, Any]]:
+def _for_page(experts: Sequence[Expert]) -> list[Record]:
     tables = file.as_tables(experts)
     for belief in (belief for expert in tables for belief in expert["belief"] if "start" in belief):
         belief["start"] = [str(value) for value in belief["start"]]  # JSON has no NaN or infinity
