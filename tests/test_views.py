@@ -10,8 +10,8 @@ from support import EXAMPLES
 
 import withstand as ws
 from withstand import plots
+from withstand.figures import chance
 from withstand.priors import Belief
-from withstand.tables import chance
 
 HOSTILE = "<script>alert(1)</script> [red] $x^$ 수명"
 

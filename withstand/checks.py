@@ -17,9 +17,11 @@ class Check:
     passed
         Whether the result can be trusted in this respect.
     remedy
-        What to do if it failed.
+        What to do if it failed or is a caution.
     kind
         ``"sampler"``, ``"prior"`` or ``"model"``.
+    caution
+        Whether it passed, but narrowly enough that a reviewer should be told.
     """
 
     name: str
@@ -27,11 +29,20 @@ class Check:
     detail: str
     remedy: str = ""
     kind: str = "sampler"
+    caution: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "passed", bool(self.passed))
-        if self.passed:
-            object.__setattr__(self, "remedy", "")
+        object.__setattr__(self, "caution", bool(self.caution and self.passed))
+        object.__setattr__(self, "remedy", self.remedy if self.needs_attention else "")
+
+    @property
+    def needs_attention(self) -> bool:
+        return self.caution or not self.passed
+
+    def as_caution(self) -> "Caution":
+        detail = f"{self.name}: {self.detail}" if self.kind == "sampler" else self.detail
+        return Caution(self.name, f"{detail[0].upper()}{detail[1:]}. {self.remedy}")
 
 
 @dataclass(frozen=True)
@@ -48,4 +59,7 @@ def failures_table(checks: Sequence[Check]) -> Table:
 
 
 def checks_table(checks: Sequence[Check]) -> Table:
-    return Table("Checks", [("ok" if c.passed else "FAILED", c.name, c.detail) for c in checks])
+    return Table(
+        "Checks",
+        [("caution" if c.caution else "ok" if c.passed else "FAILED", c.name, c.detail) for c in checks],
+    )

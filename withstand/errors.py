@@ -3,9 +3,19 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from withstand.hints import for_caller
+
 
 class WithstandError(ValueError):
     """Input that Withstand cannot use."""
+
+    @property
+    def message(self) -> str:
+        """As written, with any hint naming a command-line flag."""
+        return super().__str__()
+
+    def __str__(self) -> str:
+        return for_caller(self.message)
 
 
 class Unavailable(WithstandError):

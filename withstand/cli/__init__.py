@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from withstand import hints
 from withstand.cli.parser import build_parser
 from withstand.errors import WithstandError
 from withstand.tables import printable
@@ -34,9 +35,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = build_parser().parse_args(words or ["--help"])
     options.words = words
     try:
-        return int(import_module(f"withstand.cli.{options.command}").run(options))
+        with hints.command_line():
+            return int(import_module(f"withstand.cli.{options.command}").run(options))
     except WithstandError as error:
-        print("withstand: " + "\n".join(map(printable, str(error).split("\n"))), file=sys.stderr)
+        print("withstand: " + "\n".join(map(printable, error.message.split("\n"))), file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         print("\nwithstand: interrupted; no file was left half written.", file=sys.stderr)

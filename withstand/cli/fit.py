@@ -37,9 +37,6 @@ def run(options: Namespace) -> int:
         )
     ranking = rank(fits, request.time, request.system, level=request.level) if len(fits) > 1 else None
     best = ranking.best if ranking else fits[0]
-    if options.save:
-        best.save(options.save)
-        output.note(f"Saved the {best.model.name} fit to {options.save}.")
     others = [
         replace(c, name=f"{fit.model.name}: {c.name}")
         for fit in fits

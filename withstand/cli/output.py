@@ -5,23 +5,40 @@ import os
 import shlex
 import sys
 from argparse import Namespace
-from collections.abc import Iterable
-from typing import Any, TextIO
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Protocol, TextIO
 
 from withstand.checks import failures_table
 from withstand.cli import CHECK_FAILED
 from withstand.errors import WithstandError
+from withstand.estimators.answer import brief
 from withstand.files import ensure_writable
 from withstand.records import Record
-from withstand.tables import printable
+from withstand.tables import Page, printable
+
+if TYPE_CHECKING:
+    from withstand.estimators.comparison import Comparison
+    from withstand.inference.fit import Fit
+    from withstand.inference.ranking import Ranking
+
+
+class Result(Protocol):
+    def to_dict(self) -> Record: ...
 
 
 def _emit(text: str, stream: TextIO) -> None:
     try:
         print(text, file=stream, flush=True)
-    except BrokenPipeError:
-        # A reader such as head has seen enough, but files and the exit status still matter.
+    except OSError as error:
+        # What is left in the buffer would fail again at exit. Files and the exit status still matter.
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        # A broken pipe only means that a reader such as head has seen enough.
+        if stream is sys.stdout and not isinstance(error, BrokenPipeError):
+            raise WithstandError(
+                f"standard output: cannot be written ({str(error.strerror).lower()}). Make room, or send it "
+                "elsewhere."
+            ) from None
 
 
 def _as_json(content: Record) -> str:
@@ -32,7 +49,7 @@ def note(text: str) -> None:
     _emit(printable(text), sys.stderr)
 
 
-def show(options: Namespace, result: Any) -> None:
+def show(options: Namespace, result: Result) -> None:
     _emit(_as_json(result.to_dict()) if options.json else str(result), sys.stdout)
 
 
@@ -48,42 +65,62 @@ def check_destinations(outputs: Iterable[str | None], inputs: Iterable[str | Non
         taken.append(os.path.realpath(path))
 
 
-def deliver(options: Namespace, table: Any, fit: Any = None, ranking: Any = None) -> int:
-    """Print a comparison, write its report if one is wanted, and return the exit status."""
-    if not (table.estimates or table.parameters or table.derived):
+def deliver(
+    options: Namespace, table: "Comparison", fit: "Fit | None" = None, ranking: "Ranking | None" = None
+) -> int:
+    """Print a comparison, write any files that are wanted, and return the exit status."""
+    if not (table.estimates or table.parameters or (table.derived and not table.missions)):
         reasons = "".join(f"\n  {each.method}: {each.reason}" for each in table.unavailable)
         raise WithstandError(
-            f"No method gives an answer. With no failures, a known --shape gives an exact bound.{reasons}"
+            "No method gives an answer. With no failures, a --time within the test or a known --shape "
+            f"gives a bound.{reasons}"
         )
+    if ranking:
+        table = replace(table, other_cautions=ranking.cautions(table))
+    # One output that cannot be written must not cost the others.
+    steps: list[Callable[[], None]] = [lambda: _print(options, table, ranking)]
+    if fit and getattr(options, "save", None):
+        steps.append(lambda: _save(fit, options.save))
+    if options.report:
+        steps.append(lambda: _report(options, table, fit, ranking))
+    problems = []
+    for step in steps:
+        try:
+            step()
+        except WithstandError as error:
+            problems.append(error.message)
+    if problems:
+        raise WithstandError("\n".join(problems))
+    return CHECK_FAILED if any(not c.passed and c.kind == "sampler" for c in table.checks) else 0
+
+
+def _print(options: Namespace, table: "Comparison", ranking: "Ranking | None") -> None:
+    ranks = ranking.tables() if ranking else []
     if options.json:
         _emit(_as_json(table.to_dict() | ({"ranking": ranking.to_dict()} if ranking else {})), sys.stdout)
-    else:
-        _emit(f"{ranking}\n\n{table}" if ranking else str(table), sys.stdout)
-    if options.json or not sys.stdout.isatty():  # otherwise the notes are on the screen already
-        for line in (
-            *(f"{d.origin.source}: {n}" for d in table.problem.data.values() for n in d.origin.notes),
-            *table.notes,
-        ):
+        reading = (f"{d.origin.source}: {n}" for d in table.problem.data.values() for n in d.origin.notes)
+        for line in (*reading, *table.notes):
             note(f"note: {line}")
+        for caution in table.cautions:
+            note(f"caution: {caution.detail}")
+        return
+    blocks = [*table.details().tables(), *ranks] if options.details else brief.blocks(table, ranks)
+    _emit(str(Page(blocks)), sys.stdout)
     # Failed checks come last as well as first, where the eye lands.
-    failures = failures_table([*table.checks, *table.model_checks])
-    if failures.rows:
+    if failures := failures_table([*table.checks, *table.model_checks]):
         _emit("\n" + failures.text(), sys.stderr)
-    if options.report:
-        from withstand.views import report
 
-        words, seed = options.words, getattr(options, "seed", None)
-        if options.command == "fit" and seed is None and fit is not None:
-            words = [*words, "--seed", str(fit.seed)]
-        tables = ranking.tables() if ranking else []
-        report.write(
-            options.report,
-            table,
-            fit,
-            shlex.join(["withstand", *words]),
-            tables,
-            seed or 0,
-            options.positive_stress_only,
-        )
-        note(f"Wrote {options.report}.")
-    return CHECK_FAILED if any(not c.passed and c.kind == "sampler" for c in table.checks) else 0
+
+def _save(fit: "Fit", path: str) -> None:
+    fit.save(path)
+    note(f"Saved the {fit.model.name} fit to {path}.")
+
+
+def _report(options: Namespace, table: "Comparison", fit: "Fit | None", ranking: "Ranking | None") -> None:
+    from withstand.views import report
+
+    words = options.words
+    if options.command == "fit" and options.seed is None and fit is not None:
+        words = [*words, "--seed", str(fit.seed)]
+    report.write(options.report, table, fit, shlex.join(["withstand", *words]), ranking)
+    note(f"Wrote {options.report}.")

@@ -90,9 +90,7 @@ def _question(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the question").add_argument
     add("--time", type=float, action="append", metavar="T", help="a mission time; may be repeated")
     _system_and_interval(add)
-    add(
-        "--target", type=float, metavar="R", help="a required reliability, for the probability that it is met"
-    )
+    add("--target", type=float, metavar="R", help="a required reliability, for a verdict on it")
     add(
         "--b-life",
         type=float,
@@ -100,6 +98,7 @@ def _question(parser: argparse.ArgumentParser) -> None:
         metavar="P",
         help="the life by which P%% fail (default 10); may be repeated",
     )
+    parser.add_argument("--details", action="store_true", help="print every table and check")
     parser.add_argument("--report", metavar="FILE.html", help="also write a self-contained report")
 
 
@@ -263,4 +262,10 @@ def _plan(parser: argparse.ArgumentParser) -> None:
     add("--shape", type=float, metavar="C", help="the known Weibull shape, to trade time against units")
     add("--test-time", type=float, metavar="T", help="how long each unit runs (default: the mission time)")
     add("--units", type=int, metavar="N", help="find the test time for this many units instead")
+    add(
+        "--good",
+        type=float,
+        metavar="R",
+        help="a good design's true reliability, for the chance that it passes",
+    )
     add("--prior", metavar="FILE", help="a prior file, for the Bayesian plan and its assurance")

@@ -9,7 +9,7 @@ from withstand.studies.planning import plan
 def run(options: Namespace) -> int:
     settings = {
         name: getattr(options, name)
-        for name in ("level", "failures", "system", "shape", "test_time", "units")
+        for name in ("level", "failures", "system", "shape", "test_time", "units", "good")
     }
     output.show(
         options, plan(options.reliability, options.time, prior=inputs.prior(options.prior), **settings)

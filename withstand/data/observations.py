@@ -62,6 +62,19 @@ class Observations(Displayed):
     def as_pairs(self) -> "Pairs":
         self.origin.fail("this needs pairs, but these are single units.")
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        """What the source calls the components, if there are several and it names them."""
+        return ()
+
+    def assumed_design(self) -> str | None:
+        """A guess at the stopping rule that the answer depends on."""
+        return None
+
+    @abstractmethod
+    def summary(self, loads: bool = False) -> str:
+        """The counts in a few words. ``loads`` says that the values are not times."""
+
     @abstractmethod
     def description(self) -> list[str]: ...
 
@@ -75,13 +88,14 @@ class Observations(Displayed):
             "notes": list(self.origin.notes),
         }
 
-    def lines(self) -> list[str]:
+    def source_and_columns(self) -> str:
         used = ", ".join(
             f"{'values' if role == 'time' else role}: {name}" for role, name in self.origin.columns
         )
-        source = (
-            [f"{self.origin.source} ({used})" if used else self.origin.source] if self.origin.source else []
-        )
+        return f"{self.origin.source} ({used})" if used else self.origin.source
+
+    def lines(self) -> list[str]:
+        source = [self.source_and_columns()] if self.origin.source else []
         return [*source, *self.description(), *self.origin.notes]
 
     def tables(self) -> list[Table]:

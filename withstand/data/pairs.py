@@ -101,11 +101,17 @@ class Pairs(Observations):
     def facts(self) -> dict[str, Any]:
         return {**super().facts(), "ties": self.ties}
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        used = dict(self.origin.columns)
+        return (used["time_1"], used["time_2"]) if {"time_1", "time_2"} <= used.keys() else ()
+
+    def summary(self, loads: bool = False) -> str:
+        return self.description()[0].replace(":", ",", 1)
+
     def description(self) -> list[str]:
-        each = (
-            f"{self.count @ self.failed_1:,.0f} of component 1, {self.count @ self.failed_2:,.0f} of "
-            "component 2"
-        )
+        one, two = (member.spoken(self.names) for member in MEMBERS)
+        each = f"{self.count @ self.failed_1:,.0f} of {one}, {self.count @ self.failed_2:,.0f} of {two}"
         return [
             f"{counted(self.units, 'pair')}: {counted(self.failures, 'failure')} ({each}), "
             f"{counted(self.censored, 'suspension')}, {counted(self.ties, 'tie')}"

@@ -193,6 +193,19 @@ class Sample(Observations):
     def facts(self) -> dict[str, Any]:
         return {**super().facts(), "failure_terminated": self.failure_terminated}
 
+    def assumed_design(self) -> str | None:
+        if self.design is None and self.replacement is None and self.censored and self.failure_terminated:
+            return "taken as failure-terminated; if the end was set by the clock, use --design other"
+        return None
+
+    def summary(self, loads: bool = False) -> str:
+        if loads and not self.censored:
+            return counted(self.units, "value")
+        found = self.count @ self.found_at_inspection
+        failed = f"{self.failures:,} failed" + (f" ({found:,.0f} found at inspections)" if found else "")
+        survived = f"{self.censored:,} {'held' if loads else 'still running'}"
+        return f"{counted(self.units, 'unit')}, {failed}" + (f", {survived}" if self.censored else "")
+
     def description(self) -> list[str]:
         found = self.count @ self.found_at_inspection
         failures = counted(self.failures, "failure") + (
@@ -206,7 +219,7 @@ class Sample(Observations):
         elif not self.failure_terminated:
             lines.append("taken as not failure-terminated")
         elif self.censored:
-            lines.append("taken as failure-terminated; if the end was set by the clock, use --design other")
+            lines.append(self.assumed_design() or "taken as failure-terminated")
         else:
             lines[0] += " (complete, so taken as failure-terminated)"
         return lines

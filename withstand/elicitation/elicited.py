@@ -13,6 +13,7 @@ from withstand.elicitation.feedback import Implications
 from withstand.elicitation.matching import Met
 from withstand.elicitation.translate import subject, translate
 from withstand.errors import Unavailable, WithstandError
+from withstand.figures import chance, number, percent
 from withstand.files import FilePath, read_bytes, write_text
 from withstand.models.families.marshall_olkin import MarshallOlkin
 from withstand.models.families.normal import Normal
@@ -25,7 +26,7 @@ from withstand.priors import file
 from withstand.priors.beliefs import CHANCES, RELIABILITIES, Expert, Judgement
 from withstand.records import Record, strict_json
 from withstand.systems.s_of_k import ONE_UNIT
-from withstand.tables import Displayed, Table, chance, number, percent
+from withstand.tables import Displayed, Table
 
 _LEVEL = 0.9
 

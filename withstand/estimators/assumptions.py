@@ -10,30 +10,35 @@ from withstand.errors import Unavailable, WithstandError
 from withstand.estimators.classical.maximum import MaximumLikelihood
 from withstand.estimators.estimator import Analysis
 from withstand.estimators.posterior import Posterior
+from withstand.figures import as_given, number
 from withstand.models.parameters import MAIN, STRESS, qualified
 from withstand.models.problem import Problem
 from withstand.numerics.ops import log_sum
-from withstand.tables import number
 
 SURPRISE = 0.01
 """A check fails when data this extreme would arise less often than this."""
-_FAR = 2.0
+_DOUBT = 0.025
+"""Below this it is a caution."""
+FAR = 2.0
+FEW_FAILURES = 10
+
+
+def rests_on_few_failures(problem: Problem) -> bool:
+    """Whether the shape is so loosely known that the bounds hold only within the data."""
+    return problem.data[MAIN].failures < FEW_FAILURES and problem.parameters[0].free
 
 
 def extrapolation(problem: Problem, times: Sequence[float]) -> list[Check]:
     if not times or MAIN not in problem.data:
         return []
-    longest, latest = max(times), problem.data[MAIN].latest
-    beyond = longest > _FAR * latest > 0
+    longest, latest, unit = max(times), problem.data[MAIN].latest, problem.data[MAIN].origin.unit
+    far, past = longest > FAR * latest > 0, longest > latest and rests_on_few_failures(problem)
+    where = "far beyond" if far else "past" if past else "within reach of"
     detail = (
-        f"time {longest:g} is {'far beyond' if beyond else 'within reach of'} the data, which end at "
-        f"{latest:g}"
+        f"the mission of {as_given(longest, unit)} is {where} the data, which end at {as_given(latest, unit)}"
     )
-    remedy = (
-        "That answer extrapolates: it rests on the model's form and the prior. Test for longer, or compare "
-        "families."
-    )
-    return [Check("mission time", not beyond, detail, remedy, "model")]
+    remedy = "That answer rests on the model's form and the prior. Test for longer, or compare families."
+    return [Check("mission time", not far, detail, remedy, "model", past)]
 
 
 def shape_checks(analysis: Analysis) -> list[Check]:
@@ -48,9 +53,13 @@ def shape_checks(analysis: Analysis) -> list[Check]:
             continue  # the data cannot estimate the shape, so they cannot contradict it
         p, logs = float(special.chdtrc(1, max(2 * gain, 0))), model.reported(relaxed.params)
         found = " and ".join(f"{name} {number(float(np.exp(logs[name][0])), 4)}" for name in assumption.freed)
-        verdict = "" if p >= SURPRISE else "the data contradict it: "
+        verdict = (
+            ""
+            if p >= _DOUBT
+            else f"the data {'doubt' if p >= SURPRISE else 'contradict'} the {assumption.name}: "
+        )
         detail = f"{verdict}left free, the data give {found} (p = {p:.2g})"
-        checks.append(Check(assumption.name, p >= SURPRISE, detail, assumption.remedy, "model"))
+        checks.append(Check(assumption.name, p >= SURPRISE, detail, assumption.remedy, "model", p < _DOUBT))
     return checks
 
 
@@ -79,6 +88,7 @@ def prior_conflict(problem: Problem, data_alone: Posterior | None) -> list[Check
                 f"the prior gives no failures a chance of {p:.2g}",
                 remedy,
                 "prior",
+                p < _DOUBT,
             )
         ]
     params, surprises = data_alone.params | problem.constants, []
@@ -95,6 +105,6 @@ def prior_conflict(problem: Problem, data_alone: Posterior | None) -> list[Check
     if not surprises:
         return []
     p = sum(weight * tail for weight, _, tail in surprises) / sum(weight for weight, _, _ in surprises)
-    verdict = "prior and data agree; least on" if p >= SURPRISE else "prior and data conflict on"
+    verdict = "prior and data agree; least on" if p >= _DOUBT else "prior and data conflict on"
     detail = f"{verdict} the {max(surprises, key=lambda each: each[2])[1]} (p = {p:.2g})"
-    return [Check("prior-data conflict", p >= SURPRISE, detail, remedy, "prior")]
+    return [Check("prior-data conflict", p >= SURPRISE, detail, remedy, "prior", p < _DOUBT)]

@@ -8,12 +8,13 @@ from typing import ParamSpec, TypeVar
 from withstand import validate
 from withstand.errors import Unavailable
 from withstand.estimators import assumptions, registry
-from withstand.estimators.bayes.exact import exact_posterior
+from withstand.estimators.answer.quote import KNOWN, Quoter
+from withstand.estimators.bayes.exact import default_posterior, exact_posterior
 from withstand.estimators.classical.maximum import MaximumLikelihood
-from withstand.estimators.classical.mle import Mle, mle_of
+from withstand.estimators.classical.mle import Mle
 from withstand.estimators.comparison import Comparison
 from withstand.estimators.estimator import Analysis
-from withstand.estimators.posterior import Posterior, credible
+from withstand.estimators.posterior import SAMPLED, Posterior, credible
 from withstand.estimators.request import Request
 from withstand.estimators.results import Estimate, Omission, ParameterEstimate
 from withstand.models.model import Model
@@ -22,6 +23,7 @@ from withstand.models.problem import Beliefs, Problem
 from withstand.numerics.domains import UNIT
 from withstand.numerics.ops import quiet
 from withstand.questions import quantities
+from withstand.questions.quantities import Life
 from withstand.questions.question import Question
 from withstand.systems.mission import Mission
 
@@ -84,15 +86,19 @@ def comparison(problem: Problem, request: Request, seed: int = 0) -> Comparison:
         problem.require_something_to_estimate()
         return Comparer(problem, request, seed).result()
     model, params = problem.model, problem.known_params()
-    known = tuple(
-        Estimate.at_log_odds("known", m, model.log_odds(params, m)) for m in request.missions(model)
-    )
+    known = tuple(Estimate.at_log_odds(KNOWN, m, model.log_odds(params, m)) for m in request.missions(model))
     lives = tuple(
-        ParameterEstimate("known", life.name, float(life.domain.from_unbounded(life.unbounded(params))))
+        ParameterEstimate(KNOWN, life.name, float(life.domain.from_unbounded(life.unbounded(params))))
         for life in request.lives(model)
     )
     notes = ("Every parameter is known, so the data do not affect the answer.",) if problem.data else ()
-    return Comparison(problem, request, known, derived=lives, notes=notes)
+    return Comparison(
+        Quoter(Analysis(problem, request.confidence, target=request.target)),
+        request,
+        known,
+        derived=lives,
+        notes=notes,
+    )
 
 
 class Comparer:
@@ -111,14 +117,14 @@ class Comparer:
     ) -> None:
         self.problem, self.request, self.sampled = problem, request, sampled
         self.missions, self.confidence = request.missions(problem.model), request.confidence
-        self.analysis = Analysis(problem, self.confidence, seed, request.target)
+        self.analysis = Analysis(problem, self.confidence, seed, request.target, sample_default)
         self.omissions: dict[Omission, None] = {}
         exact = self._attempt("bayes", self.analysis.once, exact_posterior, seed)
-        posteriors = {"posterior": sampled, "bayes": exact}
+        posteriors = {SAMPLED: sampled, "bayes": exact}
         self.posteriors = {method: each for method, each in posteriors.items() if each is not None}
         self.default: Posterior | None = None
         if problem.has_stated_priors and problem.data:
-            self.default = self._attempt("default-prior", self._default_posterior, seed, sample_default)
+            self.default = self._attempt("default-prior", default_posterior, self.analysis)
 
     @quiet
     def result(self) -> Comparison:
@@ -127,7 +133,7 @@ class Comparer:
         parameters = self._quantities(quantities.parameters(problem))
         derived = self._quantities(self.request.lives(problem.model)) + self._dependence()
         return Comparison(
-            problem,
+            Quoter(self.analysis, self.sampled),
             self.request,
             tuple(estimates),
             tuple(parameters),
@@ -139,22 +145,11 @@ class Comparer:
             (*assumptions.shape_checks(self.analysis), *assumptions.extrapolation(problem, times)),
         )
 
-    def _default_posterior(self, seed: int, sample_default: Callable[[], Posterior] | None) -> Posterior:
-        default = self.problem.under_default_priors
-        if not default.has_proper_posterior:
-            raise Unavailable("these data give no posterior without your prior")
-        try:
-            return exact_posterior(default, seed)
-        except Unavailable:
-            if sample_default is None:
-                raise
-            return sample_default()
-
     def _attempt(self, method: str, work: Callable[_P, _T], *args: _P.args, **kwargs: _P.kwargs) -> _T | None:
         try:
             return work(*args, **kwargs)
         except Unavailable as reason:
-            self.omissions[Omission(method, str(reason))] = None
+            self.omissions[Omission(method, reason.message)] = None
             return None
 
     def _estimates(self, mission: Mission) -> list[Estimate]:
@@ -170,7 +165,7 @@ class Comparer:
             for estimator in registry.expected(self.problem.model, mission)
         )
         rows = [
-            from_posterior("posterior", self.sampled),
+            from_posterior(SAMPLED, self.sampled),
             bayes,
             from_posterior("default-prior", self.default),
         ]
@@ -178,14 +173,21 @@ class Comparer:
 
     def _quantities(self, questions: Sequence[Question]) -> list[ParameterEstimate]:
         def from_posterior(method: str, question: Question) -> ParameterEstimate:
+            bounded = isinstance(question, Life) and not self.confidence.two_sided
             return credible(
-                method, question.name, self.posteriors[method].answer(question), self.confidence.level
+                method,
+                question.name,
+                self.posteriors[method].answer(question),
+                self.confidence.level,
+                bounded,
             )
 
-        rows = [
-            self._attempt(m, from_posterior, m, question) for m in self.posteriors for question in questions
-        ]
-        rows += [self._attempt(Mle.name, mle_of, self.analysis, question) for question in questions]
+        rows = [self._attempt(m, from_posterior, m, each) for m in self.posteriors for each in questions]
+        for estimator in registry.ESTIMATORS.values():
+            rows += [
+                self._attempt(estimator.name, estimator.estimate_of, self.analysis, each)
+                for each in questions
+            ]
         return [row for row in rows if row is not None]
 
     def _dependence(self) -> list[ParameterEstimate]:
@@ -203,7 +205,7 @@ class Comparer:
             )
         if ties:
             with suppress(Unavailable):
-                rows.append(mle_of(self.analysis, together))
+                rows.append(Mle().estimate_of(self.analysis, together))
         return rows
 
     def _if_independent(self) -> Iterable[Estimate]:
@@ -228,5 +230,5 @@ class Comparer:
                 yield f"The {part or 'strength'} is fully known, so its data do not affect the answer."
         if self.request.positive_stress_only:
             yield "A negative stress is counted as a failure: this is P(0 < stress < strength)."
-        if not self.missions:
+        if not self.missions and problem.model.one_population:
             yield "For a reliability, give a mission time (--time) or a stress (--stress)."

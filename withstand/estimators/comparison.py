@@ -1,20 +1,26 @@
-"""A comparison, and how it prints."""
+"""The result of a comparison."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
-from withstand.checks import Check, checks_table, failures_table
+from withstand.checks import Caution, Check
 from withstand.errors import Unavailable, unknown_name
+from withstand.estimators.answer import brief, full, verdict
+from withstand.estimators.answer.cautions import cautions
+from withstand.estimators.answer.quote import Quoter
+from withstand.estimators.answer.verdict import Answer
 from withstand.estimators.intervals import Confidence
 from withstand.estimators.request import Request
 from withstand.estimators.results import Estimate, Omission, ParameterEstimate
+from withstand.hints import for_caller
 from withstand.models.parameters import MAIN, STRESS
 from withstand.models.problem import Problem
-from withstand.numerics.domains import UNIT
+from withstand.numerics.ops import quiet
 from withstand.records import JSON_FORMAT, Record, strict_json
 from withstand.systems.mission import Mission
-from withstand.tables import Displayed, Table, chance, number, percent
+from withstand.tables import Block, Displayed, Page, Paragraph
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,7 +30,7 @@ if TYPE_CHECKING:
 class Comparison(Displayed):
     """Every method's answer side by side. Index it by method, as in ``comparison["mle"]``."""
 
-    problem: Problem
+    quoter: Quoter
     request: Request
     estimates: tuple[Estimate, ...]
     parameters: tuple[ParameterEstimate, ...] = ()
@@ -36,6 +42,33 @@ class Comparison(Displayed):
     model_checks: tuple[Check, ...] = ()
     sensitivity: tuple[Record, ...] = ()
     run: Record | None = None
+    other_cautions: tuple[Caution, ...] = ()
+
+    def __post_init__(self) -> None:
+        reasons = tuple(replace(each, reason=for_caller(each.reason)) for each in self.unavailable)
+        object.__setattr__(self, "unavailable", reasons)
+        object.__setattr__(self, "notes", tuple(map(for_caller, self.notes)))
+
+    @cached_property
+    @quiet
+    def answer(self) -> Answer:
+        """The estimate, the one bound to quote, and the verdict."""
+        return verdict.answer(self.quoter, self.request, self.estimates, self.derived, self.checks)
+
+    @cached_property
+    @quiet
+    def cautions(self) -> tuple[Caution, ...]:
+        """All that a reviewer should be told, failed checks included."""
+        checks = (*self.checks, *self.model_checks)
+        found = (
+            *cautions(self.quoter, self.request, self.answer, self.estimates, checks),
+            *self.other_cautions,
+        )
+        return tuple(replace(each, detail=for_caller(each.detail)) for each in found)
+
+    @property
+    def problem(self) -> Problem:
+        return self.quoter.problem
 
     @property
     def confidence(self) -> Confidence:
@@ -70,14 +103,17 @@ class Comparison(Displayed):
         return iter(self.estimates)
 
     def to_pandas(self, table: str | None = None) -> "pd.DataFrame":
-        """One of ``estimates``, ``parameters``, ``derived``, ``unavailable`` or ``checks`` as a DataFrame.
+        """``"estimates"``, ``"parameters"``, ``"lives"``, or any other list in ``to_dict``, as a DataFrame.
 
-        By default it is the estimates, or the parameters if no question was asked.
+        By default it is the estimates, or the parameters and lives if no question was asked.
         """
         import pandas as pd
 
-        table = table or ("estimates" if self.estimates else "parameters")
         tables = {key: rows for key, rows in self.to_dict().items() if isinstance(rows, list)}
+        lives = {life.name for life in self.request.lives(self.problem.model)}
+        tables["lives"] = [row for row in tables["derived"] if row["name"] in lives]
+        if table is None:
+            return pd.DataFrame(tables["estimates"] or tables["parameters"] + tables["lives"])
         if table not in tables:
             raise unknown_name("table", table, tables)
         return pd.DataFrame(tables[table])
@@ -97,6 +133,8 @@ class Comparison(Displayed):
         )
         content = {
             "format": JSON_FORMAT,
+            "answer": self.answer.to_dict(),
+            "cautions": self.cautions,
             "model": model.name,
             "stress_model": model.parts[STRESS].name if model.under_stress else None,
             "system": self.system,
@@ -113,99 +151,11 @@ class Comparison(Displayed):
         }
         return dict(strict_json(content))
 
-    def tables(self) -> list[Table]:
-        return [self.failures(), *self.inputs(), *self.answers(), *self.details()]
+    def details(self) -> Displayed:
+        """Every table and check, in full."""
+        return Page(
+            [brief.inputs(self), Paragraph(self.answer.sentences), brief.warnings(self), *full.blocks(self)]
+        )
 
-    def failures(self) -> Table:
-        return failures_table([*self.checks, *self.model_checks])
-
-    def inputs(self) -> list[Table]:
-        titles = {
-            MAIN: "Strength data" if self.problem.model.under_stress else "Data",
-            STRESS: "Stress data",
-        }
-        data = [Table(titles[p], [[line] for line in each.lines()]) for p, each in self.problem.data.items()]
-        return [*data, Table(self.problem.model.title, [[line] for line in self.problem.describe()])]
-
-    def answers(self) -> list[Table]:
-        tables = []
-        for time in dict.fromkeys(estimate.time for estimate in self.estimates):
-            rows = [estimate for estimate in self.estimates if estimate.time == time]
-            tables.append(self._estimate_table(f"Reliability of {self.subject(time)}", rows))
-            independent = [estimate for estimate in self.if_independent if estimate.time == time]
-            tables.append(
-                self._estimate_table("The same, if the two components were assumed independent", independent)
-            )
-        notes = dict.fromkeys((e.method, e.note) for e in self.estimates if e.note)
-        reasons = [(omission.method, omission.reason) for omission in self.unavailable]
-        return [
-            *tables,
-            Table("Not available", reasons),
-            Table("Notes", [[n] for n in (*self.notes, *map(": ".join, notes))]),
-        ]
-
-    def subject(self, time: float | None) -> str:
-        system = self.missions[0].structure.spoken
-        return f"{system} under the stress" if time is None else f"{system} at time {time:.10g}"
-
-    def _estimate_table(self, title: str, estimates: list[Estimate]) -> Table:
-        level = percent(self.confidence.level)
-        header = ["method", "reliability", "P(failure)", f"{level} interval", "kind"]
-        if not self.confidence.two_sided:
-            header[3] = f"{level} lower bound"
-        rows = []
-        for e in estimates:
-            limits = " to ".join(
-                filter(None, [chance(e.lower, e.failure_upper), chance(e.upper, e.failure_lower)])
-            )
-            value = chance(e.reliability, e.failure_probability) + ("" if e.usable else " (unusable)")
-            rows.append([e.method, value, number(e.failure_probability, 4), limits, e.interval or ""])
-            if self.target is not None:
-                rows[-1].append(self.target_chance(e))
-        return Table(title, rows, header if self.target is None else [*header, f"P(R > {self.target:.12g})"])
-
-    @staticmethod
-    def target_chance(estimate: Estimate) -> str:
-        share = estimate.probability_above_target
-        if share is not None and not 0.001 <= share <= 0.999:
-            return "above 0.999" if share > 0.5 else "below 0.001"
-        return chance(share, digits=3)
-
-    def details(self) -> list[Table]:
-        def table(title: str, records: tuple[ParameterEstimate, ...]) -> Table:
-            order = list(dict.fromkeys(record.name for record in records))
-            rows = []
-            for r in sorted(records, key=lambda record: order.index(record.name)):
-                show = chance if r.domain == UNIT else number
-                limits = "" if r.lower is None else f"{show(r.lower)} to {show(r.upper)}"
-                rows.append(
-                    [r.name, r.method, show(r.value), limits, "; ".join(filter(None, [r.interval, r.note]))]
-                )
-            return Table(
-                title,
-                rows,
-                ["name", "method", "estimate", f"{percent(self.confidence.level)} interval", "kind"],
-            )
-
-        sensitivity = [
-            [s["name"], f"{s['prior']:.3f}", f"{s['likelihood']:.3f}", s["reading"]] for s in self.sensitivity
-        ]
-        checks = checks_table([*self.checks, *self.model_checks])
-        if self.run:
-            run = self.run
-            checks = replace(
-                checks,
-                title=(
-                    f"Checks ({run['engine']}, {run['chains']} x {run['draws']:,} draws, seed {run['seed']})"
-                ),
-            )
-        return [
-            table("Parameters", self.parameters),
-            table("Derived quantities", self.derived),
-            Table(
-                "Sensitivity to power-scaling (above 0.05 is sensitive)",
-                sensitivity,
-                ["name", "prior", "likelihood", "reading"],
-            ),
-            checks,
-        ]
+    def tables(self) -> list[Block]:
+        return brief.blocks(self)

@@ -2,14 +2,16 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol, TypeVar, cast
 
 from withstand.errors import Unavailable
 from withstand.estimators.intervals import Confidence
-from withstand.estimators.results import Estimate
+from withstand.estimators.posterior import Posterior
+from withstand.estimators.results import Estimate, ParameterEstimate
 from withstand.models.model import Model
 from withstand.models.problem import Problem
+from withstand.questions.question import Question
 from withstand.systems.mission import Mission
 
 _T = TypeVar("_T")
@@ -23,7 +25,12 @@ class Analysis:
     confidence: Confidence
     seed: int = 0
     target: float | None = None
-    _done: dict[Hashable, object] = field(default_factory=dict, init=False)
+    sample_default: Callable[[], Posterior] | None = None
+    """Gets the posterior under the default priors by MCMC, where the caller allows that."""
+    _done: dict[Hashable, object] = field(default_factory=dict)
+
+    def with_confidence(self, confidence: Confidence) -> "Analysis":
+        return replace(self, confidence=confidence)
 
     def once(self, work: Callable[..., _T], *arguments: Hashable) -> _T:
         """``work(problem, *arguments)``, or the reason that there is no result, computed at most once."""
@@ -34,7 +41,7 @@ class Analysis:
             except Unavailable as reason:
                 self._done[key] = reason
         if isinstance(outcome := self._done[key], Unavailable):
-            raise Unavailable(str(outcome))
+            raise Unavailable(outcome.message)
         return cast(_T, outcome)
 
     def if_available(self, work: Callable[..., _T], *arguments: Hashable) -> _T | None:
@@ -54,12 +61,13 @@ class Estimator(Protocol):
     """One way to estimate a reliability. It knows no other estimator."""
 
     name: str
+    gives_only_a_bound: bool = False
 
     def expected(self, model: Model, mission: Mission) -> bool:
         """Whether a user could expect it here. If so, a comparison has its row or the reason for none."""
         return True
 
-    def studied(self, model: Model) -> bool:
+    def studied(self, model: Model, failure_terminated: bool) -> bool:
         """Whether a study includes it unasked."""
         return True
 
@@ -70,3 +78,7 @@ class Estimator(Protocol):
     @abstractmethod
     def estimate(self, analysis: Analysis, mission: Mission) -> Estimate:
         """May still raise ``Unavailable``, for what only the computation shows."""
+
+    def estimate_of(self, analysis: Analysis, question: Question) -> ParameterEstimate | None:
+        """A parameter or a life, if this estimator has anything to say on it."""
+        return None

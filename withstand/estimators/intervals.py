@@ -10,6 +10,7 @@ from withstand.numerics.domains import UNIT, Domain
 from withstand.numerics.ops import Value
 
 KINDS = ("exact", "umau", "likelihood", "wald")
+LARGE_SAMPLE = ("likelihood", "wald")
 BOUNDS = ("two-sided", "lower")
 
 

@@ -1,7 +1,9 @@
 """The questions that any posterior answers, whether it comes from MCMC or from quadrature."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from functools import cached_property
+from typing import overload
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from withstand import validate
 from withstand.errors import Unavailable
 from withstand.estimators.intervals import Confidence
 from withstand.estimators.results import Estimate, ParameterEstimate
-from withstand.estimators.uncertain import Drawn, Probability, Spread, Uncertain
+from withstand.estimators.uncertain import Drawn, Probabilities, Probability, Spread, Uncertain
 from withstand.models.model import Model
 from withstand.models.problem import Problem
 from withstand.numerics.ops import Array, quiet
@@ -19,8 +21,11 @@ from withstand.questions.reliability import Reliability
 from withstand.systems.mission import Mission
 from withstand.tables import Displayed, Table
 
+SAMPLED = "posterior"
+"""The method that stands for a fit's own draws."""
 _DRAWS = 20_000
 _DRAWS_FOR_QUADRATURE = 4_000
+_ANSWERS_KEPT = 32
 
 
 class Posterior(Displayed):
@@ -28,25 +33,38 @@ class Posterior(Displayed):
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
+        self._survivals: dict[Mission, Probability] = {}
 
     @property
     def model(self) -> Model:
         """The model, with the priors that were used."""
         return self.problem.model
 
-    @quiet
+    @overload
+    def reliability(
+        self, time: float | None = None, system: str | None = None, **options: bool
+    ) -> Probability: ...
+
+    @overload
+    def reliability(
+        self, time: Sequence[float] | Array, system: str | None = None, **options: bool
+    ) -> Probabilities: ...
+
+    @quiet  # type: ignore[misc]
     def reliability(
         self,
-        time: float | None = None,
+        time: float | Sequence[float] | Array | None = None,
         system: str | None = None,
         *,
         independent: bool = False,
         positive_stress_only: bool = False,
-    ) -> Probability:
+    ) -> Probability | Probabilities:
         """The probability that a system survives a mission or, without a time, the stress.
 
         Parameters
         ----------
+        time
+            With several times, the answer's values and limits are arrays.
         system
             Like ``"2-of-4"``; by default one unit. For pairs: ``"series"``, ``"parallel"``,
             ``"component-1"`` or ``"component-2"``.
@@ -55,7 +73,12 @@ class Posterior(Displayed):
         positive_stress_only
             Count a negative stress as a failure, giving Hong's P(0 < stress < strength).
         """
-        return self.survival(self.model.mission(time, system, independent, positive_stress_only))
+
+        def at(time: object) -> Probability:
+            return self.survival(self.model.mission(time, system, independent, positive_stress_only))
+
+        times = validate.listed(time)
+        return Probabilities(tuple(times), tuple(map(at, times))) if np.ndim(time) else at(time)  # type: ignore[arg-type]
 
     @quiet
     def parameter(self, name: str) -> Uncertain:
@@ -104,6 +127,14 @@ class Posterior(Displayed):
         return Uncertain(self.spread(question), question.domain)
 
     def survival(self, mission: Mission) -> Probability:
+        """The table, the answer and the cautions all ask, and under a stress each draw is an integral."""
+        if mission not in self._survivals:
+            if len(self._survivals) >= _ANSWERS_KEPT:
+                self._survivals.clear()
+            self._survivals[mission] = self.work_out_survival(mission)
+        return self._survivals[mission]
+
+    def work_out_survival(self, mission: Mission) -> Probability:
         return Probability(self.drawn(Reliability(self.model, mission)))
 
     def estimate(
@@ -172,7 +203,10 @@ class ExactPosterior(Posterior):
         ]
 
 
-def credible(method: str, name: str, answer: Uncertain, level: float) -> ParameterEstimate:
+def credible(
+    method: str, name: str, answer: Uncertain, level: float, bounded: bool = False
+) -> ParameterEstimate:
+    bound = answer.lower_bound(level) if bounded else None
     return ParameterEstimate(
-        method, name, answer.value, *answer.interval(level), "credible", "", answer.domain
+        method, name, answer.value, *answer.interval(level), "credible", "", answer.domain, bound
     )

@@ -1,9 +1,11 @@
 """Every estimator, in the order in which comparisons list them."""
 
+from withstand.estimators.bayes.conservative import Conservative
 from withstand.estimators.bayes.estimator import Bayes
 from withstand.estimators.classical.hong import Intuitive, Unbiased
 from withstand.estimators.classical.mle import Mle
 from withstand.estimators.classical.nonparametric import KaplanMeierEstimator, RelativeFrequency
+from withstand.estimators.classical.rank_regression import RankRegression
 from withstand.estimators.classical.umvue import CorrectedMle, Umvue
 from withstand.estimators.estimator import Estimator
 from withstand.models.model import Model
@@ -18,6 +20,8 @@ _ALL: tuple[Estimator, ...] = (
     Unbiased(),
     RelativeFrequency(),
     KaplanMeierEstimator(),
+    Conservative(),
+    RankRegression(),
 )
 ESTIMATORS = {estimator.name: estimator for estimator in _ALL}
 

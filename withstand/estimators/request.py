@@ -8,7 +8,7 @@ from withstand.errors import WithstandError
 from withstand.estimators.intervals import Confidence
 from withstand.models.model import Model
 from withstand.questions import quantities
-from withstand.questions.question import Quantity
+from withstand.questions.quantities import Life
 from withstand.systems.mission import Mission
 
 
@@ -40,6 +40,9 @@ class Request:
         each = (model.mission(t, self.system, positive_stress_only=self.positive_stress_only) for t in times)
         return list(dict.fromkeys(each))
 
-    def lives(self, model: Model) -> list[Quantity]:
-        percents = validate.listed(self.b_life) or ([] if model.under_stress or model.main.paired else [10])
-        return [quantities.life(model, percent) for percent in ([None, *percents] if percents else [])]
+    def lives(self, model: Model) -> list[Life]:
+        """The B10 life is among them whenever it is the answer."""
+        percents = validate.listed(self.b_life)
+        if model.one_population and not (percents and validate.listed(self.time)):
+            percents.append(10)
+        return list(dict.fromkeys(quantities.life(model, each) for each in [None, *percents] if percents))

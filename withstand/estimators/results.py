@@ -1,12 +1,14 @@
 """The records in a comparison."""
 
+import math
 from dataclasses import dataclass, field, replace
 
 from scipy import special
 
-from withstand.estimators.intervals import Confidence
+from withstand.estimators.intervals import LARGE_SAMPLE, Confidence
 from withstand.numerics.domains import REAL, Domain
 from withstand.numerics.ops import Value
+from withstand.questions.question import Question
 from withstand.records import NOT_IN_JSON
 from withstand.systems.mission import Mission
 
@@ -57,6 +59,17 @@ class Estimate:
             return bounded
         return replace(bounded, upper=float(special.expit(high)), failure_lower=float(special.expit(-high)))
 
+    @property
+    def approximate(self) -> bool:
+        """Whether the interval holds its level only in large samples."""
+        return self.interval in LARGE_SAMPLE
+
+    def __float__(self) -> float:
+        return self.reliability
+
+    def __format__(self, specification: str) -> str:
+        return format(self.reliability, specification) if specification else repr(self)
+
     def noting(self, note: str) -> "Estimate":
         return replace(self, note="; ".join(filter(None, [self.note, note])))
 
@@ -73,6 +86,26 @@ class ParameterEstimate:
     interval: str | None = None
     note: str = ""
     domain: Domain = field(default=REAL, repr=False, metadata=NOT_IN_JSON)
+    lower_bound: float | None = None
+    """The one-sided bound on a life, if lower bounds were asked for."""
+
+    @classmethod
+    def of(
+        cls,
+        method: str,
+        question: Question,
+        value: float,
+        limits: tuple[float, float] | None = None,
+        kind: str | None = None,
+        lower_bound: float | None = None,
+        note: str = "",
+    ) -> "ParameterEstimate":
+        """From values on the question's unbounded axis."""
+        estimate, low, high, bound = (
+            None if x is None or math.isnan(x) else float(question.domain.from_unbounded(x))
+            for x in (value, *(limits or (None, None)), lower_bound)
+        )
+        return cls(method, question.name, estimate, low, high, kind, note, question.domain, bound)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Posterior answers. The interval's level is chosen after fitting."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -10,11 +10,12 @@ from scipy import special
 
 from withstand import validate
 from withstand.errors import Unavailable
+from withstand.figures import as_given, chance, number
 from withstand.numerics.domains import UNIT, Domain
 from withstand.numerics.laws import Mixture
 from withstand.numerics.ops import Array, Value, log_sum, quiet
 from withstand.numerics.roots import root
-from withstand.tables import chance, number
+from withstand.tables import Displayed, Table
 
 
 class Spread(Protocol):
@@ -110,6 +111,9 @@ class Uncertain:
     def __float__(self) -> float:
         return self.value
 
+    def __format__(self, specification: str) -> str:
+        return format(self.value, specification) if specification else repr(self)
+
     def __repr__(self) -> str:
         low, high = self.interval()
         return f"{number(self.value)} (95% interval {number(low)} to {number(high)})"
@@ -179,3 +183,48 @@ class Probability(Uncertain):
         ends = (self.spread.cut(0.025, upper) for upper in (False, True))
         low, high = (chance(special.expit(x), special.expit(-x)) for x in ends)
         return f"{chance(*self._means)} (95% interval {low} to {high})"
+
+
+@dataclass(frozen=True, repr=False)
+class Probabilities(Displayed):
+    """A reliability at several times. Index it for one, or ask as you would of one and get arrays."""
+
+    times: tuple[float, ...]
+    each: tuple[Probability, ...]
+
+    @property
+    def value(self) -> Array:
+        return np.array([one.value for one in self])
+
+    @property
+    def failure_probability(self) -> Array:
+        return np.array([one.failure_probability for one in self])
+
+    def quantile(self, probability: float) -> Array:
+        return np.array([one.quantile(probability) for one in self])
+
+    def interval(self, level: float = 0.95) -> tuple[Array, Array]:
+        low, high = np.reshape([one.interval(level) for one in self], (-1, 2)).T
+        return low, high
+
+    def lower_bound(self, level: float = 0.95) -> Array:
+        return np.array([one.lower_bound(level) for one in self])
+
+    def probability_above(self, target: float) -> Array:
+        return np.array([one.probability_above(target) for one in self])
+
+    def __len__(self) -> int:
+        return len(self.each)
+
+    def __iter__(self) -> Iterator[Probability]:
+        return iter(self.each)
+
+    def __getitem__(self, index: int) -> Probability:
+        return self.each[index]
+
+    def __array__(self, dtype: np.dtype | None = None, copy: bool | None = None) -> Array:
+        return np.asarray(self.value, dtype)
+
+    def tables(self) -> list[Table]:
+        rows = [(as_given(time), repr(one)) for time, one in zip(self.times, self.each, strict=True)]
+        return [Table("", rows, ["time", "reliability"])]

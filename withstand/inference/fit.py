@@ -16,6 +16,9 @@ from withstand.errors import SamplerWarning, Unavailable, WithstandError
 from withstand.estimators.bayes.exact import exact_posterior
 from withstand.estimators.compare import Comparer
 from withstand.estimators.comparison import Comparison
+from withstand.estimators.estimator import Analysis
+from withstand.estimators.goodness import LEAST_FAILURES, goodness_of_fit
+from withstand.estimators.intervals import Confidence
 from withstand.estimators.posterior import Posterior
 from withstand.estimators.request import Request
 from withstand.files import FilePath
@@ -26,12 +29,12 @@ from withstand.inference.variables import free_variables
 from withstand.models.parameters import MAIN, STRESS, local, qualified
 from withstand.models.problem import Problem, broadcast
 from withstand.numerics.ops import Array, quiet
-from withstand.tables import Table
+from withstand.tables import Block
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_UNITS_CHECKED_UNASKED = 2_000
+_UNITS_SIMULATED_UNASKED = 2_000
 _MOST_CELLS = 100_000_000
 
 
@@ -42,6 +45,7 @@ class Fit(Posterior):
         super().__init__(problem)
         self._sampled, self.run = sampled, sampled.run
         self._params = broadcast(sampled.params, (self.run["chains"], self.run["draws"]))
+        self._simulated_checks: dict[str, list[Check]] = {}
         if checks is not None:
             self.__dict__["checks"] = tuple(checks)
 
@@ -91,7 +95,7 @@ class Fit(Posterior):
         )
 
     def summary(self, level: float = 0.95) -> Comparison:
-        """The data, priors, parameters and checks."""
+        """The B10 life, the parameters and any cautions."""
         return self.compare(level=level)
 
     @quiet
@@ -115,20 +119,23 @@ class Fit(Posterior):
     @quiet
     def comparison(self, request: Request, may_sample: bool = True) -> Comparison:
         problem = self.problem
-        comparer = Comparer(
-            problem, request, self.seed, self, (lambda: self._under_default_priors) if may_sample else None
-        )
+
+        def sample_default() -> Posterior:
+            if problem.has_stated_priors and not may_sample:
+                raise Unavailable("that needs sampling, which a saved fit does not do")
+            return self._under_default_priors if problem.has_stated_priors else self
+
+        # The exact posterior's own draws do not follow the fit's seed, so that the answer does not either.
+        comparer = Comparer(problem, request, 0, self, sample_default)
         table = comparer.result()
-        small = all(data.units <= _UNITS_CHECKED_UNASKED for data in problem.data.values())
-        notes, predicted = list(table.notes), ()
-        try:
-            if not small:
-                raise Unavailable(
-                    f"above {_UNITS_CHECKED_UNASKED:,} units they run only by Fit.predictive_checks"
+        notes, predicted = list(table.notes), []
+        for part, data in problem.data.items():
+            try:
+                predicted += self._checks_of_fit(
+                    comparer.analysis, part, data.units <= _UNITS_SIMULATED_UNASKED
                 )
-            predicted = self._predictive_checks  # type: ignore[assignment]
-        except Unavailable as reason:
-            notes.append(f"No predictive checks: {reason}.")
+            except Unavailable as reason:
+                notes.append(f"The fit to the {part or 'test'} data was not checked: {reason.message}.")
         stated = problem.has_stated_priors and problem.data
         return replace(
             table,
@@ -139,9 +146,29 @@ class Fit(Posterior):
             run=self.run,
         )
 
+    @quiet
     def predictive_checks(self) -> tuple[Check, ...]:
-        """Whether the data stand out among repeats of the same test simulated from the posterior."""
-        return self._predictive_checks
+        """Whether the data stand out among repeats of the same test simulated from the posterior.
+
+        Inspection data, and more than 100,000 units, get a chi-squared test of fit instead.
+        """
+        analysis = Analysis(self.problem, Confidence())
+        return tuple(
+            check for part in self.problem.data for check in self._checks_of_fit(analysis, part, True)
+        )
+
+    def _checks_of_fit(self, analysis: Analysis, part: str, simulate: bool) -> list[Check]:
+        if simulate or self.problem.data[part].failures < LEAST_FAILURES:
+            try:
+                if part not in self._simulated_checks:
+                    self._simulated_checks[part] = predictive.predictive_checks(
+                        self.problem, self.params, part, self.seed
+                    )
+                return self._simulated_checks[part]
+            except Unavailable:
+                if self.problem.data[part].failures < LEAST_FAILURES:
+                    raise
+        return [goodness_of_fit(analysis, part)]
 
     @quiet
     def posterior_predictive(self, count: int = 100, seed: int = 0) -> list[Observations]:
@@ -196,15 +223,6 @@ class Fit(Posterior):
         return diagnostics.effective_size(values) if self.run["engine"] == "nuts" else float(values.size)
 
     @cached_property
-    @quiet
-    def _predictive_checks(self) -> tuple[Check, ...]:
-        each = (
-            predictive.predictive_checks(self.problem, self.params, part, self.seed)
-            for part in self.problem.data
-        )
-        return tuple(check for checks in each for check in checks)
-
-    @cached_property
     def _under_default_priors(self) -> "Fit":
         default = self.problem.under_default_priors
         other = Fit(default, sample(default, self.seed, progress=False))
@@ -216,5 +234,5 @@ class Fit(Posterior):
         if not all(check.passed for check in self.checks):
             warnings.warn("\n" + failures_table(self.checks).text(), SamplerWarning, stacklevel=4)
 
-    def tables(self) -> list[Table]:
+    def tables(self) -> list[Block]:
         return self.summary().tables()

@@ -9,6 +9,7 @@ from withstand.data.kaplan_meier import KaplanMeier
 from withstand.data.observations import Observations
 from withstand.errors import Unavailable
 from withstand.estimators.assumptions import SURPRISE
+from withstand.estimators.goodness import POOR_FAMILY
 from withstand.models.model import Component
 from withstand.models.parameters import Params, local
 from withstand.models.problem import Problem
@@ -20,7 +21,11 @@ MOST_UNITS = 100_000
 _REPLICATES = (200, 1_000)
 _SURPRISE = SURPRISE / 2
 """Each data set faces two or more of these checks."""
+_DOUBT = 0.05
+"""Shared among a data set's checks; below it, one is a caution."""
 Statistic = Callable[[Params, Observations], float]
+_ODD = {"straightness": "the probability plot bends", "ties": "the number of ties is odd"}
+_FAR_FROM_COUNTS = "its curve lies far from the data's"
 
 
 def replicates(
@@ -36,10 +41,10 @@ def replicates(
 
 
 def predictive_checks(problem: Problem, params: dict[str, Array], part: str, seed: int) -> list[Check]:
-    data = problem.data[part]
+    component, data = problem.parts[part], problem.data[part]
     if data.failures < 3:
         raise Unavailable("they need three or more failures")
-    statistics = _statistics(problem.parts[part])
+    statistics = _statistics(component)
 
     def shares_as_extreme(count: int) -> list[float]:
         repeats = replicates(problem, params, part, count, seed)
@@ -52,21 +57,25 @@ def predictive_checks(problem: Problem, params: dict[str, Array], part: str, see
             for name, a, b in zip(statistics, above, below, strict=True)
         ]
 
+    doubt = _DOUBT / len(statistics)
     # Only a close call needs the longer run.
     for count in _REPLICATES:
         shares = shares_as_extreme(count)
-        if min(shares) > 4 * _SURPRISE:
+        if min(shares) > 2 * doubt:
             break
-    remedy = (
-        "This family describes the data poorly. Look at the probability plot, and give --model several times."
-    )
     return [
         Check(
             f"predictive: {'stress ' if part else ''}{name}",
             p >= _SURPRISE,
-            f"{p * count:,.0f} of {count:,} simulated tests are as extreme",
-            remedy,
+            (
+                f"the {component.name} model fits poorly: {_ODD.get(name, _FAR_FROM_COUNTS)}, and only "
+                if p < doubt
+                else ""
+            )
+            + f"{p * count:,.0f} of {count:,} simulated tests are as extreme",
+            POOR_FAMILY,
             "model",
+            p < doubt,
         )
         for name, p in zip(statistics, shares, strict=True)
     ]

@@ -11,15 +11,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from withstand.checks import Caution
 from withstand.data.observations import Observations
 from withstand.errors import WithstandError, counted, listing
+from withstand.estimators.answer.verdict import DEMONSTRATED
+from withstand.estimators.compare import Comparer
+from withstand.estimators.comparison import Comparison
 from withstand.estimators.intervals import Confidence
 from withstand.estimators.request import Request
 from withstand.estimators.results import Estimate
+from withstand.figures import chance, number, percent, probability
 from withstand.inference.fit import Fit
 from withstand.numerics.ops import Array, quiet
 from withstand.records import Record, strict_json
-from withstand.tables import Displayed, Table, chance, number, percent
+from withstand.tables import Displayed, Table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,6 +59,8 @@ class Ranking(Displayed):
     candidates: tuple[Candidate, ...]
     best: Fit
     level: float
+    fits: tuple[Fit, ...]
+    """In the order of the candidates."""
 
     @property
     def verdict(self) -> str:
@@ -75,6 +82,22 @@ class Ranking(Displayed):
             for each in self.candidates
             if each.high_pareto_k
         ]
+
+    def cautions(self, table: Comparison) -> tuple[Caution, ...]:
+        """The answer is the best family's, so a reviewer must hear of a rival that would say less."""
+        found = []
+        rivals = zip(self.candidates[1:], self.fits[1:], strict=True)
+        for name, fit in ((each.model, fit) for each, fit in rivals if not each.distinguishable):
+            other = (
+                Comparer(fit.problem, table.request, 0, fit).result().answer
+                if table.answer.verdict == DEMONSTRATED
+                else table.answer
+            )
+            if other.verdict != table.answer.verdict:
+                bound = probability(other.lower, other.failure_upper, "down")
+                detail = f"The {name} model fits about as well, and shows only {bound}."
+                found.append(Caution("family", f"{detail} Choose on engineering grounds, or quote that."))
+        return tuple(found)
 
     def to_dict(self) -> Record:
         content = {
@@ -113,7 +136,7 @@ class Ranking(Displayed):
         title = "Families, ranked by leave-one-out prediction (a higher elpd is better)"
         return [
             Table(title, rows, header),
-            Table("Verdict", [[line] for line in (self.verdict, *self.warnings)]),
+            Table("Which family", [[line] for line in (self.verdict, *self.warnings)]),
         ]
 
 
@@ -161,7 +184,7 @@ def rank(
                 limit,
             )
         )
-    return Ranking(tuple(candidates), fits[order[0]], level)
+    return Ranking(tuple(candidates), fits[order[0]], level, tuple(fits[index] for index in order))
 
 
 def require_rankable(data: dict[str, Observations], draws: int) -> None:

@@ -2,13 +2,15 @@
 
 ArviZ's own groups hold the draws. The ``withstand`` group holds the internal coordinates and the data, and
 the root's ``withstand`` attribute describes the rest as JSON. A checksum covers all of them.
+
+Format 2 adds the default priors in force, so that a later change of default leaves a saved fit as it was.
 """
 
 import hashlib
 import io
 import json
 from collections.abc import Sequence
-from dataclasses import asdict, fields, is_dataclass
+from dataclasses import asdict, fields, is_dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -24,7 +26,7 @@ from withstand.errors import WithstandError
 from withstand.files import FilePath, read_bytes, replacing
 from withstand.inference.sampling import Sampled
 from withstand.models.parameters import MAIN, STRESS
-from withstand.models.problem import Problem
+from withstand.models.problem import Defaults, Problem
 from withstand.models.registry import FAMILIES, model_class
 from withstand.models.stress_strength import StressStrength
 from withstand.numerics.ops import Array
@@ -35,7 +37,7 @@ from withstand.records import Json, Record
 if TYPE_CHECKING:
     import xarray as xr
 
-FORMAT = 1
+FORMAT = 2
 _TYPES: dict[str, Any] = {
     **{name: model_class(name) for name in FAMILIES},
     "stress-strength": StressStrength,
@@ -79,12 +81,19 @@ def write(
             "replacement": _encode(getattr(data, "replacement", None)),
         }
     description = {"model": _encode(problem.model), "priors": problem.describe(), "run": run, **described}
+    defaults = problem.defaults_in_force()
+    description["defaults"] = {
+        "units": defaults.units,
+        "priors": {k: _encode(v) for k, v in defaults.priors.items()},
+    }
     text = json.dumps(description | {"checks": [asdict(check) for check in checks]})
     tree = draws.copy()
     tree["withstand"] = xr.Dataset(variables)
     tree.attrs.update(withstand_format=FORMAT, withstand=text, withstand_sha256=_checksum(tree, text))
+    # HDF5 crashes the process if the disk fills up, so it writes to memory.
+    content = tree.to_netcdf(engine="h5netcdf")
     with replacing(path) as draft:
-        tree.to_netcdf(draft, engine="h5netcdf")
+        draft.write_bytes(content)
 
 
 def read(path: FilePath) -> Contents:
@@ -94,9 +103,7 @@ def read(path: FilePath) -> Contents:
     try:
         with xr.open_datatree(io.BytesIO(content), engine="h5netcdf") as tree:
             if "withstand_format" not in tree.attrs:
-                raise WithstandError(
-                    f"{path}: not a fit saved by Withstand. Write one with --save or Fit.save."
-                )
+                raise WithstandError(f"{path}: not a fit saved by Withstand. Write one with --save.")
             if (version := int(tree.attrs["withstand_format"])) > FORMAT:
                 raise WithstandError(
                     f"{path}: saved in format {version}, but this release reads up to format {FORMAT}. "
@@ -131,8 +138,15 @@ def _contents(tree: "xr.DataTree") -> Contents:
         if side in description
     }
     problem = Problem.of(_decode(description["model"]), data.get(MAIN), data.get(STRESS))
+    problem = replace(problem, defaults=_defaults(problem, description.get("defaults")))
     checks = [Check(**check) for check in description["checks"]]
     return problem, Sampled(arrays("withstand", "draws."), arrays("sample_stats"), description["run"]), checks
+
+
+def _defaults(problem: Problem, stored: Record | None) -> Defaults:
+    if stored is None:  # format 1 had today's priors, but always measured a spread in the pilot's own
+        return Defaults({each.part: 1 / each.pilot.slope for each in problem.likelihoods})
+    return Defaults(stored["units"], {key: _decode(prior) for key, prior in stored["priors"].items()})
 
 
 def _observations(columns: dict[str, Array], described: Record) -> Observations:

@@ -107,7 +107,7 @@ class LifeModel(Component):
             data.origin.fail(
                 "unless the shape is 1, the ages of new replacements depend on where each failure "
                 "happened. Give the positions (a position column, or positions=); or, if each replacement "
-                'was as old as the unit it replaced, use --replacement same-age (replacement="same-age").'
+                "was as old as the unit it replaced, use --replacement same-age."
             )
         return ReplacementLikelihood(self.family, data, part, self.known_slope)
 

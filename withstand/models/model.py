@@ -128,6 +128,11 @@ class Model(Displayed):
         return self.parts[MAIN]
 
     @property
+    def one_population(self) -> bool:
+        """Whether the model is of one sample of single units."""
+        return not (self.under_stress or self.main.paired)
+
+    @property
     def slope_groups(self) -> list[list[str]]:
         """The parts, grouped by the slope that they have in common."""
         return [[part] for part in self.parts]
@@ -292,7 +297,7 @@ class Component(Model):
         self, time: object, system: object, independent: bool = False, positive_stress_only: bool = False
     ) -> Mission:
         if time is None:
-            raise WithstandError("A mission needs its length. Give time=, or --time on the command line.")
+            raise WithstandError("A mission needs its length. Give --time.")
         if positive_stress_only:
             raise WithstandError("positive_stress_only applies to stress-strength models only. Leave it out.")
         length = validate.finite("time", time)
@@ -311,6 +316,22 @@ class Component(Model):
     def complete(self, params: Params, ops: Ops) -> Params:
         """Add any coordinates that follow from the others."""
         return params
+
+    def is_in_units(self, name: str) -> bool:
+        """Whether the parameter is in the units of the data."""
+        return False
+
+    def reading(self, name: str, lower: float | None, upper: float | None) -> str:
+        """What an engineer would take from a parameter's interval."""
+        if name != "shape" or lower is None or upper is None:
+            return ""
+        return (
+            "wear-out" if lower > 1 else "early failures" if upper < 1 else "could be a constant failure rate"
+        )
+
+    def label(self, name: str, members: Sequence[str]) -> str:
+        """A quantity's name, with the names of the components that it is about."""
+        return name
 
     def other_forms(self, params: Params) -> dict[str, Array]:
         """Values of the unknown parameters under names that say the same in another way."""

@@ -1,6 +1,7 @@
 """Models of two dependent components: the priors on their rates."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from numbers import Number
 from typing import ClassVar
@@ -66,6 +67,14 @@ class PairModel(Component):
 
     def as_pair(self) -> "PairModel":
         return self
+
+    def label(self, name: str, members: Sequence[str]) -> str:
+        if not members:
+            return name
+        one, two = members
+        about = {"rate_1": one, "after_1": one, "rate_2": two, "after_2": two, "rate_12": "both"}
+        about |= {"rate_1 / rate_2": f"{one} / {two}", "P(rate_1 > rate_2)": f"{one} fails sooner"}
+        return f"{name} ({about[name]})" if name in about else name
 
     def checked_value(self, name: str, value: Number) -> float:
         if name != "rate_12":

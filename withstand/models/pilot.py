@@ -23,10 +23,12 @@ class Pilot:
     unbounded_slope: bool = False
     """Whether the likelihood keeps rising with the slope."""
     any_survival: bool = False
+    unit: float = 1.0
+    """What the default prior measures a spread in, where values may be negative."""
 
     @property
     def constants(self) -> Params:
-        return {"reference": self.reference, "log_hazard": self.log_hazard, "log_unit": -np.log(self.slope)}
+        return {"reference": self.reference, "log_hazard": self.log_hazard, "log_unit": np.log(self.unit)}
 
 
 NO_DATA = Pilot()

@@ -1,6 +1,6 @@
 """A model bound to its data: the likelihoods and the prior that every method works from."""
 
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Protocol, runtime_checkable
@@ -16,12 +16,9 @@ from withstand.models.parameters import MAIN, STRESS, Parameter, Params, Role, l
 from withstand.models.pilot import NO_DATA, Pilot
 from withstand.numerics.laws import log_gamma_draws
 from withstand.numerics.ops import NUMPY, Array, Ops, Value, quiet
-from withstand.priors.distributions import GammaKernel
+from withstand.priors.distributions import GammaKernel, Prior
 
-HOW_TO_STATE_A_PRIOR = (
-    "State a prior with `withstand elicit` and pass it with --prior (in Python: withstand.elicit, or a prior "
-    "for the parameter)"
-)
+HOW_TO_STATE_A_PRIOR = "State a prior with `withstand elicit` and pass it with --prior"
 _CELLS_AT_ONCE = 500_000
 
 
@@ -29,6 +26,22 @@ _CELLS_AT_ONCE = 500_000
 class Beliefs(Protocol):
     def apply(self, model: Model) -> Model:
         """The model with priors that fit these beliefs."""
+
+
+@dataclass(frozen=True)
+class Defaults:
+    """Default priors that replace today's, for a fit that was made under them."""
+
+    units: Mapping[str, float] = field(default_factory=dict)
+    """Each part's ``Pilot.unit``."""
+    priors: Mapping[str, Prior] = field(default_factory=dict)
+    """By the key of the parameter."""
+
+    def applied_to(self, parameter: Parameter) -> Parameter:
+        prior = self.priors.get(parameter.key, parameter.given) if parameter.default else parameter.given
+        if prior == parameter.given:
+            return parameter
+        return replace(parameter, given=prior, text=f"{parameter.subject or parameter.name} ~ {prior}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +52,7 @@ class Problem:
     likelihoods: tuple[Likelihood, ...]
     memo: dict[Hashable, Value] = field(default_factory=dict)
     """Costly results, shared by problems that differ only in their priors."""
+    defaults: Defaults = field(default_factory=Defaults)
 
     @classmethod
     @quiet
@@ -74,7 +88,8 @@ class Problem:
 
     @cached_property
     def pilots(self) -> dict[str, Pilot]:
-        return dict.fromkeys(self.parts, NO_DATA) | {each.part: each.pilot for each in self.likelihoods}
+        pilots = dict.fromkeys(self.parts, NO_DATA) | {each.part: each.pilot for each in self.likelihoods}
+        return pilots | {part: replace(pilots[part], unit=unit) for part, unit in self.defaults.units.items()}
 
     @cached_property
     def constants(self) -> Params:
@@ -85,7 +100,15 @@ class Problem:
 
     @cached_property
     def parameters(self) -> list[Parameter]:
-        return self.model.parameters(self.pilots)
+        return [self.defaults.applied_to(each) for each in self.model.parameters(self.pilots)]
+
+    def defaults_in_force(self) -> Defaults:
+        """Leaves out a prior that differs between experts, as one cut by their beliefs may."""
+        problems = self, self.under_default_priors, *(expert for _, expert in self.experts)
+        found = {(each.key, each.prior) for problem in problems for each in problem.free if each.default}
+        keys = [key for key, _ in found]
+        priors = {key: prior for key, prior in found if keys.count(key) == 1}
+        return Defaults({part: self.pilots[part].unit for part in self.data}, dict(sorted(priors.items())))
 
     @cached_property
     def free(self) -> list[Parameter]:
@@ -94,6 +117,12 @@ class Problem:
     def free_levels(self, part: str) -> list[Parameter]:
         """A part's free parameters, other than its slope."""
         return [each for each in self.free if each.part == part and each.role is not Role.SLOPE]
+
+    @property
+    def fewest_failures(self) -> int:
+        """Over the parts that are estimated from data."""
+        estimated = {part for each in self.free for part in each.parts} & self.data.keys()
+        return min((self.data[part].failures for part in estimated), default=0)
 
     def slope_name(self, slope: Parameter) -> str:
         return qualified(slope.part, str(self.parts[slope.part].slope_name))
@@ -212,7 +241,7 @@ class Problem:
         starved = [each.part for each in free if each.needs_data and not self.data.keys() & each.parts]
         if starved:
             part = min(starved)
-            what, how = ("stress data", "--stress FILE or stress=") if part else ("test results", "DATA")
+            what, how = ("stress data", "--stress FILE") if part else ("test results", "the first file")
             raise WithstandError(
                 f"There are no {what} to estimate {self.parts[part].missing()} from. Pass data ({how}), "
                 f"state priors, or fix values with --set {qualified(part, 'NAME')}=VALUE."

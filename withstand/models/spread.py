@@ -1,6 +1,5 @@
 """Models stated by a location and a spread, such as ``mu`` and ``sigma``."""
 
-import math
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -31,6 +30,9 @@ class SpreadModel(LifeModel):
     def domain_of(self, name: str) -> Domain:
         return REAL if name == self.level_name else POSITIVE
 
+    def is_in_units(self, name: str) -> bool:
+        return not self.positive
+
     def slope_parameter(self, pilot: Pilot) -> Parameter:
         name, given = self.slope_name, getattr(self, self.slope_name)
         if any(isinstance(value, Anchored) and value.on == "hazard" for value in (given, self.level)):
@@ -39,7 +41,7 @@ class SpreadModel(LifeModel):
             )
         default = given is None
         if default and not self.positive:
-            unit = f"{math.exp(pilot.constants['log_unit']):.4g}" if pilot.has_data else "the data's spread"
+            unit = f"{pilot.unit:.4g}" if pilot.has_data else "the data's spread"
             return Parameter.of(
                 f"relative_{name}",
                 "log_slope",

@@ -8,8 +8,8 @@ from typing import Any
 from withstand import validate
 from withstand.data.sample import Sample
 from withstand.errors import WithstandError, counted
+from withstand.figures import percent
 from withstand.priors.foreign import as_prior
-from withstand.tables import percent
 
 _TOPICS = {
     "reliability": "reliability",

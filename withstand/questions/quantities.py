@@ -1,13 +1,15 @@
 """Questions that need no mission: parameters, lives, and how a pair's components depend on each other."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 from withstand import validate
 from withstand.errors import WithstandError
+from withstand.models.life import LifeModel
 from withstand.models.model import Model
-from withstand.models.parameters import Params, Role, unqualified
+from withstand.models.parameters import MAIN, Params, Role, unqualified
 from withstand.models.problem import Problem
-from withstand.numerics.domains import POSITIVE, UNIT
+from withstand.numerics.domains import POSITIVE, UNIT, Domain
 from withstand.numerics.ops import Value
 from withstand.questions.question import Quantity
 
@@ -24,15 +26,37 @@ def parameters(problem: Problem) -> list[Quantity]:
     ]
 
 
-def life(model: Model, percent: float | None) -> Quantity:
+@dataclass(frozen=True)
+class Life:
     """The B-life at ``percent``, or else the mean life."""
+
+    component: LifeModel
+    percent: float | None
+    part = MAIN
+    mission = None
+
+    @property
+    def name(self) -> str:
+        return "mean_life" if self.percent is None else f"b{self.percent:g}"
+
+    @property
+    def title(self) -> str:
+        return "mean life" if self.percent is None else f"B{self.percent:g} life"
+
+    @property
+    def domain(self) -> Domain:
+        return self.component.family.support
+
+    def unbounded(self, params: Params) -> Value:
+        return self.component.life(params, self.percent)
+
+
+def life(model: Model, percent: float | None) -> Life:
     if model.main.paired:
         raise WithstandError(
             "Mean life and B-lives are for single components. For pairs, ask for a reliability."
         )
-    component = model.main.as_life()
-    name = "mean_life" if percent is None else f"b{validate.percentage('percent', percent):g}"
-    return Quantity(name, lambda params: component.life(params, percent), component.family.support)
+    return Life(model.main.as_life(), None if percent is None else validate.percentage("percent", percent))
 
 
 def failing_together(model: Model) -> Quantity:

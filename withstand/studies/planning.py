@@ -2,14 +2,14 @@
 
 import bisect
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from contextlib import suppress
 
 import numpy as np
 from scipy import special
 
 from withstand import limits, validate
 from withstand.elicitation.feedback import Implications
-from withstand.errors import Unavailable, WithstandError, counted
+from withstand.errors import Unavailable, WithstandError
 from withstand.estimators.bayes.exact import IndexSlices, index_slices
 from withstand.models.families.weibull import Weibull
 from withstand.models.model import Model
@@ -18,85 +18,12 @@ from withstand.numerics.integrate import log_integral
 from withstand.numerics.laws import knots
 from withstand.numerics.ops import Array, Value, log1mexp, log_sum, quiet
 from withstand.numerics.roots import root
-from withstand.records import JSON_FORMAT, Record
+from withstand.studies.plans import Alternative, Plan
 from withstand.systems.mission import Mission
 from withstand.systems.s_of_k import ONE_UNIT, SOfK
-from withstand.tables import Displayed, Table, chance, percent
 
 Outcome = Callable[[Value], Value]
 """The log probability of a test result, from the log cumulative hazard at the test's end."""
-
-
-@dataclass(frozen=True, repr=False)
-class Plan(Displayed):
-    """Run ``units`` components for ``test_time``; the test passes with at most ``failures`` failures.
-
-    ``consumer_risk`` is the chance of passing if the system only just misses the requirement. With a prior,
-    ``assurance`` is the chance of passing, ``posterior_risk`` the chance that the requirement is missed
-    although the test was passed, and ``classical`` the units or time needed without the prior.
-    """
-
-    units: int
-    test_time: float | None
-    failures: int
-    reliability: float
-    time: float | None
-    level: float
-    system: str
-    unit_reliability: float
-    consumer_risk: float | None
-    assurance: float | None = None
-    posterior_risk: float | None = None
-    classical: Record | None = None
-
-    def to_dict(self) -> Record:
-        """What ``withstand plan --json`` prints."""
-        return {"format": JSON_FORMAT, **asdict(self)}
-
-    def tables(self) -> list[Table]:
-        length = "one mission" if self.test_time is None else f"{self.test_time:.6g}"
-        allowed = f"at most {counted(self.failures, 'failure')}" if self.failures else "no failure"
-        what = (
-            "one unit"
-            if self.system == "1-of-1"
-            else f"the {self.system} system (each unit: {chance(self.unit_reliability)})"
-        )
-        when = "" if self.time is None else f" at time {self.time:g}"
-        test = f"run {counted(self.units, 'unit')} for {length} each; pass with {allowed}"
-        rows = [
-            (
-                "to show",
-                f"reliability {self.reliability:.12g}{when} for {what}, at the {percent(self.level)} level",
-            ),
-            ("test", test if self.units else "none: the prior alone already meets the requirement"),
-        ]
-        if self.consumer_risk is not None:
-            rows.append(
-                (
-                    "consumer's risk",
-                    f"{chance(self.consumer_risk, digits=4)}: the chance of passing if the requirement is "
-                    "only just missed",
-                )
-            )
-        if self.assurance is not None:
-            rows.append(
-                ("assurance", f"{chance(self.assurance, digits=4)}: the chance of passing, under your prior")
-            )
-            rows.append(
-                (
-                    "posterior risk",
-                    f"{chance(self.posterior_risk, digits=4)}: the chance that the requirement is missed "
-                    "although the test passes",
-                )
-            )
-        if self.classical:
-            rows.append(
-                (
-                    "without the prior",
-                    f"{counted(self.classical['units'], 'unit')} for {self.classical['test_time']:.6g} each",
-                )
-            )
-        return [Table("Test plan" if self.assurance is None else "Bayesian test plan", rows)]
 
 
 @quiet
@@ -111,6 +38,7 @@ def plan(
     test_time: float | None = None,
     units: int | None = None,
     prior: Beliefs | Model | None = None,
+    good: float | None = None,
 ) -> Plan:
     """The fewest units, or given ``units`` the shortest test, that demonstrates a reliability.
 
@@ -129,6 +57,9 @@ def plan(
         How long each unit runs; by default the mission time.
     prior
         Beliefs from ``elicit`` or ``read_prior``, or a Weibull or exponential model with proper priors.
+    good
+        The true reliability of a good design, for the chance that it passes. By default it fails a quarter
+        as often as the requirement allows.
 
     Examples
     --------
@@ -145,7 +76,12 @@ def plan(
     stretch = 0.0 if test_time is None else float(np.log(validate.positive("test_time", test_time) / mission))
     units = None if units is None else validate.whole("units", units, failures + 1, limits.UNITS)
     log_odds = structure.unit_log_odds(special.logit(target))
-    limit = float(np.log(np.logaddexp(0.0, -log_odds)))
+    good = 1 - (1 - target) / 4 if good is None else validate.probability("good", good)
+    if good <= target:
+        raise WithstandError(f"good is {good:g}, but a good design must beat the requirement of {target:g}.")
+    limit, good_hazard = (
+        float(np.log(np.logaddexp(0.0, -structure.unit_log_odds(special.logit(r))))) for r in (target, good)
+    )
     beliefs = None if prior is None else _Beliefs(prior, shape, mission, limit)
     slope = beliefs.known_slope if beliefs else None if shape is None else validate.positive("shape", shape)
     trades = units is not None or stretch != 0
@@ -154,38 +90,53 @@ def plan(
             "Trading test time against units needs the Weibull shape. Give --shape (1 is exponential)."
         )
 
-    def consumer_risk(n: int, stretch: float) -> float:
-        return float(np.exp(_passing(n, failures)(limit + (slope or 0) * stretch)))
+    def passes(log_hazard: float, n: int, allowed: int, stretch: float) -> float | None:
+        if slope is None and trades:
+            return None
+        return float(np.exp(_passing(n, allowed)(log_hazard + (slope or 0) * stretch)))
 
-    def solved(risk: Callable[[int, float], float], least: int) -> tuple[int, float]:
-        # An exact tie, such as 0.5^2 against 0.25, must not be lost to rounding.
-        return _solve(lambda n, s: risk(n, s) - (1 - level) * (1 + 1e-12), units, stretch, least)
+    def solved(allowed: int, beliefs: _Beliefs | None) -> tuple[int, float]:
+        def excess(n: int, stretch: float) -> float:
+            risk = (
+                beliefs.missed_given(_exactly(n, allowed), stretch)[0]
+                if beliefs
+                else passes(limit, n, allowed, stretch)
+            )
+            # An exact tie, such as 0.5^2 against 0.25, must not be lost to rounding.
+            return (risk or 0.0) - (1 - level) * (1 + 1e-12)
 
-    classical = solved(consumer_risk, failures + 1) if slope is not None or not trades else None
-    if beliefs is None:
-        assert classical is not None
-        n, stretch = classical
-        extra: Record = {}
-    else:
-        n, stretch = solved(
-            lambda n, s: beliefs.missed_given(_exactly(n, failures), s)[0], failures + (failures > 0)
-        )
-        risk, assurance = beliefs.missed_given(_passing(n, failures), stretch)
-        without = classical and {"units": classical[0], "test_time": mission * float(np.exp(classical[1]))}
-        extra = {"assurance": assurance, "posterior_risk": risk, "classical": without}
-    length = None if time is None else test_time or mission * float(np.exp(stretch))
-    risk_at_limit = None if classical is None else consumer_risk(n, stretch)
+        return _solve(excess, units, stretch, allowed + (allowed > 0 or beliefs is None))
+
+    def length(stretch: float) -> float | None:
+        return None if time is None else test_time or mission * float(np.exp(stretch))
+
+    n, found = solved(failures, beliefs)
+    alternatives = []
+    for allowed in sorted({0, 1, 2, 3, failures}):
+        with suppress(WithstandError):  # no test of a practical size allows this many
+            if units is None or allowed < units:
+                m, s = (n, found) if allowed == failures else solved(allowed, beliefs)
+                alternatives.append(Alternative(allowed, m, length(s), passes(good_hazard, m, allowed, s)))
+    posterior_risk, assurance = (
+        beliefs.missed_given(_passing(n, failures), found) if beliefs else (None, None)
+    )
+    classical = solved(failures, None) if beliefs and (slope is not None or not trades) else None
     return Plan(
-        n,
-        length,
-        failures,
-        target,
-        time,
-        level,
-        str(structure),
-        float(special.expit(log_odds)),
-        risk_at_limit,
-        **extra,
+        units=n,
+        test_time=length(found),
+        failures=failures,
+        reliability=target,
+        time=time,
+        level=level,
+        system=str(structure),
+        unit_reliability=float(special.expit(log_odds)),
+        consumer_risk=passes(limit, n, failures, found),
+        assurance=assurance,
+        posterior_risk=posterior_risk,
+        classical={"units": classical[0], "test_time": length(classical[1])} if classical else None,
+        good=good,
+        good_design_passes=passes(good_hazard, n, failures, found),
+        alternatives=tuple(alternatives),
     )
 
 

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from withstand.estimators.results import Omission
+from withstand.figures import chance, number, percent
 from withstand.records import JSON_FORMAT, Record, strict_json
-from withstand.tables import Displayed, Table, chance, number, percent
+from withstand.tables import Displayed, Table
 
 if TYPE_CHECKING:
     import pandas as pd

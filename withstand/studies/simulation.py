@@ -94,7 +94,7 @@ def _replicate(scenario: Scenario, methods: list[str], rng: np.random.Generator)
                 np.nan if e.failure_upper is None else e.failure_upper,
             )
         except Unavailable as reason:
-            outcomes[method] = str(reason)
+            outcomes[method] = reason.message
     return outcomes
 
 

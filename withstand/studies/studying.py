@@ -144,6 +144,8 @@ def study(
         ]
         if outcomes:
             row |= simulation.summarise(outcomes, _chance(truth, scenarios[index], -1)) | {"exact": False}
+            if method in registry.ESTIMATORS and registry.ESTIMATORS[method].gives_only_a_bound:
+                row |= dict.fromkeys(("bias", "bias_error", "mse", "mse_error"))
             if row["no_estimate"] == replicates:
                 omitted[Omission(method, row.pop("reason"))] = None
                 row.clear()
@@ -179,7 +181,11 @@ def _chance(truth: Model, scenario: Scenario, sign: int) -> float:
 def _methods(problem: Problem, scenario: Scenario, asked: Sequence[str] | None) -> list[str]:
     expected = registry.expected(problem.model, scenario.mission)
     if asked is None:
-        return [estimator.name for estimator in expected if estimator.studied(problem.model)]
+        return [
+            estimator.name
+            for estimator in expected
+            if estimator.studied(problem.model, scenario.design.failure_terminated)
+        ]
     valid = [*(estimator.name for estimator in expected), "posterior"]
     return [
         validate.choice("method for this study", name, valid)

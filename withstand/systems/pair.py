@@ -1,5 +1,6 @@
 """Systems made of one dependent pair."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import product
@@ -35,8 +36,7 @@ class PairSystem:
         if text is None:
             raise WithstandError(
                 "Say which system the pair forms: --system series (both must survive) or --system parallel "
-                "(either is enough); component-1 or component-2 asks about one alone. In Python, pass "
-                "system=."
+                "(either is enough); component-1 or component-2 asks about one alone."
             )
         name = str(text).strip().lower()
         name = {"2-of-2": "series", "1-of-2": "parallel"}.get(name, name)
@@ -52,9 +52,10 @@ class PairSystem:
         members = {member for group in self.expansion for member in group}
         return members.pop() if len(members) == 1 else None
 
-    @property
-    def spoken(self) -> str:
-        return f"the {self.name} system" if self.lone_member is None else f"component {self.lone_member + 1}"
+    def spoken(self, names: Sequence[str] = ()) -> str:
+        if self.lone_member is not None:
+            return names[self.lone_member] if names else f"component {self.lone_member + 1}"
+        return f"{' and '.join(names)} in {self.name}" if names else f"the {self.name} system"
 
     @property
     def life_is_observed(self) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,8 +44,7 @@ class SOfK:
             )
         return cls(int(match[1]), int(match[2]))
 
-    @property
-    def spoken(self) -> str:
+    def spoken(self, names: Sequence[str] = ()) -> str:
         return "one unit" if self.k == 1 else f"the {self} system"
 
     @property

@@ -1,6 +1,6 @@
 """What every structure provides."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from withstand.numerics.ops import Value
@@ -14,9 +14,8 @@ StateChances = Callable[[State], Value]
 class Structure(Protocol):
     """A way to combine components. Its ``str`` is the name that users give it."""
 
-    @property
-    def spoken(self) -> str:
-        """How a sentence names it."""
+    def spoken(self, names: Sequence[str] = ()) -> str:
+        """How a sentence names it, given any names that its components have."""
 
     @property
     def life_is_observed(self) -> bool:

@@ -11,17 +11,18 @@ from typing import Any
 
 import jinja2
 import matplotlib
-from scipy import special
 
 from withstand.errors import Unavailable, WithstandError
+from withstand.estimators.answer import brief, full
 from withstand.estimators.bayes.exact import exact_posterior
 from withstand.estimators.comparison import Comparison
 from withstand.estimators.posterior import Posterior
 from withstand.files import FilePath, ensure_writable, write_text
 from withstand.inference.fit import Fit
+from withstand.inference.ranking import Ranking
 from withstand.models.parameters import MAIN, STRESS
 from withstand.numerics.ops import quiet
-from withstand.tables import Table, chance, percent, printable
+from withstand.tables import Table, printable
 from withstand.version import __version__
 from withstand.views import plots
 
@@ -48,7 +49,6 @@ def report(
         path,
         fit.compare(time, system, target=target, **options),
         fit,
-        positive_stress_only=options.get("positive_stress_only", False),
     )
 
 
@@ -58,10 +58,9 @@ def write(
     table: Comparison,
     posterior: Posterior | None,
     command: str = "",
-    ranking: Sequence[Table] = (),
-    seed: int = 0,
-    positive_stress_only: bool = False,
+    ranking: Ranking | None = None,
 ) -> None:
+    seed, positive_stress_only = table.quoter.analysis.seed, table.request.positive_stress_only
     if posterior is None and table.problem.free:
         with suppress(Unavailable):
             posterior = exact_posterior(table.problem, seed)
@@ -78,53 +77,16 @@ def write(
     template = resources.files(__package__).joinpath("report.html").read_text("utf-8")
     page = jinja2.Template(template, autoescape=True, undefined=jinja2.StrictUndefined).render(
         title=table.problem.model.title,
-        sentences=list(_sentences(table, posterior, positive_stress_only)),
-        failures=[each.html() for each in [table.failures()] if each.rows],
+        sentences=table.answer.sentences,
+        failures=[each.html() for each in [brief.warnings(table)] if each.rows],
         figures=[_rendered(*each) for each in _figures(table, posterior, positive_stress_only)],
         tables=[
-            each.html()
-            for each in (*ranking, *table.answers(), *table.details(), *table.inputs())
-            if each.rows
+            each.html() for each in (*(ranking.tables() if ranking else ()), *full.blocks(table)) if each.rows
         ],
         command=printable(command),
         record=Table("To reproduce this", record).html(),
     )
     write_text(path, page)
-
-
-def _sentences(table: Comparison, posterior: Posterior | None, positive_stress_only: bool) -> Iterator[str]:
-    level = table.confidence.level
-    for time in dict.fromkeys(estimate.time for estimate in table.estimates):
-        first = next(estimate for estimate in table.estimates if estimate.time == time)
-        sentence = (
-            f"The reliability of {table.subject(time)} is "
-            f"{chance(first.reliability, first.failure_probability, 4)}"
-        )
-        if posterior is not None and first.interval == "credible":
-            bound = posterior.reliability(
-                time, table.system, positive_stress_only=positive_stress_only
-            ).spread.cut(1 - level, False)
-            sentence += (
-                f", and with {percent(level)} probability it is at least "
-                f"{chance(special.expit(bound), special.expit(-bound), 4)}"
-            )
-        elif first.lower is not None:
-            confidence = percent(1 - table.confidence.tail)
-            sentence += (
-                f" by the {first.method} method, and with {confidence} confidence at least "
-                f"{chance(first.lower, first.failure_upper, 4)}"
-            )
-        yield sentence + "."
-        if first.probability_above_target is not None:
-            yield (
-                f"The probability that it meets the requirement of {table.target:.12g} is "
-                f"{table.target_chance(first)}."
-            )
-    if not table.estimates:
-        yield (
-            "No reliability was asked for or could be given, so this report covers the model's parameters "
-            "only."
-        )
 
 
 def _figures(

@@ -12,7 +12,7 @@ import numpy as np
 from withstand import validate
 from withstand.errors import Unavailable
 from withstand.estimators.bayes.linear import index_law, index_of, linear_law
-from withstand.estimators.bayes.reweighted import Reweighted
+from withstand.estimators.bayes.reweighted import Resampled, reweighted
 from withstand.estimators.bayes.shock_mixture import ShockConditional
 from withstand.estimators.bayes.sliced import Sliced
 from withstand.estimators.bayes.slices import (
@@ -22,7 +22,8 @@ from withstand.estimators.bayes.slices import (
     TabulatedConditional,
     slices_by_part,
 )
-from withstand.estimators.posterior import ExactPosterior
+from withstand.estimators.estimator import Analysis
+from withstand.estimators.posterior import ExactPosterior, Posterior
 from withstand.models.model import Model, SingleIndex
 from withstand.models.parameters import MAIN, Role
 from withstand.models.problem import Beliefs, Problem
@@ -55,8 +56,29 @@ def bayes(
 def exact_posterior(problem: Problem, seed: int = 0) -> ExactPosterior:
     problem.require_proper_posterior()
     if any(parameter.joint for _, expert in problem.experts for parameter in expert.free):
-        return Reweighted(problem, seed, exact_posterior)
+        return reweighted(problem, seed, exact_posterior)
     return Sliced(problem, seed, _conditional)
+
+
+def default_posterior(analysis: Analysis) -> Posterior:
+    """The posterior under the default priors: exact, or else sampled if the analysis allows that."""
+    problem = analysis.problem
+    if problem.has_stated_priors and not problem.under_default_priors.has_proper_posterior:
+        raise Unavailable("these data give no posterior without your prior")
+    try:
+        return analysis.once(_without_priors if problem.has_stated_priors else exact_posterior, analysis.seed)
+    except Unavailable:
+        if analysis.sample_default is None:
+            raise
+        return analysis.sample_default()
+
+
+def _without_priors(problem: Problem, seed: int) -> ExactPosterior:
+    return exact_posterior(problem.under_default_priors, seed)
+
+
+def resampled(posterior: Posterior, log_weights: Array, seed: int) -> ExactPosterior:
+    return Resampled(posterior.problem, seed, posterior.params, log_weights)
 
 
 def _conditional(problem: Problem, part: str, log_slopes: Array) -> Conditional:

@@ -57,12 +57,12 @@ class Sliced(ExactPosterior):
             else None
         )
 
-    def survival(self, mission: Mission) -> Probability:
+    def work_out_survival(self, mission: Mission) -> Probability:
         if index := index_of(self._experts[0][0], mission):
             laws = [index_law(expert, slices, index) for expert, slices in self._experts]
             if mixture := self._mixture(MAIN, laws):
                 return Probability(Falling(mixture, index.log_odds))
-        answer = super().survival(mission)
+        answer = super().work_out_survival(mission)
         if self.model.main.independent_shocks and mission.time and not mission.pair.independent:
             return Probability(answer.spread, self._closed_form_means(mission))
         return answer

@@ -1,6 +1,5 @@
 """The MLE as a row of a comparison, with the best interval that the test allows."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,12 +8,15 @@ from withstand.errors import Unavailable, listing
 from withstand.estimators.classical.maximum import MaximumLikelihood
 from withstand.estimators.classical.pivot import NOT_TERMINATED, Pivot, Pivots
 from withstand.estimators.estimator import Analysis, Estimator
-from withstand.estimators.intervals import Confidence
+from withstand.estimators.intervals import LARGE_SAMPLE, Confidence
 from withstand.estimators.results import Estimate, ParameterEstimate
 from withstand.numerics.domains import UNIT
+from withstand.questions.quantities import Life
 from withstand.questions.question import Question
 from withstand.questions.reliability import Reliability
 from withstand.systems.mission import Mission
+
+_LARGE_SAMPLE_FAILURES = 20
 
 
 @dataclass(frozen=True)
@@ -33,39 +35,52 @@ class Mle(Estimator):
     def estimate(self, analysis: Analysis, mission: Mission) -> Estimate:
         question, confidence = Reliability(analysis.problem.model, mission), analysis.confidence
         try:
-            found = _maximised(analysis, question, lambda pivots: pivots.reliability(mission), confidence)
+            found = _maximised(analysis, question, confidence)
         except Unavailable as reason:
             maximum = analysis.if_available(MaximumLikelihood)
             if maximum and maximum.unidentified:
                 raise Unavailable(f"{reason}, which depends on {listing(maximum.unidentified)}") from None
             raise
         estimate = Estimate.at_log_odds(self.name, mission, found.value, found.note)
+        if found.kind in LARGE_SAMPLE and analysis.problem.fewest_failures < _LARGE_SAMPLE_FAILURES:
+            estimate = estimate.noting("optimistic with few failures")
         return (
             estimate.between(found.limits, confidence, found.kind)
             if found.limits and found.kind
             else estimate
         )
 
+    def estimate_of(self, analysis: Analysis, question: Question) -> ParameterEstimate:
+        pivots, confidence = analysis.if_available(Pivots), analysis.confidence
+        if (
+            not (pivots and pivots.no_failures)
+            and question.name in analysis.once(MaximumLikelihood).unidentified
+        ):
+            return ParameterEstimate(self.name, question.name, None, note="not identified")
+        found = _maximised(analysis, question, replace(confidence, bound="two-sided"))
+        note, bound = found.note, None
+        if np.isinf(found.value):
+            note = "on the boundary" + ("" if found.limits else ", so no interval")
+        if isinstance(question, Life) and not confidence.two_sided and found.limits:
+            bound = (_maximised(analysis, question, confidence).limits or (None,))[0]
+        return ParameterEstimate.of(self.name, question, found.value, found.limits, found.kind, bound, note)
 
-def mle_of(analysis: Analysis, question: Question) -> ParameterEstimate:
-    pivots, confidence = analysis.if_available(Pivots), replace(analysis.confidence, bound="two-sided")
-    if not (pivots and pivots.no_failures) and question.name in analysis.once(MaximumLikelihood).unidentified:
-        return ParameterEstimate(Mle.name, question.name, None, note="not identified")
-    found = _maximised(analysis, question, lambda pivots: pivots.of(question), confidence)
-    value, *ends = (float(question.domain.from_unbounded(x)) for x in (found.value, *(found.limits or ())))
-    note = "" if ends else found.note
-    if np.isinf(found.value):
-        note = "on the boundary" + ("" if ends else ", so no interval")
-    low, high = ends or (None, None)
-    return ParameterEstimate(Mle.name, question.name, value, low, high, found.kind, note, question.domain)
+
+def mle_limit(analysis: Analysis, question: Question, confidence: Confidence) -> tuple[float, str | None]:
+    """The lower limit on the question's unbounded axis, and its kind."""
+    found = _maximised(analysis, question, confidence)
+    if found.limits is None:
+        raise Unavailable(found.note)
+    return found.limits[0], found.kind
 
 
-def _maximised(
-    analysis: Analysis, question: Question, pivot_of: Callable[[Pivots], Pivot], confidence: Confidence
-) -> _Maximised:
+def _maximised(analysis: Analysis, question: Question, confidence: Confidence) -> _Maximised:
     pivot: Pivot | None = None
     try:
-        pivot = pivot_of(analysis.once(Pivots))
+        pivots = analysis.once(Pivots)
+        pivot = (
+            pivots.reliability(question.mission) if isinstance(question, Reliability) else pivots.of(question)
+        )
         inexact = "" if pivot.terminated else NOT_TERMINATED
     except Unavailable as reason:
         inexact = str(reason)
@@ -75,7 +90,9 @@ def _maximised(
         note = "with no failures the estimate lies on the boundary, so use the bound, not the estimate"
         return _Maximised(value, (min(bound, value), max(bound, value)), "exact", note)
     kind, note = confidence.kind or ("likelihood" if inexact else "exact"), ""
-    if inexact and kind in ("exact", "umau"):
+    if inexact and kind == "exact" and pivot is not None and pivot.of_one_rate:
+        note = "the chi-squared interval, which errs on the safe side as the test did not stop at a failure"
+    elif inexact and kind in ("exact", "umau"):
         kind, note = "likelihood", f"no {kind} interval, because {inexact}; the likelihood-ratio one is given"
     if pivot is not None:
         return _Maximised(float(pivot.mle), pivot.limits(confidence, kind), kind, note)

@@ -59,7 +59,7 @@ class KaplanMeierEstimator(Estimator):
     def expected(self, model: Model, mission: Mission) -> bool:
         return not model.under_stress and (model.main.paired or mission.structure.life_is_observed)
 
-    def studied(self, model: Model) -> bool:
+    def studied(self, model: Model, failure_terminated: bool) -> bool:
         return model.main.paired
 
     def why_not(self, problem: Problem, mission: Mission) -> str | None:

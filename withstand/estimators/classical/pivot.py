@@ -48,13 +48,20 @@ class Pivot:
     def mle(self) -> Value:
         return self.at(self.law.mode)
 
+    @property
+    def of_one_rate(self) -> bool:
+        return isinstance(self.law, LogGamma)
+
     def limits(self, confidence: Confidence, kind: str) -> tuple[Value, Value]:
         """The lower and upper limit, on the quantity's unbounded axis."""
         if kind == "wald":
             step = 1e-5
             slope = np.abs(self.at(self.law.mode + step) - self.at(self.law.mode - step)) / (2 * step)
             return wald(self.mle, confidence.z * slope * np.sqrt(self.law.variance_at_mode), self.domain)
-        one, other = (self.at(v) for v in cut_points(self.law, confidence, kind))
+        cuts = cut_points(self.law, confidence, kind)
+        if kind == "exact" and not self.terminated:  # 2r degrees of freedom at one end, 2r + 2 at the other
+            cuts = cuts[0], cut_points(LogGamma(self.law.a + 1), confidence, kind)[1]
+        one, other = (self.at(v) for v in cuts)
         low, high = np.minimum(one, other), np.maximum(one, other)
         return (low, high) if confidence.z >= 0 else (high, low)
 

@@ -116,5 +116,8 @@ class Weibull(RateModel):
                 logs["rate"] = self.log_rate(params, ops)
         return {name: (value, POSITIVE) for name, value in logs.items()}
 
+    def is_in_units(self, name: str) -> bool:
+        return name == "scale"
+
     def other_forms(self, params: Params) -> dict[str, Array]:
         return {} if isinstance(self.level, float) else {"rate": np.exp(self.log_rate(params))}

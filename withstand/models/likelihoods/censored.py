@@ -50,6 +50,10 @@ class CensoredLikelihood:
             slope = 1.0
         elif slope is None:
             slope = 1 / (float(np.ptp(y)) or 0.1 * abs(float(y[0])) or 1.0)
+        unit = 1 / slope
+        if self.family.support != POSITIVE and (unbounded or np.ptp(y[data.failed]) == 0):
+            # Without a spread among the failures, the gaps to the suspensions say nothing of the scatter.
+            unit = max(unit, float(np.abs(y).max()))
         return Pilot(
             has_data=True,
             failures=float(data.failures),
@@ -58,6 +62,7 @@ class CensoredLikelihood:
             reference=ages.centre(slope),
             log_hazard=ages.log_hazard(slope, data.failures),
             unbounded_slope=unbounded and data.failures > 0,
+            unit=unit,
             any_survival=bool(np.isfinite(survived).any()),
         )
 

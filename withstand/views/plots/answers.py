@@ -9,10 +9,10 @@ from withstand import validate
 from withstand.errors import Unavailable, WithstandError
 from withstand.estimators.comparison import Comparison
 from withstand.estimators.posterior import Posterior
+from withstand.figures import chance, percent
 from withstand.numerics.ops import quiet
 from withstand.questions.reliability import Reliability
 from withstand.studies.results import MEASURES, Study
-from withstand.tables import chance, percent
 from withstand.views.plots import style
 from withstand.views.plots.style import BLUE, GREY, INK, ORANGE
 

@@ -13,12 +13,12 @@ from withstand.elicitation.elicited import Elicited
 from withstand.elicitation.feedback import Implications, band
 from withstand.errors import Unavailable, WithstandError
 from withstand.estimators.posterior import Posterior
+from withstand.figures import percent
 from withstand.models.model import Component
 from withstand.models.parameters import MAIN, STRESS, local
 from withstand.numerics.ops import Array, quiet
 from withstand.systems.s_of_k import ONE_UNIT
 from withstand.systems.structure import Structure
-from withstand.tables import percent
 from withstand.views.plots import style
 from withstand.views.plots.style import BLUE, GREY, INK, ORANGE
 
@@ -100,7 +100,7 @@ def reliability(
             ax.step(at, steps.at(at)[0], where="post", color=INK, linewidth=1.1, label="Kaplan-Meier")
     ax.ticklabel_format(axis="y", useOffset=False)
     loaded = fit.model.under_stress
-    name = structure.spoken
+    name = structure.spoken()
     ax.set(
         ylabel="reliability",
         title=f"Reliability of {name} against {'a fixed load' if loaded else 'time'}",

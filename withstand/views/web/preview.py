@@ -11,6 +11,7 @@ from withstand.elicitation.feedback import Implications, band
 from withstand.elicitation.matching import Met, domain_of, percent_of
 from withstand.errors import Unavailable
 from withstand.estimators.bayes.exact import exact_posterior
+from withstand.figures import chance, number
 from withstand.models.parameters import MAIN, STRESS, Params, local
 from withstand.models.problem import Problem
 from withstand.numerics.ops import Value, quiet
@@ -18,7 +19,6 @@ from withstand.priors.beliefs import CHANCES, Belief, Expert
 from withstand.questions import quantities
 from withstand.records import Record, strict_json
 from withstand.systems.s_of_k import ONE_UNIT
-from withstand.tables import chance, number
 
 _LEVEL, _DRAWS, _POINTS = 0.9, 1_500, 41
 _SMOOTHING = np.array([1, 4, 6, 4, 1]) / 16

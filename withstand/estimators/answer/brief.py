@@ -1,0 +1,234 @@
+"""A comparison in a screenful: the data, the answer, the cautions, the methods and the parameters."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from withstand.errors import counted
+from withstand.estimators.answer.quote import KNOWN, Quote
+from withstand.estimators.answer.verdict import LifeAnswer, best_of, unit_of, written_bound
+from withstand.estimators.posterior import SAMPLED
+from withstand.estimators.registry import ESTIMATORS
+from withstand.estimators.results import Estimate, ParameterEstimate
+from withstand.figures import amount, as_given, digits_for, percent, probability, share_of_draws
+from withstand.models.parameters import MAIN, unqualified
+from withstand.numerics.domains import UNIT
+from withstand.questions.reliability import Reliability
+from withstand.tables import Block, Paragraph, Table
+
+if TYPE_CHECKING:
+    from withstand.estimators.comparison import Comparison
+
+_FIRST = (KNOWN, SAMPLED, "bayes", "default-prior", "conservative")
+_ABOUT = {
+    "bayes": "mean of the exact posterior",
+    "default-prior": "without your prior",
+    "mle": "maximum likelihood",
+    "umvue": "unbiased",
+    "kaplan-meier": "assumes no family",
+    "relative-frequency": "assumes no family",
+    "rank-regression": "for comparison only",
+}
+
+
+def blocks(table: "Comparison", between: Sequence[Block] = ()) -> list[Block]:
+    return [
+        inputs(table),
+        Paragraph(table.answer.sentences),
+        warnings(table),
+        *between,
+        methods(table),
+        parameters(table),
+        Paragraph([*notes(table), _closing(table)]),
+    ]
+
+
+def inputs(table: "Comparison") -> Paragraph:
+    problem, model = table.problem, table.problem.model
+    lines = []
+    for part, data in problem.data.items():
+        role = (part or "strength").capitalize() if model.under_stress else ""
+        source = ", ".join(filter(None, [role, data.origin.source])) or "Data"
+        lines.append(f"{source}: {data.summary(loads=model.under_stress)}.")
+    known = [
+        (f"{each.part} " if each.part else "") + each.text
+        for each in problem.parameters
+        if each.text and not each.free
+    ]
+    prior = ["your prior" if problem.has_stated_priors else "default prior"] if problem.free else []
+    setting = f"{', '.join([model.title.removesuffix(' model'), *known, *prior])}."
+    return Paragraph([f"{lines[0]} {setting}"] if len(lines) == 1 else [*lines, setting])
+
+
+def warnings(table: "Comparison") -> Table:
+    failed = {check.name for check in (*table.checks, *table.model_checks) if not check.passed}
+    rows = [("FAILED" if each.name in failed else "Caution", each.detail) for each in table.cautions]
+    return Table("", rows, alarm=True, indent=0)
+
+
+def methods(table: "Comparison") -> Table:
+    """For each mission; or, asked for none, for the B10 life."""
+    level, two_sided = percent(table.request.level), table.confidence.two_sided
+    limits = f"{level} interval" if two_sided else f"{level} lower bound"
+    if not table.missions:
+        life = next((each for each in table.answer.lives if each.question.percent == 10), None)
+        return Table("", list(_life_rows(table, life)) if life else [], ["method", "B10 life", limits, ""])
+    rows, several = [], len(table.missions) > 1
+    for mission in table.missions:
+        quote = (
+            table.quoter.quote(Reliability(table.problem.model, mission)) if several else table.answer.quote
+        )
+        estimates = [each for each in table.estimates if each.time == mission.time]
+        for index, estimate in enumerate(sorted(estimates, key=lambda each: _place(each.method))):
+            time = as_given(mission.time or 0, unit_of(table.problem)) if index == 0 else ""
+            rows.append([time] * several + _estimate_row(table, estimate, quote))
+    return Table("", rows, ["time"] * several + ["method", "reliability", limits, ""])
+
+
+def _place(method: str) -> int:
+    return _FIRST.index(method) if method in _FIRST else len(_FIRST)
+
+
+def _bound_only(method: str) -> bool:
+    return method in ESTIMATORS and ESTIMATORS[method].gives_only_a_bound
+
+
+def _estimate_row(table: "Comparison", row: Estimate, quote: Quote | None) -> list[str]:
+    value = "" if _bound_only(row.method) else probability(row.reliability, row.failure_probability)
+    low, high = (
+        probability(row.lower, row.failure_upper, "down"),
+        probability(row.upper, row.failure_lower, "up"),
+    )
+    limits = " to ".join(filter(None, [low, high]))
+    if quote and quote.method == row.method != KNOWN:
+        return [row.method, value, *_quoted(table, quote, written_bound(quote, table.target), limits, row)]
+    return [row.method, value, limits, _remark(table, row)]
+
+
+def _life_rows(table: "Comparison", life: LifeAnswer) -> Iterator[list[str]]:
+    digits, unit = digits_for(life.value, life.lower), unit_of(table.problem)
+    rows = [row for row in table.derived if row.name == life.question.name]
+    for row in sorted(rows, key=lambda each: _place(each.method)):
+        value = (
+            ""
+            if _bound_only(row.method) or row.value is None
+            else f"{amount(row.value, digits=digits)} {unit}"
+        )
+        limits = _interval(row) if table.confidence.two_sided else amount(row.lower_bound, "down", digits)
+        if life.quote and life.quote.method == row.method != KNOWN:
+            yield [
+                row.method,
+                value,
+                *_quoted(table, life.quote, amount(life.lower, "down", digits), limits, row),
+            ]
+        else:
+            yield [row.method, value, limits, _remark(table, row)]
+
+
+def _quoted(
+    table: "Comparison", quote: Quote, bound: str, limits: str, row: Estimate | ParameterEstimate
+) -> tuple[str, str]:
+    """A two-sided interval ends lower than the one-sided bound, so the row names the one to quote."""
+    why = f": {quote.why}" if quote.why else ""
+    if _bound_only(row.method) and table.confidence.two_sided:
+        return f"at least {bound}", f"quote this one-sided bound{why}"
+    if table.confidence.two_sided or (row.method == "mle" and table.request.interval):
+        return limits, f"quote its one-sided bound, {bound}{why}"
+    return bound, f"quote this{why}"
+
+
+def _remark(table: "Comparison", row: Estimate | ParameterEstimate) -> str:
+    if row.method == SAMPLED:
+        checks = {check.name: check.passed for check in table.checks if check.kind == "sampler"}
+        source = "PyMC" if table.run and table.run["engine"] == "nuts" else "independent draws"
+        if not all(checks.values()):
+            return f"{source}; its checks failed"
+        return f"{source}; agrees with the exact posterior" if "exact-posterior" in checks else source
+    if row.method == "bayes" and isinstance(row, ParameterEstimate):
+        return "median of the exact posterior"
+    if row.method in ("bayes", "default-prior") or not row.note:
+        return _ABOUT.get(row.method, "")
+    return row.note
+
+
+def _interval(row: ParameterEstimate) -> str:
+    if row.lower is None:
+        return ""
+    if row.domain == UNIT:
+        return f"{probability(row.lower, rounding='down')} to {probability(row.upper, rounding='up')}"
+    digits = digits_for(row.value, row.lower)
+    return f"{amount(row.lower, 'down', digits)} to {amount(row.upper, 'up', digits)}"
+
+
+def parameters(table: "Comparison") -> Table:
+    """The lives, the parameters and any dependence, each by the best method that there is."""
+    problem, unit, records = table.problem, unit_of(table.problem), (*table.derived, *table.parameters)
+    lives = {life.question.name: life for life in table.answer.lives}
+    shown = problem.model.distinct(problem.known_params()).keys() | {row.name for row in table.derived}
+    method, rows = best_of(records), []
+    kind = {KNOWN: "value", "mle": "mle"}.get(method or "", "median")
+    for row in records:
+        life = lives.get(row.name)
+        if (
+            row.method != method
+            or row.name not in shown
+            or (life and not table.missions and life.question.percent == 10)
+        ):
+            continue
+        if row.domain == UNIT:
+            value = probability(row.value) if row.interval else share_of_draws(row.value)
+            rows.append(
+                [
+                    _label(table, row.name),
+                    value,
+                    _interval(row),
+                    "mean" * (kind == "median" and bool(row.interval)),
+                ]
+            )
+            continue
+        part, name = unqualified(row.name)
+        in_units = life is not None or (not part and problem.parts[part].is_in_units(name))
+        value = f"{amount(row.value, digits=digits_for(row.value, row.lower))} {unit * in_units}".strip()
+        if life is None:
+            remark = row.note or (
+                problem.parts[part].reading(name, row.lower, row.upper)
+                if not problem.model.under_stress
+                else ""
+            )
+            rows.append([_label(table, row.name), value, _interval(row), remark])
+            continue
+        bounded = not table.confidence.two_sided and life.lower is not None and method != KNOWN
+        limits = (
+            f"at least {amount(life.lower, 'down', digits_for(life.value, life.lower))}"
+            if bounded
+            else _interval(row)
+        )
+        past = MAIN in problem.data and (row.value or 0) > problem.data[MAIN].latest
+        rows.append([life.question.title, value, limits, "past the data" if past else ""])
+    return Table(
+        "", rows, ["", kind, "" if method == KNOWN else f"{percent(table.request.level)} limits", ""]
+    )
+
+
+def _label(table: "Comparison", name: str) -> str:
+    data = table.problem.data.get(MAIN)
+    return table.problem.model.main.label(name, data.names if data else ())
+
+
+def notes(table: "Comparison") -> Iterator[str]:
+    """What the reader did with the file, and the other notes."""
+    for data in table.problem.data.values():
+        if data.origin.columns:
+            yield f"Read {data.source_and_columns()}."
+        yield from (f"Note: {note}" for note in data.origin.notes)
+        if guess := data.assumed_design():
+            yield f"Note: {guess}."
+    yield from (f"Note: {note}" for note in table.notes)
+
+
+def _closing(table: "Comparison") -> str:
+    checks = (*table.checks, *table.model_checks)
+    clean = sum(not check.needs_attention for check in checks)
+    tally = f"{clean} of {counted(len(checks), 'check')} passed cleanly. "
+    if clean == len(checks):
+        tally = f"All {clean} checks passed. " if clean > 1 else ""
+    return f"{tally}--details lists the checks, the priors, and the methods that do not apply."

@@ -1,0 +1,147 @@
+"""All that a reviewer should be told beside the answer, in plain words with what to do."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from withstand.checks import Caution, Check
+from withstand.errors import Unavailable, counted
+from withstand.estimators.answer.quote import Quoter
+from withstand.estimators.answer.verdict import Answer, best_of, unit_of
+from withstand.estimators.assumptions import FAR, FEW_FAILURES, rests_on_few_failures
+from withstand.estimators.classical.mle import Mle
+from withstand.estimators.classical.nonparametric import KaplanMeierEstimator
+from withstand.estimators.goodness import POOR_FAMILY, goodness_of_fit
+from withstand.estimators.request import Request
+from withstand.estimators.results import Estimate
+from withstand.estimators.uncertain import Drawn
+from withstand.figures import amount, as_given, probability
+from withstand.models.parameters import MAIN, Role
+from withstand.systems.mission import Mission
+
+_VERY_FEW_FAILURES = 5
+_FAR_IF_NOT_ASKED = 100.0
+"""A B-life that is only shown beside a reliability is marked in its row, and is a caution only from here."""
+_USUAL_LEVEL = 0.95
+
+
+def cautions(
+    quoter: Quoter, request: Request, answer: Answer, estimates: Sequence[Estimate], checks: Sequence[Check]
+) -> list[Caution]:
+    problem = quoter.problem
+    found = [check.as_caution() for check in sorted(checks, key=lambda c: c.passed) if check.needs_attention]
+    found += [caution for data in problem.data.values() for caution in data.origin.cautions]
+    if problem.free:
+        found += _poor_fit(quoter, checks)
+        found += _few_failures(quoter, estimates)
+        found += _lives_past_the_data(quoter, request, answer)
+        for mission in request.missions(problem.model):
+            rows = [row for row in estimates if row.time == mission.time]
+            found += _far_from_kaplan_meier(quoter, mission, rows)
+            found += _doubts_on_the_posterior(quoter, mission, answer) if mission.time == answer.time else []
+    return list(dict.fromkeys(found))
+
+
+def _poor_fit(quoter: Quoter, checks: Sequence[Check]) -> Iterator[Caution]:
+    for part in quoter.problem.data:
+        with suppress(Unavailable):
+            check = goodness_of_fit(quoter.analysis, part)
+            if check.needs_attention and check not in checks:
+                yield check.as_caution()
+
+
+def _few_failures(quoter: Quoter, estimates: Sequence[Estimate]) -> Iterator[Caution]:
+    problem, fewest = quoter.problem, quoter.problem.fewest_failures
+    failures = counted(fewest, "failure")
+    for slope in problem.free:
+        unseen = not any(problem.pilots[part].failures for part in slope.parts)
+        if slope.role is Role.SLOPE and slope.default and quoter.posterior and (slope.unbounded or unseen):
+            name = problem.slope_name(slope)
+            yield Caution(
+                "rests on the prior",
+                f"The data do not bound {name}, so the answer rests on its default prior. State what you "
+                f"know of {name}, or test more units to failure.",
+            )
+    if not (problem.model.one_population or problem.has_stated_priors) and fewest < FEW_FAILURES:
+        yield Caution(
+            "few failures",
+            f"With {failures}{' on one side' if problem.model.under_stress else ''}, the bound for this kind "
+            "of model may be too hopeful. Test more units, or check your design with a study.",
+        )
+    if fewest < _VERY_FEW_FAILURES and any(row.method == "mle" and row.approximate for row in estimates):
+        yield Caution(
+            "likelihood bound",
+            f"The mle row's interval comes from {failures}, too few for it to hold its level. "
+            "Do not quote it.",
+        )
+
+
+def _lives_past_the_data(quoter: Quoter, request: Request, answer: Answer) -> Iterator[Caution]:
+    problem = quoter.problem
+    if MAIN not in problem.data:
+        return
+    latest, unit = problem.data[MAIN].latest, unit_of(problem)
+    asked = request.b_life is not None or not request.missions(problem.model)
+    reach = 1.0 if rests_on_few_failures(problem) else FAR if asked else _FAR_IF_NOT_ASKED
+    for life in answer.lives:
+        value = life.value if life.value is not None and quoter.posterior else life.lower
+        if life.question.percent is not None and value is not None and value > max(reach * latest, latest):
+            yield Caution(
+                "life past the data",
+                f"The {life.question.title} of {f'{amount(value)} {unit}'.strip()} lies past the data, "
+                f"which end at {as_given(latest, unit)}, so it rests on the model's form. Test for longer, "
+                "or quote a reliability within the test.",
+            )
+
+
+def _far_from_kaplan_meier(quoter: Quoter, mission: Mission, rows: Sequence[Estimate]) -> Iterator[Caution]:
+    """Judged on two-sided 95% intervals, whatever was asked for."""
+    analysis, estimator, method = quoter.analysis, KaplanMeierEstimator(), best_of(rows)
+    if not any(row.method == estimator.name and row.lower is not None for row in rows) or method is None:
+        return
+    usual = analysis.with_confidence(replace(analysis.confidence, level=_USUAL_LEVEL, bound="two-sided"))
+    counts = usual.estimate(estimator, mission)
+    with suppress(Unavailable):
+        if quoter.posterior:
+            low, high = quoter.posterior[1].survival(mission).interval(_USUAL_LEVEL)
+        else:
+            fitted = usual.estimate(Mle(), mission)
+            low, high = fitted.lower or 0.0, fitted.upper or 1.0
+        if low > (counts.upper or 1.0) or high < (counts.lower or 0.0):
+            yield Caution(
+                "kaplan-meier",
+                f"At {as_given(mission.time or 0, unit_of(analysis.problem))} the model gives "
+                f"{probability(low)} to {probability(high)}, but counting the units (Kaplan-Meier) gives "
+                f"{probability(counts.lower)} to {probability(counts.upper)}. {POOR_FAMILY}",
+            )
+
+
+def _doubts_on_the_posterior(quoter: Quoter, mission: Mission, answer: Answer) -> Iterator[Caution]:
+    if not (quoter.posterior and answer.quote):
+        return
+    method, posterior = quoter.posterior
+    survival = posterior.survival(mission)
+    if survival.failure_probability > special.expit(-survival.spread.cut(1 - _USUAL_LEVEL, False)):
+        yield Caution(
+            "thin tail",
+            f"The mean chance of failure, {amount(survival.failure_probability, digits=2)}, is above its "
+            "own 95% bound: it rests on a thin tail of the model, far from any failure seen. Allow for at "
+            "least that chance, and compare families.",
+        )
+    spread = survival.spread
+    if answer.target is not None and answer.quote.method == method and isinstance(spread, Drawn):
+        above = (spread.values > special.logit(answer.target)) * 1.0
+        error = np.sqrt(
+            answer.level
+            * (1 - answer.level)
+            / (spread.effective_size(above) if np.ptp(above) else above.size)
+        )
+        if abs(above.mean() - answer.level) < 3 * error:
+            yield Caution(
+                "close call",
+                "The bound comes from draws and is within their error of the target, so the verdict could go "
+                "either way. Treat the target as not clearly met, or test more units.",
+            )

@@ -1,0 +1,120 @@
+"""Which bound to quote. The first row that fits decides:
+
+| Prior   | Test                                               | Bound           |
+| default | all survivors stopped at the mission time          | Clopper-Pearson |
+| default | failure-terminated                                 | Bayes           |
+| default | any other, on one population                       | conservative    |
+| stated  | any                                                | Bayes           |
+| default | pairs, or stress and strength                      | Bayes           |
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from withstand.errors import Unavailable
+from withstand.estimators.assumptions import FEW_FAILURES
+from withstand.estimators.bayes import conservative
+from withstand.estimators.bayes.conservative import Conservative, Limit
+from withstand.estimators.bayes.estimator import Bayes
+from withstand.estimators.bayes.exact import default_posterior, exact_posterior
+from withstand.estimators.classical.mle import Mle, mle_limit
+from withstand.estimators.estimator import Analysis
+from withstand.estimators.posterior import SAMPLED, Posterior
+from withstand.models.problem import Problem
+from withstand.numerics.ops import quiet
+from withstand.questions.quantities import Life
+from withstand.questions.reliability import Reliability
+
+KNOWN = "known"
+_CONSERVATIVE = {
+    Conservative.name: ("conservative bound", "the test did not stop at a failure"),
+    conservative.CLOPPER_PEARSON: ("Clopper-Pearson bound", "it needs no family, and matches a test plan"),
+    conservative.BINOMIAL: ("binomial bound", "it counts only the units that ran this long"),
+    conservative.ZERO_FAILURES: ("zero-failure bound", "it rests on the shape that you gave"),
+}
+
+
+@dataclass(frozen=True)
+class Quote:
+    """A one-sided lower bound on a question's unbounded axis, the row that it comes from, and why."""
+
+    method: str
+    bound: float
+    name: str
+    why: str
+
+
+@dataclass(frozen=True)
+class Quoter:
+    analysis: Analysis
+    sampled: Posterior | None = None
+
+    @property
+    def problem(self) -> Problem:
+        return self.analysis.problem
+
+    @cached_property
+    def posterior(self) -> tuple[str, Posterior] | None:
+        """The exact posterior where there is one, so that the answer does not move with the seed."""
+        analysis = self.analysis
+        if analysis.problem.free and (exact := analysis.if_available(exact_posterior, analysis.seed)):
+            return Bayes.name, exact
+        return (SAMPLED, self.sampled) if self.sampled else None
+
+    @quiet
+    def quote(self, question: Reliability | Life) -> Quote | None:
+        problem = self.problem
+        if not problem.free:
+            return Quote(KNOWN, float(question.unbounded(problem.known_params())), "", "")
+        if not problem.has_stated_priors:
+            return self.from_data_alone(question)
+        if self.posterior is None:
+            return None
+        return self._bayes(
+            *self.posterior, question, "Bayes bound, with your prior", "it includes your prior"
+        )
+
+    @quiet
+    def from_data_alone(self, question: Reliability | Life) -> Quote | None:
+        problem = self.problem
+        with suppress(Unavailable):
+            if limit := self._conservative(question):
+                return Quote(Conservative.name, limit.value, *_CONSERVATIVE[limit.kind])
+            method, posterior = (
+                ("default-prior", None) if problem.has_stated_priors else self.posterior or ("", None)
+            )
+            why = "the test stopped at a failure" if problem.model.one_population else ""
+            return self._bayes(
+                method, posterior or default_posterior(self.analysis), question, "Bayes bound", why
+            )
+        with suppress(Unavailable):
+            one_sided = replace(self.analysis.confidence, bound="lower", kind=None)
+            bound, kind = mle_limit(self.analysis, question, one_sided)
+            if kind == "exact":
+                return Quote(Mle.name, bound, "exact bound", "there is no posterior")
+            if problem.fewest_failures >= FEW_FAILURES:
+                return Quote(
+                    Mle.name, bound, "likelihood-ratio bound", "`withstand fit` gives the Bayes bound"
+                )
+        return None
+
+    @property
+    def _tail(self) -> float:
+        return 1 - self.analysis.confidence.level
+
+    def _conservative(self, question: Reliability | Life) -> Limit | None:
+        analysis, mission = self.analysis, question.mission
+        if not analysis.problem.model.one_population or Conservative().why_not(analysis.problem, mission):
+            return None
+        if isinstance(question, Life):
+            return conservative.life_limit(analysis, question, self._tail)
+        return conservative.reliability_limit(analysis, question.mission, self._tail)
+
+    def _bayes(
+        self, method: str, posterior: Posterior, question: Reliability | Life, name: str, why: str
+    ) -> Quote:
+        spread = (
+            posterior.survival(question.mission).spread if question.mission else posterior.spread(question)
+        )
+        return Quote(method, spread.cut(self._tail, False), name, why)

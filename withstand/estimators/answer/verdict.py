@@ -1,0 +1,272 @@
+"""The answer: the estimate, the one bound to quote and the verdict, as figures and as sentences."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from scipy import special
+
+from withstand.checks import Check
+from withstand.estimators.answer.quote import KNOWN, Quote, Quoter
+from withstand.estimators.assumptions import FEW_FAILURES
+from withstand.estimators.posterior import SAMPLED
+from withstand.estimators.request import Request
+from withstand.estimators.results import Estimate, ParameterEstimate
+from withstand.figures import amount, as_given, digits_for, percent, probability, requirement
+from withstand.hints import for_caller
+from withstand.models.parameters import MAIN
+from withstand.models.problem import Problem
+from withstand.questions.quantities import Life
+from withstand.questions.reliability import Reliability
+from withstand.records import NOT_IN_JSON, Record, strict_json
+from withstand.systems.mission import Mission
+from withstand.systems.s_of_k import ONE_UNIT
+
+DEMONSTRATED, NOT_DEMONSTRATED = "demonstrated", "not demonstrated"
+_BEST_FIRST = (KNOWN, "bayes", SAMPLED, "mle")
+
+
+@dataclass(frozen=True)
+class LifeAnswer:
+    question: Life
+    value: float | None
+    quote: Quote | None
+
+    @property
+    def lower(self) -> float | None:
+        return float(self.question.domain.from_unbounded(self.quote.bound)) if self.quote else None
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What to quote. It converts with ``float`` to the best estimate.
+
+    ``lower`` is the one-sided bound at ``level``, and ``method`` its source. ``verdict`` is
+    ``"demonstrated"``, ``"not demonstrated"``, or None without a target. Asked for no time, the answer is
+    ``b10`` and ``b10_lower``.
+    """
+
+    level: float
+    target: float | None
+    sentences: tuple[str, ...] = field(metadata=NOT_IN_JSON)
+    quote: Quote | None = field(metadata=NOT_IN_JSON)
+    lives: tuple[LifeAnswer, ...] = field(metadata=NOT_IN_JSON)
+    time: float | None = None
+    reliability: float | None = None
+    failure_probability: float | None = None
+    lower: float | None = None
+    failure_upper: float | None = None
+    lower_without_prior: float | None = None
+    verdict: str | None = None
+
+    @property
+    def method(self) -> str | None:
+        return self.quote.method if self.quote else None
+
+    @property
+    def text(self) -> str:
+        return " ".join(self.sentences)
+
+    @property
+    def b10(self) -> float | None:
+        return next((life.value for life in self.lives if life.question.percent == 10), None)
+
+    @property
+    def b10_lower(self) -> float | None:
+        return next((life.lower for life in self.lives if life.question.percent == 10), None)
+
+    def to_dict(self) -> Record:
+        lives: Record = {"b10": None, "b10_lower": None}
+        for life in self.lives:
+            lives |= {life.question.name: life.value, f"{life.question.name}_lower": life.lower}
+        return dict(strict_json({"method": self.method, **strict_json(self), **lives, "text": self.text}))
+
+    def __float__(self) -> float:
+        best = self.b10 if self.reliability is None and self.time is None else self.reliability
+        return float("nan") if best is None else best
+
+    def __format__(self, specification: str) -> str:
+        return format(float(self), specification) if specification else self.text
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+def best_of(rows: Sequence[Estimate] | Sequence[ParameterEstimate]) -> str | None:
+    """The method whose estimate the answer gives."""
+    return next((method for method in _BEST_FIRST if any(row.method == method for row in rows)), None)
+
+
+def answer(
+    quoter: Quoter,
+    request: Request,
+    estimates: Sequence[Estimate],
+    derived: Sequence[ParameterEstimate],
+    checks: Sequence[Check],
+) -> Answer:
+    problem, level, target = quoter.problem, request.level, request.target
+    missions, lives = request.missions(problem.model), tuple(_lives(quoter, request, derived))
+    if not missions:
+        b10 = next((life for life in lives if life.question.percent == 10), None)
+        return Answer(level, target, _worded(_about_life(quoter, b10)), b10.quote if b10 else None, lives)
+    mission = max(missions, key=lambda each: each.time or 0)
+    question = Reliability(problem.model, mission)
+    rows = [row for row in estimates if row.time == mission.time]
+    # With no failures the MLE is 1, which is no estimate at all.
+    best = next(
+        (
+            r
+            for r in rows
+            if r.method == best_of(rows) and (r.method != "mle" or quoter.problem.fewest_failures)
+        ),
+        None,
+    )
+    quote = quoter.quote(question)
+    alone = quoter.from_data_alone(question) if problem.has_stated_priors and problem.data else None
+    trusted = not (
+        quote and quote.method == SAMPLED and any(c.kind == "sampler" and not c.passed for c in checks)
+    )
+    verdict = (
+        None if target is None else DEMONSTRATED if trusted and meets(quote, target) else NOT_DEMONSTRATED
+    )
+    subject = subject_of(problem, mission)
+    opening = (
+        f"{verdict.capitalize()}: reliability of {requirement(target)} {subject}."
+        if verdict and target
+        else ""
+    )
+    figures = list(_about_reliability(quoter, best, quote, "" if opening else subject))
+    sentences = [opening, " ".join(figures)] if opening else figures
+    if not trusted:
+        sentences.append("The sampler's checks failed, so that bound cannot be quoted.")
+    if problem.has_stated_priors and quote:
+        sentences.append(_without_prior(alone, target))
+    return Answer(
+        level,
+        target,
+        _worded(sentences),
+        quote,
+        lives,
+        mission.time,
+        best.reliability if best else None,
+        best.failure_probability if best else None,
+        float(special.expit(quote.bound)) if quote else None,
+        float(special.expit(-quote.bound)) if quote else None,
+        float(special.expit(alone.bound)) if alone else None,
+        verdict,
+    )
+
+
+def meets(quote: Quote | None, target: float) -> bool:
+    """An exact tie, such as a plan's, is not lost to rounding."""
+    return quote is not None and bool(quote.bound >= special.logit(target) - 1e-10)
+
+
+def written_bound(quote: Quote, target: float | None) -> str:
+    """Rounded down, but not to below a target that it meets."""
+    value, complement = float(special.expit(quote.bound)), float(special.expit(-quote.bound))
+    for extra in range(10):
+        text = probability(value, complement, "down", extra)
+        if target is None or not meets(quote, target) or _read(text) >= target:
+            return text
+    return requirement(target or value)
+
+
+def _read(text: str) -> float:
+    whole, _, less = text.partition(" - ")
+    return float(whole) - float(less or 0)
+
+
+def unit_of(problem: Problem) -> str:
+    return problem.data[MAIN].origin.unit if MAIN in problem.data else ""
+
+
+def subject_of(problem: Problem, mission: Mission) -> str:
+    """Such as "for the 2-of-4 system at 10,000 km"."""
+    names = problem.data[MAIN].names if MAIN in problem.data else ()
+    system = "" if mission.structure == ONE_UNIT else f"for {mission.structure.spoken(names)} "
+    if mission.time is None:
+        return f"{system}under the stress"
+    return f"{system}at {'' if unit_of(problem) else 'time '}{as_given(mission.time, unit_of(problem))}"
+
+
+def _worded(sentences: Sequence[str]) -> tuple[str, ...]:
+    return tuple(for_caller(sentence) for sentence in sentences if sentence)
+
+
+def _lives(quoter: Quoter, request: Request, derived: Sequence[ParameterEstimate]) -> Iterator[LifeAnswer]:
+    for life in request.lives(quoter.problem.model):
+        rows = [row for row in derived if row.name == life.name]
+        value = next((row.value for row in rows if row.method == best_of(rows)), None)
+        yield LifeAnswer(life, value, quoter.quote(life))
+
+
+def _about_reliability(
+    quoter: Quoter, best: Estimate | None, quote: Quote | None, subject: str
+) -> Iterator[str]:
+    value = best and probability(best.reliability, best.failure_probability)
+    if quote and quote.method == KNOWN:
+        yield f"Every parameter is known, and the reliability {f'{subject} ' if subject else ''}is {value}."
+        return
+    of_what = f"the reliability {subject}".strip()
+    if value:
+        yield f"The best estimate {f'of {of_what} ' if subject else ''}is {value}."
+    else:
+        yield _no_estimate(quoter)
+    if quote:
+        bound = written_bound(quote, quoter.analysis.target)
+        yield _at_least(quoter, "it" if value else of_what, bound, quote)
+    else:
+        yield _no_bound(quoter, of_what)
+
+
+def _about_life(quoter: Quoter, life: LifeAnswer | None) -> list[str]:
+    if life is None:
+        return ["No reliability was asked for. Give a mission time (--time) and a system (--system)."]
+    unit, digits = unit_of(quoter.problem), digits_for(life.value, life.lower)
+    subject, value = "the B10 life, by which 10% fail,", f"{amount(life.value, digits=digits)} {unit}".strip()
+    if life.quote and life.quote.method == KNOWN:
+        return [f"Every parameter is known, and {subject} is {value}."]
+    estimated = life.value is not None and (
+        quoter.posterior is not None or quoter.problem.fewest_failures > 0
+    )
+    first = f"The best estimate of {subject} is {value}." if estimated else _no_estimate(quoter)
+    if life.quote is None:
+        return [f"{first} {_no_bound(quoter, 'the B10 life')}"]
+    bound = f"{amount(life.lower, 'down', digits)} {unit}".strip()
+    return [first, _at_least(quoter, "it" if estimated else subject, bound, life.quote)]
+
+
+def _no_estimate(quoter: Quoter) -> str:
+    return (
+        "There is no best estimate."
+        if quoter.problem.fewest_failures
+        else "With no failures there is no best estimate."
+    )
+
+
+def _at_least(quoter: Quoter, subject: str, bound: str, quote: Quote) -> str:
+    sureness = "probability" if quoter.problem.has_stated_priors else "confidence"
+    level = percent(quoter.analysis.confidence.level)
+    return f"With {level} {sureness} {subject} is at least {bound} ({quote.name})."
+
+
+def _no_bound(quoter: Quoter, subject: str) -> str:
+    if quoter.problem.has_proper_posterior:
+        few = (
+            f"With under {FEW_FAILURES} failures, no"
+            if 0 < quoter.problem.fewest_failures < FEW_FAILURES
+            else "No"
+        )
+        return f"{few} bound is safe to quote without sampling: use `withstand fit`."
+    return f"These data alone put no bound on {subject}: state a prior, or a known --shape."
+
+
+def _without_prior(alone: Quote | None, target: float | None) -> str:
+    if alone is None:
+        return "The data alone give no bound to set beside it."
+    outcome = (
+        ""
+        if target is None
+        else f", which {'also meets' if meets(alone, target) else 'does not meet'} the target"
+    )
+    return f"The data alone show at least {written_bound(alone, target)}{outcome} ({alone.name})."

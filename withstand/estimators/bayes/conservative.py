@@ -1,0 +1,170 @@
+"""The bound to quote from a test that did not stop at a failure.
+
+With few failures, the default posterior is too hopeful after such a test. So it is weighted by the failures
+that the test should have shown, which allows for one more. For a known Weibull shape that gives the usual
+chi-squared bound on 2r + 2 degrees of freedom.
+
+Where counting alone settles the question, the bound is that of Clopper and Pearson, "The Use of Confidence or
+Fiducial Limits Illustrated in the Case of the Binomial". It needs no family, and agrees with a test plan.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from withstand.data.sample import Sample
+from withstand.errors import Unavailable
+from withstand.estimators.bayes.exact import default_posterior, exact_posterior, resampled
+from withstand.estimators.estimator import Analysis, Estimator
+from withstand.estimators.posterior import Posterior
+from withstand.estimators.results import Estimate, ParameterEstimate
+from withstand.models.likelihoods.one_more import OneMoreFailure
+from withstand.models.model import Model
+from withstand.models.parameters import MAIN, Params, Role
+from withstand.models.problem import Problem
+from withstand.numerics.laws import LogRatio
+from withstand.numerics.roots import root
+from withstand.questions.quantities import Life
+from withstand.questions.question import Question
+from withstand.systems.mission import Mission
+from withstand.systems.structure import State
+
+CLOPPER_PEARSON, BINOMIAL, ZERO_FAILURES = "clopper-pearson", "binomial", "zero-failure"
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A lower limit on a question's unbounded axis, and the kind of interval that it belongs to."""
+
+    value: float
+    kind: str
+
+
+class Conservative(Estimator):
+    name = "conservative"
+    gives_only_a_bound = True
+
+    def expected(self, model: Model, mission: Mission) -> bool:
+        return model.one_population
+
+    def studied(self, model: Model, failure_terminated: bool) -> bool:
+        return not failure_terminated
+
+    def why_not(self, problem: Problem, mission: Mission | None) -> str | None:
+        if MAIN not in problem.data:
+            return "there are no test results"
+        sample = problem.data[MAIN].as_sample()
+        if sample.failure_terminated and not (mission and _stopped_at(sample, mission.time)):
+            return "the test was failure-terminated, so the Bayes bound needs no allowance"
+        return None
+
+    def estimate(self, analysis: Analysis, mission: Mission) -> Estimate:
+        confidence, sample = analysis.confidence, analysis.problem.data[MAIN].as_sample()
+        low = reliability_limit(analysis, mission, confidence.tail)
+        if low.kind == CLOPPER_PEARSON and sample.failures:
+            survivors = sample.units - sample.failures
+            value = _of_system(mission, np.log(survivors / sample.failures))
+            high = _of_system(mission, LogRatio(survivors + 1, sample.failures).cut(confidence.tail, True))
+            estimate = Estimate.at_log_odds(self.name, mission, value)
+        elif sample.failures:
+            usual = default_posterior(analysis).survival(mission)
+            high = usual.spread.cut(confidence.tail, True)
+            estimate = Estimate(self.name, mission.time, usual.value, usual.failure_probability)
+        else:
+            high, estimate = np.inf, Estimate.at_log_odds(self.name, mission, np.inf)
+        return estimate.between((low.value, high), confidence, low.kind)
+
+    def estimate_of(self, analysis: Analysis, question: Question) -> ParameterEstimate | None:
+        problem, confidence = analysis.problem, analysis.confidence
+        if not (isinstance(question, Life) and problem.model.one_population) or self.why_not(problem, None):
+            return None
+        tail, value, high = (1 - confidence.level) / 2, np.nan, np.inf
+        low = life_limit(analysis, question, tail)
+        if problem.data[MAIN].failures:
+            usual = default_posterior(analysis).spread(question)
+            value, high = usual.cut(0.5, False), usual.cut(tail, True)
+        bound = None if confidence.two_sided else life_limit(analysis, question, confidence.tail).value
+        return ParameterEstimate.of(self.name, question, value, (low.value, high), low.kind, bound)
+
+
+def reliability_limit(analysis: Analysis, mission: Mission, tail: float) -> Limit:
+    problem = analysis.problem.under_default_priors
+    sample = problem.data[MAIN].as_sample()
+    if _stopped_at(sample, mission.time):
+        return Limit(_binomial(mission, sample.units, sample.failures, tail), CLOPPER_PEARSON)
+    if sample.failures:
+        return Limit(_weighted(analysis).survival(mission).spread.cut(tail, False), Conservative.name)
+    if [each.role for each in problem.free] == [Role.LOCATION]:
+        return Limit(float(problem.model.log_odds(_least_lucky(problem, tail), mission)), ZERO_FAILURES)
+    if not (reached := int(sample.count @ (sample.times >= mission.time))):
+        raise Unavailable(
+            "with no failures and an unknown shape, nothing is known past the end of the test, at "
+            f"{sample.latest:g}"
+        )
+    return Limit(_binomial(mission, reached, 0, tail), BINOMIAL)
+
+
+def life_limit(analysis: Analysis, life: Life, tail: float) -> Limit:
+    problem = analysis.problem.under_default_priors
+    sample = problem.data[MAIN].as_sample()
+    if sample.failures:
+        return Limit(_weighted(analysis).spread(life).cut(tail, False), Conservative.name)
+    if [each.role for each in problem.free] == [Role.LOCATION]:
+        return Limit(float(life.unbounded(_least_lucky(problem, tail))), ZERO_FAILURES)
+    needed = np.inf if life.percent is None else np.log(tail) / np.log1p(-life.percent / 100)
+    order = np.argsort(-sample.times)
+    enough = np.cumsum(sample.count[order]) >= needed
+    if not enough.any():
+        raise Unavailable("with no failures and an unknown shape, too few units survived to bound every life")
+    return Limit(float(life.domain.to_unbounded(sample.times[order][enough.argmax()])), BINOMIAL)
+
+
+def _stopped_at(sample: Sample, time: float | None) -> bool:
+    """Whether every unit was watched from new until it failed or reached this time, and some did reach it."""
+    if time is None or not sample.censored or (sample.replacement and sample.replacement.replaced):
+        return False
+    at_time = np.isclose(sample.times, time, rtol=1e-12, atol=0)
+    return bool(np.all(at_time | sample.failed & (sample.times < time))) and not sample.continued.any()
+
+
+def _binomial(mission: Mission, units: int, failures: int, tail: float) -> float:
+    return _of_system(mission, LogRatio(units - failures, failures + 1).cut(tail, False))
+
+
+def _of_system(mission: Mission, unit_log_odds: float) -> float:
+    def states(state: State) -> float:
+        return float(special.log_expit(unit_log_odds if state[0] else -unit_log_odds))
+
+    return float(mission.structure.log_chance(states, True) - mission.structure.log_chance(states, False))
+
+
+def _least_lucky(problem: Problem, tail: float) -> Params:
+    """With no failures and a known slope: the location at which seeing none has the chance ``tail``."""
+    if not problem.pilots[MAIN].any_survival:
+        raise Unavailable("no unit is known to have survived for any time")
+
+    def excess(score: float) -> float:
+        return float(
+            np.arcsinh(max(problem.log_likelihood(problem.params([score])), -1e300))
+            - np.arcsinh(np.log(tail))
+        )
+
+    return problem.params([root(excess, -3, 1)])
+
+
+def _weighted(analysis: Analysis) -> Posterior:
+    try:
+        return analysis.once(_exactly_weighted, analysis.seed)
+    except Unavailable:
+        if analysis.sample_default is None:
+            raise
+    usual = default_posterior(analysis)
+    weight = OneMoreFailure(usual.problem.likelihood_of[MAIN]).log_expected_failures
+    return resampled(usual, weight(usual.params), analysis.seed)
+
+
+def _exactly_weighted(problem: Problem, seed: int) -> Posterior:
+    default = problem.under_default_priors
+    default.require_proper_posterior()
+    return exact_posterior(replace(default, likelihoods=(OneMoreFailure(default.likelihood_of[MAIN]),)), seed)

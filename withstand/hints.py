@@ -1,0 +1,63 @@
+"""Messages name command-line flags. For a caller in Python, they are reworded to name arguments."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_SPECIAL = {
+    "--details": ".details()",
+    "--model several times": "withstand.rank several fits",
+    "--model": "the model",
+    "--stress-model": "a StressStrength model",
+    "--shape": "shape=",
+    "--set NAME=VALUE": "NAME=VALUE in the model",
+    "--set stress.NAME=VALUE": "NAME=VALUE in the stress model",
+    "--set": "values in the model",
+    "--save": "Fit.save",
+    "--common-shape": "common_shape=True",
+    "`withstand elicit`": "withstand.elicit",
+    "`withstand fit`": "withstand.fit",
+}
+_ARGUMENTS = frozenset((
+    "time", "system", "level", "bound", "interval", "target", "b-life", "prior", "stress", "seed", "engine",
+    "draws", "chains", "tune", "reliability", "failures", "test-time", "good", "columns", "status",
+    "failed-value", "count", "where", "sheet", "separator", "decimal", "encoding", "units", "replaced",
+    "replacement", "design", "ignore", "inspections", "dates", "as-of",
+))  # fmt: skip
+_CHOICES = "none|other|failure-terminated|exact|nuts|lower|series|parallel|same-age|new|point|comma|tab|space"
+_QUOTED = r"""'[^']*'|"[^"]*\""""
+_HINT = re.compile(
+    rf"(?P<special>{'|'.join(map(re.escape, _SPECIAL))})(?![\w-])"
+    rf"|(?<![\w-])--(?P<flag>[a-z-]*[a-z])"
+    rf"(?: (?P<value>{_QUOTED}|(?:{_CHOICES}|[A-Z][A-Z,]*[A-Z]|[A-Z]|\d+|\w+(?:[,=][\w.]*\w)+)(?![\w=-])))?"
+)
+_on_command_line = False
+
+
+@contextmanager
+def command_line() -> Iterator[None]:
+    """Leave flags as they are."""
+    global _on_command_line
+    before, _on_command_line = _on_command_line, True
+    try:
+        yield
+    finally:
+        _on_command_line = before
+
+
+def for_caller(text: str) -> str:
+    return text if _on_command_line else _HINT.sub(_as_argument, text)
+
+
+def _as_argument(hint: re.Match[str]) -> str:
+    if hint["special"]:
+        return _SPECIAL[hint["special"]]
+    if hint["flag"] not in _ARGUMENTS:
+        return hint[0]
+    name, value = hint["flag"].replace("-", "_"), hint["value"] or ""
+    if not value or value.isdigit() or (value.isalpha() and value.isupper()):
+        return f"{name}={value}"
+    value = value[1:-1] if value[0] in "'\"" else value
+    if name == "where" and "=" in value:
+        return 'where={{"{}": "{}"}}'.format(*value.split("=", 1))
+    return f'{name}="{value}"'
