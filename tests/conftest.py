@@ -16,6 +16,7 @@ settings.load_profile("seeded")
 
 _MAY_COMPILE = (
     "test_toolchain",
+    "test_draws_are_weighted",
     "test_pymc_models",
     "test_sampling",
     "test_cli",

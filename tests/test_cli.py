@@ -16,7 +16,7 @@ def test_the_main_job(cli):
         fibre,
         "--where gauge_mm=10 --stress",
         fibre,
-        "--stress-where gauge_mm=20 --common-shape --system 2-of-4 --seed 1",
+        "--stress-where gauge_mm=20 --common-shape --system 2-of-4 --seed 1 --details",
     )
     assert outcome.status == 0
     for expected in (
@@ -57,7 +57,8 @@ def test_no_failures_give_a_bound_and_ask_for_a_prior(command, cli, write):
     assert (outcome.status, outcome.row("mle")["interval"]) == (0, "exact")
     assert outcome.row("mle")["lower"] == approx(0.927842, abs=5e-7)
     assert "withstand elicit" in outcome.json["unavailable"][0]["reason"]
-    assert cli(command, data, "--time 500").status == 2
+    assert cli(command, data, "--time 500 --json").json["answer"]["lower"] == approx(0.05**0.1)
+    assert cli(command, data, "--time 1001").status == 2
 
 
 def test_an_elicited_prior_comes_back_out(cli, write):
@@ -88,7 +89,7 @@ def test_replacement_stress_flags_and_standard_input(cli, write, monkeypatch):
 
 def test_a_known_model_needs_no_data(cli):
     outcome = cli("compare --model normal --set mean=300 --set sd=20 --set stress.mean=20 --set stress.sd=20")
-    assert "1 - 2.09e-23" in outcome.out
+    assert "1 - 2.1e-23" in outcome.out
 
 
 def test_a_normal_stress_may_be_negative(cli, write):
@@ -101,7 +102,7 @@ def test_a_normal_stress_may_be_negative(cli, write):
 def test_a_failed_sampler_check_exits_3(cli):
     outcome = cli("fit", PUMPS, "--time 1000 --draws 20 --seed 1")
     assert outcome.status == 3
-    assert outcome.out.startswith("!!! FAILED")
+    assert outcome.out.split("\n\n")[2].startswith("FAILED")
     assert "Raise --draws" in outcome.err
 
 
@@ -129,7 +130,7 @@ def test_a_failed_sampler_check_exits_3(cli):
     ],
 )
 def test_bad_input_exits_2_before_any_sampling(content, options, message, cli, write, monkeypatch):
-    monkeypatch.setattr("withstand.inference.fitting.Fit", None)
+    monkeypatch.setattr("withstand.cli.fit.Fit", None)
     write(content)
     outcome = cli("fit data.csv", options)
     assert (outcome.status, outcome.out) == (2, "")
@@ -182,4 +183,4 @@ def test_a_closed_pipe_does_not_cost_the_report(tmp_path):
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process:
         process.stdout.close()
     assert process.returncode == 0
-    assert "is 0.3679" in (tmp_path / "out.html").read_text(encoding="utf-8")
+    assert "is 0.368" in (tmp_path / "out.html").read_text(encoding="utf-8")

@@ -244,5 +244,5 @@ def test_hongs_estimator_is_unbiased(loads, positive_only):
 
 
 def test_a_question_about_pairs_needs_a_system(cho):
-    with pytest.raises(ws.WithstandError, match="--system series"):
+    with pytest.raises(ws.WithstandError, match='system="series"'):
         ws.compare(ws.MarshallOlkin(), cho, time=0.3)

@@ -173,7 +173,7 @@ def test_arviz_takes_the_draws(pumps):
 
 
 def test_each_check_can_fail(pumps):
-    with pytest.warns(ws.SamplerWarning, match="Raise --draws"):
+    with pytest.warns(ws.SamplerWarning, match="Raise draws="):
         short = ws.fit(ws.Weibull(), pumps, seed=1, draws=20)
     assert "FAILED" in repr(short)
     fit = ws.fit(ws.Weibull(), pumps, seed=1)
@@ -194,7 +194,7 @@ def test_the_plain_model_can_be_sampled_forwards():
 
 
 def test_what_cannot_be_sampled_says_why(cho):
-    with pytest.raises(ws.Unavailable, match="withstand elicit"):
+    with pytest.raises(ws.Unavailable, match=r"withstand\.elicit"):
         ws.fit(ws.Weibull(2), ws.Sample([10], [0]))
     with pytest.raises(ws.WithstandError, match="nuts"):
         ws.fit(ws.ProschanSullo(), cho, engine="exact")

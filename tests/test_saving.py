@@ -48,15 +48,25 @@ def test_show_answers_new_questions_and_arviz_opens_the_file(cli):
     assert arviz.from_netcdf("fit.nc").posterior["shape"].shape == (4, 1000)
 
 
-@pytest.mark.parametrize("stack", ["pymc5", "pymc6"])
-def test_stored_fits_of_format_1_still_open(stack):
+@pytest.mark.parametrize("record", sorted(path.name for path in STORED.glob("fit-format-*.json")))
+@pytest.mark.filterwarnings("ignore::withstand.SamplerWarning")  # the samples are kept short
+def test_stored_fits_still_open(record):
     """Each was written on one PyMC stack, and its answers were recorded beside it."""
-    for name, expected in json.loads((STORED / f"fit-format-1-{stack}.json").read_text()).items():
+    for name, expected in json.loads((STORED / record).read_text()).items():
         fit = ws.load(STORED / name)
         answer = fit.reliability(**expected["question"])
         assert [answer.value, *answer.interval()] == approx(expected["answer"], rel=1e-9)
         content = fit.summary().to_dict()
         assert (content["priors"], content["data"], fit.seed) == (expected["priors"], expected["data"], 1)
+
+
+def test_a_saved_fit_keeps_the_default_priors_of_its_day(tmp_path, pumps, monkeypatch):
+    before = ws.fit(ws.Weibull(), pumps, engine="exact", seed=1)
+    before.save(tmp_path / "fit.nc")
+    expected = before.compare(1000).to_dict()
+    monkeypatch.setattr("withstand.models.shape.DEFAULT_SHAPE", priors.LogNormal(2, 0.1))
+    assert ws.compare(ws.Weibull(), pumps, time=1000).answer.lower > expected["answer"]["lower"]
+    assert ws.load(tmp_path / "fit.nc").compare(1000).to_dict() == expected
 
 
 def test_damaged_foreign_and_newer_files(tmp_path, pumps):
@@ -74,7 +84,7 @@ def test_damaged_foreign_and_newer_files(tmp_path, pumps):
         (whole[: len(whole) // 2], "damaged"),
         (b"time\n1\n", "not a saved fit"),
         (whole.replace(np.float64(849).tobytes(), np.float64(850).tobytes()), "damaged"),
-        (edited(lambda file: file.attrs.__setitem__("withstand_format", 2)), "Upgrade"),
+        (edited(lambda file: file.attrs.__setitem__("withstand_format", 3)), "Upgrade"),
         (edited(lambda file: file.attrs.__delitem__("withstand_format")), "not a fit saved by Withstand"),
     ]:
         path.write_bytes(content)

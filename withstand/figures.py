@@ -67,7 +67,7 @@ def probability(
         return amount(value, rounding, 2 + extra)
     if complement < 1e-7:
         return f"1 - {amount(complement, _OPPOSITE[rounding], 2 + extra)}"
-    decimals = max(3, 1 - math.floor(math.log10(complement))) + extra
+    decimals = max(3, 1 - Decimal(f"{complement:.9g}").adjusted()) + extra
     return f"{Decimal(f'{value:.14g}').quantize(Decimal(1).scaleb(-decimals), _MODES[rounding]):f}"
 
 

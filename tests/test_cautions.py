@@ -1,0 +1,112 @@
+"""Each caution fires where it should, and they are rare where nothing is wrong."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import withstand as ws
+
+
+def names(table):
+    return [caution.name for caution in table.cautions]
+
+
+def fitted(model, data, **question):
+    return ws.fit(model, data, engine="exact", seed=1).compare(**question)
+
+
+def bathtub(size, seed=1):
+    rng = np.random.default_rng(seed)
+    return np.minimum(400 * rng.weibull(0.5, size), 100 * rng.weibull(6, size))
+
+
+def inspected(lives, visits):
+    edges, index = np.array([-np.inf, *visits, np.inf]), np.searchsorted(visits, lives)
+    return ws.Sample.inspected(edges[index], edges[index + 1])
+
+
+def test_a_bathtub_is_noticed_by_compare_too():
+    table = ws.compare(ws.Weibull(), bathtub(100), time=75)
+    assert {"goodness of fit", "kaplan-meier"} <= set(names(table))
+    assert "predictive: distance" in names(fitted(ws.Weibull(), bathtub(100), time=75))
+
+
+@pytest.mark.parametrize(
+    "seen",
+    [lambda lives: inspected(lives[:150], np.arange(15, 121, 15)), ws.Sample],
+    ids=["inspections", "20,000 units"],
+)
+def test_fit_is_checked_for_inspections_and_many_units(seen):
+    def outcome(lives):
+        [check] = [
+            c for c in fitted(ws.Weibull(), seen(lives), time=30).model_checks if c.name == "goodness of fit"
+        ]
+        return check.passed, check.caution
+
+    assert outcome(bathtub(20_000)) == (False, False)
+    assert outcome(ws.Weibull(2, 70).simulate(20_000, seed=1).times) == (True, False)
+
+
+def test_many_pairs_are_checked():
+    pairs = ws.Pairs(bathtub(3000), bathtub(3000, 2))
+    assert "goodness of fit" in names(ws.compare(ws.MarshallOlkin(), pairs, time=30, system="series"))
+
+
+def test_a_narrow_pass_is_a_caution():
+    data = ws.Weibull(2, 1).simulate(30, seed=1)
+    checks = [ws.compare(ws.Weibull(shape), data).model_checks[0] for shape in np.arange(2.2, 3.6, 0.04)]
+    outcomes = dict.fromkeys((check.passed, check.caution, bool(check.remedy)) for check in checks)
+    assert list(outcomes) == [(True, False, False), (True, True, True), (False, False, True)]
+
+
+def test_few_failures():
+    one = ws.Sample([998, 1000], [1, 0], [1, 9])
+    table = ws.compare(ws.Weibull(), one, time=500)
+    assert set(names(table)) == {"likelihood bound", "life past the data"}
+    assert "few failures" in table["mle"].note
+    three = ws.Sample([100, 300, 800, 1000], [1, 1, 1, 0], [1, 1, 1, 5])
+    assert "mission time" in names(ws.compare(ws.Weibull(), three, time=1001))
+    assert "mission time" not in names(ws.compare(ws.Weibull(1), three, time=1001))
+    loaded = ws.StressStrength(ws.Weibull(), ws.Weibull(), common_shape=True)
+    assert "few failures" in names(ws.compare(loaded, three, ws.Weibull(1, 50).simulate(20, 1)))
+
+
+def test_a_life_far_past_a_large_test():
+    data = ws.Weibull(0.3, 1e13).simulate(20_000, seed=1, end_time=1000)
+    assert data.failures >= 10
+    assert "life past the data" in names(ws.compare(ws.Weibull(), data, time=500))
+
+
+@pytest.mark.parametrize("failed", [[1, 0], [0, 1]], ids=["no finite MLE", "one failure"])
+def test_a_spread_is_not_taken_from_the_gap_to_a_suspension(failed):
+    assert ws.compare(ws.Normal(), ws.Sample([1000, 999], failed), time=950)["bayes"].failure_lower > 1e-30
+    assert ws.compare(ws.Normal(), ws.Sample([1000, 999], failed), time=950).answer.failure_upper > 0.2
+
+
+def test_a_mean_that_rests_on_a_thin_tail():
+    values = stats.norm(1000, 10).ppf((np.arange(12) + 0.5) / 12)
+    assert "thin tail" in names(ws.compare(ws.Normal(), values, time=880))
+    assert "thin tail" not in names(ws.compare(ws.Normal(), values, time=980))
+
+
+def test_a_verdict_within_monte_carlo_error(cho):
+    question = {"time": 0.3, "system": "series"}
+    bound = ws.compare(ws.MarshallOlkin(shape=2), cho, **question).answer.lower
+    assert "close call" in names(ws.compare(ws.MarshallOlkin(shape=2), cho, target=bound - 1e-4, **question))
+    assert names(ws.compare(ws.MarshallOlkin(shape=2), cho, target=bound - 0.02, **question)) == []
+
+
+def test_a_rival_family_that_would_not_pass(cli, write):
+    data = write("\n".join(map(str, ws.Lognormal(5, 0.4).simulate(15, seed=2).times)))
+    question = "--model lognormal --model weibull --time 40 --target 0.98 --json"
+    content = cli("compare", data, question).json
+    assert (content["model"], content["answer"]["verdict"]) == ("lognormal", "demonstrated")
+    assert "family" in [caution["name"] for caution in content["cautions"]]
+
+
+def test_false_alarms_are_rare():
+    """The full measurement is in benchmarks/cautions.py."""
+    truth = ws.Weibull(2, 100)
+    tests = (truth.simulate(40, seed, end_time=90) for seed in range(60))
+    alarms = sum(bool(fitted(ws.Weibull(), data, time=40).cautions) for data in tests)
+    assert stats.binomtest(alarms, 60, 0.1, alternative="greater").pvalue > 0.01
