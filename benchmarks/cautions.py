@@ -16,7 +16,7 @@ from withstand.studies.parallel import run_all
 
 WEIBULL, RANDOM = ws.Weibull(2, 100), ws.Exponential(0.008)
 LOADED = ws.StressStrength(ws.Weibull(5, 2), ws.Weibull(5, 1), common_shape=True)
-AT_40 = {"time": 40}
+AT_40, PARALLEL = {"time": 40}, {"time": 0.4, "system": "parallel"}
 # The truth, the test, the question, and the times of any inspections.
 CASES = {
     "Weibull, 10 of 10 fail": (WEIBULL, ws.Design(10), AT_40, None),
@@ -30,9 +30,12 @@ CASES = {
     "normal, complete": (ws.Normal(70, 20), ws.Design(20), AT_40, None),
     "stress-strength": (LOADED, ws.Design(20), {}, None),
     "Marshall-Olkin": (
-        ws.MarshallOlkin(1, 0.8, 0.5, 2), ws.Design(25, end_time=1), {"time": 0.4, "system": "parallel"}, None,
+        ws.MarshallOlkin(1, 0.8, 0.5, 2),
+        ws.Design(25, end_time=1),
+        PARALLEL,
+        None,
     ),
-}  # fmt: skip
+}
 
 
 def blank(truth):
