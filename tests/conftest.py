@@ -15,9 +15,10 @@ settings.load_profile("seeded")
 
 
 _MAY_COMPILE = (
-    "test_toolchain",
+    "test_single_precision",
     "test_draws_are_weighted",
-    "test_pymc_models",
+    "test_pymc_samples",
+    "test_a_fit_leaves",
     "test_sampling",
     "test_cli",
     "test_a_page",

@@ -189,10 +189,12 @@ def test_lives_and_parameters_have_exact_intervals():
 
 def test_nothing_is_called_exact_outside_its_design():
     timed = ws.Sample([3, 5, 9], [1, 1, 0])
-    table = ws.compare(ws.Exponential(), timed, time=1, interval="exact")
+    table = ws.compare(ws.Exponential(), timed, time=1, interval="umau")
     assert table["mle"].interval == "likelihood"
     assert "not failure-terminated" in table["mle"].note
     assert "not failure-terminated" in reason(table, "umvue")
+    loaded = ws.compare(BOTH, timed, [1, 2], interval="exact")["mle"]
+    assert (loaded.interval, "not failure-terminated" in loaded.note) == ("likelihood", True)
     stated = ws.Sample([3, 5, 9], [1, 1, 0], design="failure-terminated")
     assert ws.compare(ws.Exponential(), stated, time=1)["umvue"].reliability == approx(1 - 1 / 17)
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from withstand.hints import for_caller
 from withstand.tables import Table
 
 
@@ -34,7 +35,7 @@ class Check:
     def __post_init__(self) -> None:
         object.__setattr__(self, "passed", bool(self.passed))
         object.__setattr__(self, "caution", bool(self.caution and self.passed))
-        object.__setattr__(self, "remedy", self.remedy if self.needs_attention else "")
+        object.__setattr__(self, "remedy", for_caller(self.remedy) if self.needs_attention else "")
 
     @property
     def needs_attention(self) -> bool:
@@ -51,6 +52,9 @@ class Caution:
 
     name: str
     detail: str
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "detail", for_caller(self.detail))
 
 
 def failures_table(checks: Sequence[Check]) -> Table:

@@ -9,6 +9,7 @@ _SPECIAL = {
     "--model several times": "withstand.rank several fits",
     "--model": "the model",
     "--stress-model": "a StressStrength model",
+    "known --shape": "known shape",
     "--shape": "shape=",
     "--set NAME=VALUE": "NAME=VALUE in the model",
     "--set stress.NAME=VALUE": "NAME=VALUE in the stress model",

@@ -1,7 +1,7 @@
 """The result of a comparison."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -45,8 +45,6 @@ class Comparison(Displayed):
     other_cautions: tuple[Caution, ...] = ()
 
     def __post_init__(self) -> None:
-        reasons = tuple(replace(each, reason=for_caller(each.reason)) for each in self.unavailable)
-        object.__setattr__(self, "unavailable", reasons)
         object.__setattr__(self, "notes", tuple(map(for_caller, self.notes)))
 
     @cached_property
@@ -60,11 +58,10 @@ class Comparison(Displayed):
     def cautions(self) -> tuple[Caution, ...]:
         """All that a reviewer should be told, failed checks included."""
         checks = (*self.checks, *self.model_checks)
-        found = (
+        return (
             *cautions(self.quoter, self.request, self.answer, self.estimates, checks),
             *self.other_cautions,
         )
-        return tuple(replace(each, detail=for_caller(each.detail)) for each in found)
 
     @property
     def problem(self) -> Problem:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from scipy import special
 
 from withstand.estimators.intervals import LARGE_SAMPLE, Confidence
+from withstand.hints import for_caller
 from withstand.numerics.domains import REAL, Domain
 from withstand.numerics.ops import Value
 from withstand.questions.question import Question
@@ -114,3 +115,6 @@ class Omission:
 
     method: str
     reason: str
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "reason", for_caller(self.reason))

@@ -12,6 +12,7 @@ from withstand.estimators.results import Estimate, ParameterEstimate
 from withstand.figures import amount, as_given, digits_for, percent, probability, share_of_draws
 from withstand.models.parameters import MAIN, unqualified
 from withstand.numerics.domains import UNIT
+from withstand.numerics.ops import quiet
 from withstand.questions.reliability import Reliability
 from withstand.tables import Block, Paragraph, Table
 
@@ -130,9 +131,9 @@ def _quoted(
     """A two-sided interval ends lower than the one-sided bound, so the row names the one to quote."""
     why = f": {quote.why}" if quote.why else ""
     if _bound_only(row.method) and table.confidence.two_sided:
-        return f"at least {bound}", f"quote this one-sided bound{why}"
+        return f"at least {bound}", f"quote this{why}"
     if table.confidence.two_sided or (row.method == "mle" and table.request.interval):
-        return limits, f"quote its one-sided bound, {bound}{why}"
+        return limits, f"quote its one-sided bound, {bound}"
     return bound, f"quote this{why}"
 
 
@@ -159,6 +160,7 @@ def _interval(row: ParameterEstimate) -> str:
     return f"{amount(row.lower, 'down', digits)} to {amount(row.upper, 'up', digits)}"
 
 
+@quiet
 def parameters(table: "Comparison") -> Table:
     """The lives, the parameters and any dependence, each by the best method that there is."""
     problem, unit, records = table.problem, unit_of(table.problem), (*table.derived, *table.parameters)

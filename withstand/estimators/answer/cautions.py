@@ -65,7 +65,15 @@ def _few_failures(quoter: Quoter, estimates: Sequence[Estimate]) -> Iterator[Cau
                 f"The data do not bound {name}, so the answer rests on its default prior. State what you "
                 f"know of {name}, or test more units to failure.",
             )
-    if not (problem.model.one_population or problem.has_stated_priors) and fewest < FEW_FAILURES:
+    if not problem.data:
+        yield Caution(
+            "no data", "There are no test results, so the answer is your prior's alone. Say so with it."
+        )
+    if (
+        quoter.posterior
+        and not (problem.model.one_population or problem.has_stated_priors)
+        and fewest < FEW_FAILURES
+    ):
         yield Caution(
             "few failures",
             f"With {failures}{' on one side' if problem.model.under_stress else ''}, the bound for this kind "

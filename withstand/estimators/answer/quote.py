@@ -15,12 +15,13 @@ from functools import cached_property
 from withstand.errors import Unavailable
 from withstand.estimators.assumptions import FEW_FAILURES
 from withstand.estimators.bayes import conservative
-from withstand.estimators.bayes.conservative import Conservative, Limit
+from withstand.estimators.bayes.conservative import Conservative
 from withstand.estimators.bayes.estimator import Bayes
 from withstand.estimators.bayes.exact import default_posterior, exact_posterior
 from withstand.estimators.classical.mle import Mle, mle_limit
 from withstand.estimators.estimator import Analysis
 from withstand.estimators.posterior import SAMPLED, Posterior
+from withstand.models.parameters import MAIN
 from withstand.models.problem import Problem
 from withstand.numerics.ops import quiet
 from withstand.questions.quantities import Life
@@ -79,12 +80,16 @@ class Quoter:
     def from_data_alone(self, question: Reliability | Life) -> Quote | None:
         problem = self.problem
         with suppress(Unavailable):
-            if limit := self._conservative(question):
-                return Quote(Conservative.name, limit.value, *_CONSERVATIVE[limit.kind])
+            if problem.model.one_population and not Conservative().why_not(problem, question.mission):
+                return self._conservative(question)
             method, posterior = (
                 ("default-prior", None) if problem.has_stated_priors else self.posterior or ("", None)
             )
-            why = "the test stopped at a failure" if problem.model.one_population else ""
+            why = (
+                "the test stopped at a failure"
+                if problem.model.one_population and problem.free_levels(MAIN)
+                else ""
+            )
             return self._bayes(
                 method, posterior or default_posterior(self.analysis), question, "Bayes bound", why
             )
@@ -103,13 +108,12 @@ class Quoter:
     def _tail(self) -> float:
         return 1 - self.analysis.confidence.level
 
-    def _conservative(self, question: Reliability | Life) -> Limit | None:
-        analysis, mission = self.analysis, question.mission
-        if not analysis.problem.model.one_population or Conservative().why_not(analysis.problem, mission):
-            return None
+    def _conservative(self, question: Reliability | Life) -> Quote | None:
         if isinstance(question, Life):
-            return conservative.life_limit(analysis, question, self._tail)
-        return conservative.reliability_limit(analysis, question.mission, self._tail)
+            limit = conservative.life_limit(self.analysis, question, self._tail)
+        else:
+            limit = conservative.reliability_limit(self.analysis, question.mission, self._tail)
+        return Quote(Conservative.name, limit.value, *_CONSERVATIVE[limit.kind]) if limit else None
 
     def _bayes(
         self, method: str, posterior: Posterior, question: Reliability | Life, name: str, why: str

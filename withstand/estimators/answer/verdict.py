@@ -30,10 +30,7 @@ class LifeAnswer:
     question: Life
     value: float | None
     quote: Quote | None
-
-    @property
-    def lower(self) -> float | None:
-        return float(self.question.domain.from_unbounded(self.quote.bound)) if self.quote else None
+    lower: float | None
 
 
 @dataclass(frozen=True)
@@ -197,7 +194,10 @@ def _lives(quoter: Quoter, request: Request, derived: Sequence[ParameterEstimate
     for life in request.lives(quoter.problem.model):
         rows = [row for row in derived if row.name == life.name]
         value = next((row.value for row in rows if row.method == best_of(rows)), None)
-        yield LifeAnswer(life, value, quoter.quote(life))
+        quote = quoter.quote(life)
+        yield LifeAnswer(
+            life, value, quote, float(life.domain.from_unbounded(quote.bound)) if quote else None
+        )
 
 
 def _about_reliability(
@@ -258,7 +258,12 @@ def _no_bound(quoter: Quoter, subject: str) -> str:
             else "No"
         )
         return f"{few} bound is safe to quote without sampling: use `withstand fit`."
-    return f"These data alone put no bound on {subject}: state a prior, or a known --shape."
+    shape = (
+        ""
+        if quoter.problem.fewest_failures or not quoter.problem.parameters[0].free
+        else ", or a known --shape"
+    )
+    return f"These data alone put no bound on {subject}: state a prior{shape}."
 
 
 def _without_prior(alone: Quote | None, target: float | None) -> str:

@@ -55,8 +55,12 @@ class Conservative(Estimator):
         if MAIN not in problem.data:
             return "there are no test results"
         sample = problem.data[MAIN].as_sample()
-        if sample.failure_terminated and not (mission and _stopped_at(sample, mission.time)):
+        if not sample.failures or (mission and _stopped_at(sample, mission.time)):
+            return None
+        if sample.failure_terminated:
             return "the test was failure-terminated, so the Bayes bound needs no allowance"
+        if not problem.free_levels(MAIN):
+            return "it allows for one more failure in the scale, which is known"
         return None
 
     def estimate(self, analysis: Analysis, mission: Mission) -> Estimate:
@@ -81,11 +85,14 @@ class Conservative(Estimator):
             return None
         tail, value, high = (1 - confidence.level) / 2, np.nan, np.inf
         low = life_limit(analysis, question, tail)
+        bound = None if confidence.two_sided else life_limit(analysis, question, confidence.tail)
+        if low is None and bound is None:
+            return None
         if problem.data[MAIN].failures:
             usual = default_posterior(analysis).spread(question)
             value, high = usual.cut(0.5, False), usual.cut(tail, True)
-        bound = None if confidence.two_sided else life_limit(analysis, question, confidence.tail).value
-        return ParameterEstimate.of(self.name, question, value, (low.value, high), low.kind, bound)
+        limits, kind = ((low.value, high), low.kind) if low else (None, BINOMIAL)
+        return ParameterEstimate.of(self.name, question, value, limits, kind, bound.value if bound else None)
 
 
 def reliability_limit(analysis: Analysis, mission: Mission, tail: float) -> Limit:
@@ -105,7 +112,8 @@ def reliability_limit(analysis: Analysis, mission: Mission, tail: float) -> Limi
     return Limit(_binomial(mission, reached, 0, tail), BINOMIAL)
 
 
-def life_limit(analysis: Analysis, life: Life, tail: float) -> Limit:
+def life_limit(analysis: Analysis, life: Life, tail: float) -> Limit | None:
+    """None if there are no failures, the shape is unknown, and too few units survived."""
     problem = analysis.problem.under_default_priors
     sample = problem.data[MAIN].as_sample()
     if sample.failures:
@@ -116,7 +124,7 @@ def life_limit(analysis: Analysis, life: Life, tail: float) -> Limit:
     order = np.argsort(-sample.times)
     enough = np.cumsum(sample.count[order]) >= needed
     if not enough.any():
-        raise Unavailable("with no failures and an unknown shape, too few units survived to bound every life")
+        return None
     return Limit(float(life.domain.to_unbounded(sample.times[order][enough.argmax()])), BINOMIAL)
 
 
