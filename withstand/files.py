@@ -15,15 +15,17 @@ FilePath = str | os.PathLike[str]
 
 def read_bytes(path: FilePath, limit: int) -> bytes:
     """The content of a file, or of standard input for ``-``."""
+    too_large = False
     try:
         if os.fspath(path) == "-":
             content = sys.stdin.buffer.read(limit + 1)
         else:
-            with open(path, "rb") as file:
-                content = file.read(limit + 1)
+            with open(os.path.expanduser(path), "rb") as file:
+                too_large = os.fstat(file.fileno()).st_size > limit
+                content = b"" if too_large else file.read(limit + 1)
     except (OSError, ValueError) as error:
         raise WithstandError(f"{path}: cannot be read ({_cause(error)}). Check the path.") from None
-    if len(content) > limit:
+    if too_large or len(content) > limit:
         raise WithstandError(
             f"{path}: larger than the limit of {limit // 2**20} MiB. "
             "Remove unused columns, or merge equal rows with a count column."
@@ -54,7 +56,7 @@ def write_text(path: FilePath, text: str) -> None:
 
 @contextmanager
 def _draft_beside(path: FilePath) -> Iterator[tuple[Path, Path]]:
-    target = Path(os.path.realpath(path))
+    target = Path(os.path.realpath(os.path.expanduser(path)))
     draft = target.parent / f".withstand-{uuid.uuid4().hex}.tmp"
     try:
         if target.exists() and not target.is_file():

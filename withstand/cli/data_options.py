@@ -4,8 +4,8 @@ import argparse
 from typing import Any
 
 READING = (
-    "columns", "status", "failed_value", "count", "where", "sheet", "separator", "decimal", "encoding",
-    "units", "replaced", "replacement", "design",
+    "columns", "status", "failed_value", "count", "where", "ignore", "inspections", "dates", "as_of",
+    "date_order", "sheet", "separator", "decimal", "encoding", "units", "replaced", "replacement", "design",
 )  # fmt: skip
 
 
@@ -20,13 +20,26 @@ def add_data_options(parser: argparse.ArgumentParser) -> None:
     specifications: dict[str, dict[str, Any]] = {
         "columns": {"metavar": "A[,B]", "help": "the column of times; two for pairs"},
         "status": {"metavar": "A[,B]", "help": "the column that says which units failed, or none"},
-        "failed_value": {"metavar": "V", "help": "the status that means a failure"},
+        "failed_value": {
+            "metavar": "V",
+            "action": "append",
+            "help": "a status that means a failure; may be repeated",
+        },
         "count": {"metavar": "COL", "help": "the column of counts, or none"},
         "where": {
             "metavar": "COL=VALUE",
             "action": "append",
             "help": "keep only these rows; may be repeated",
         },
+        "ignore": {
+            "metavar": "COL",
+            "action": "append",
+            "help": "a column that means nothing here; may be repeated",
+        },
+        "inspections": {"metavar": "A,B", "help": "each unit failed between the times in these columns"},
+        "dates": {"metavar": "A,B", "help": "the dates of installation and of failure or removal"},
+        "as_of": {"metavar": "YYYY-MM-DD", "help": "when units with no end date were last seen running"},
+        "date_order": {"choices": ["dmy", "mdy", "ymd"], "help": "how dates such as 03/04/2021 are written"},
         "sheet": {"help": "a workbook's sheet, by name or number"},
         "separator": {"help": "one character, tab, space or none"},
         "decimal": {"metavar": "point|comma", "help": "the decimal mark"},

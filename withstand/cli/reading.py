@@ -2,11 +2,11 @@
 
 import re
 from argparse import Namespace
-from dataclasses import replace
 
 from withstand.cli.data_options import READING
 from withstand.data.observations import Observations
-from withstand.data.reading import read
+from withstand.data.reading import read, read_with
+from withstand.data.reading.options import Options
 from withstand.errors import WithstandError
 
 _READING_FLAG = re.compile(rf"--(?=({'|'.join(name.replace('_', '-') for name in READING)})\b)")
@@ -31,13 +31,14 @@ def _read(path: str | None, options: Namespace, prefix: str) -> Observations | N
     if not prefix:
         return read(path, **given)
     try:
-        stress = read(path, **{"design": options.design} | given, _stress=True)
+        stress = read_with(path, Options(**{"design": options.design} | given, stresses=True))
     except WithstandError as error:
-        raise WithstandError(_READING_FLAG.sub("--stress-", str(error))) from None
-    vars(stress)["origin"] = replace(
-        stress.origin, notes=tuple(_READING_FLAG.sub("--stress-", n) for n in stress.origin.notes)
-    )
-    return stress
+        raise WithstandError(_for_stress(str(error))) from None
+    return stress.with_origin(stress.origin.reworded(_for_stress))
+
+
+def _for_stress(text: str) -> str:
+    return _READING_FLAG.sub("--stress-", text)
 
 
 def assignments(flag: str, items: list[str]) -> dict[str, str]:

@@ -1,12 +1,16 @@
 """Turn users' lists, arrays and Series into checked columns, with errors that name the row."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from datetime import timedelta
 from typing import Any, NoReturn
 
 import numpy as np
 
 from withstand import limits
 from withstand.checks import Caution
+from withstand.data.series import require_same_order
+from withstand.data.words.states import State, answer_of, state_of
 from withstand.errors import WithstandError
 from withstand.numerics.ops import Array
 
@@ -32,6 +36,11 @@ class Origin:
     def taking(self, indices: Array) -> "Origin":
         return replace(self, rows=indices + 1 if self.rows is None else self.rows[indices])
 
+    def reworded(self, reword: Callable[[str], str]) -> "Origin":
+        """With each note and caution put in other words, such as the flags of another file."""
+        cautions = tuple(replace(caution, detail=reword(caution.detail)) for caution in self.cautions)
+        return replace(self, notes=tuple(map(reword, self.notes)), cautions=cautions)
+
     def fail(self, problem: str) -> NoReturn:
         raise WithstandError(f"{self.source}: {problem}" if self.source else problem[0].upper() + problem[1:])
 
@@ -43,6 +52,21 @@ class Origin:
             shown = f"{value:.12g}" if isinstance(value, float) else repr(value)[:60]
             more = f" The same holds for {others:,} more." if others else ""
             raise WithstandError(f"{self.place(index)}: {name} is {shown or 'empty'}, but {rule}{more}")
+
+
+def together(origin: Origin, times: dict[str, Any], **others: object) -> tuple[Origin, list[Any]]:
+    """Check that a caller's columns belong together, and give durations among the ``times`` in hours."""
+    require_same_order(times | others)
+    hours = [_in_hours(values) for values in times.values()]
+    if all(each is None for each in hours):
+        return origin, list(times.values())
+    for (name, values), each in zip(times.items(), hours, strict=True):
+        if each is None and np.isfinite(numbers(name, values, origin)).any():
+            origin.fail(
+                f"{name} holds plain numbers, and the other times are durations. Give all in one way."
+            )
+    converted = [values if each is None else each for values, each in zip(times.values(), hours, strict=True)]
+    return replace(origin, unit="hours", notes=(*origin.notes, "durations were read as hours")), converted
 
 
 def numbers(name: str, values: object, origin: Origin, size: int | None = None) -> Array:
@@ -82,7 +106,7 @@ def times(name: str, values: object, origin: Origin, size: int | None = None) ->
         ~np.isfinite(array),
         name,
         array,
-        "it must be a finite number. Correct the value or remove the row; a unit that never failed is "
+        "it must be a finite number. Correct the value; a unit that never failed is "
         "entered as suspended at the time it was last seen.",
     )
     return array
@@ -91,7 +115,7 @@ def times(name: str, values: object, origin: Origin, size: int | None = None) ->
 def flags(name: str, values: object, origin: Origin, size: int) -> Array:
     if values is None:
         return np.ones(size, bool)
-    array = numbers(name, values, origin, size)
+    array = numbers(name, _from_words(name, values, origin), origin, size)
     rule = "it must be true or 1 for a failure, and false or 0 for a suspension. Recode it."
     origin.reject((array != 0) & (array != 1), name, array, rule)
     return np.asarray(array == 1)
@@ -117,14 +141,64 @@ def require_lifetimes(name: str, values: Array, failed: Array, origin: Origin) -
         failed & (values == 0),
         name,
         values,
-        "this model gives a failure at time 0 no chance. Enter the real time, or remove a unit that was dead "
-        "on arrival and account for it separately.",
+        "this model gives a failure at time 0 no chance. Enter the real time. If a single unit is only known "
+        "to have failed before the first reading, say at 1, write <1 (in Python, use Sample.inspected). "
+        "Removing the row, or making up a tiny time, would bias the answer.",
     )
 
 
 def frozen(array: Array) -> Array:
     array.flags.writeable = False
     return array
+
+
+def _flat(values: Any) -> Array:
+    """An array to look at. What is no flat list gives an empty one, and ``numbers`` says why."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        return np.empty(0)
+    return array if array.ndim == 1 and not np.ma.isMaskedArray(values) else np.empty(0)
+
+
+def _in_hours(values: object) -> Array | None:
+    array = _flat(values)
+    if array.dtype.kind == "O" and any(isinstance(item, timedelta | np.timedelta64) for item in array):
+        hour = timedelta(hours=1)
+        plain = (item.astype("m8[us]").item() if isinstance(item, np.timedelta64) else item for item in array)
+        spans = [
+            item / hour if isinstance(item, timedelta) else item if _is_gap(item) else "?" for item in plain
+        ]
+        return None if "?" in spans else np.array([np.nan if _is_gap(span) else span for span in spans])
+    if array.dtype.kind == "m" and np.datetime_data(array.dtype)[0] not in ("Y", "M", "generic"):
+        return np.asarray(array / np.timedelta64(1, "h"))
+    return None
+
+
+def _is_gap(item: object) -> bool:
+    return str(item) in ("None", "nan", "NaT", "<NA>")
+
+
+def _from_words(name: str, values: object, origin: Origin) -> object:
+    """Statuses such as F, S, "failed" and "running" as 1 and 0."""
+    array = _flat(values)
+    items = array.tolist() if array.dtype.kind in "UOT" else []
+    words = {item for item in items if isinstance(item, str) and not _is_number(item)}
+    if not words:
+        return values
+    letters = {word.strip().lower() for word in words}
+    meanings = {
+        word: state_of(word) if answer_of(word) is None else State(bool(answer_of(word))) for word in words
+    }
+    if "t" in letters:  # beside T, the letter F is false
+        meanings |= {word: State.SUSPENDED for word in words if word.strip().lower() == "f"}
+    origin.reject(
+        np.array([isinstance(item, str) and meanings.get(item, 0) not in (0, 1) for item in items]),
+        name,
+        items,
+        "a status must be true or false, 1 or 0, or a word such as F, S, failed or suspended. Recode it.",
+    )
+    return [meanings.get(item, item) if isinstance(item, str) else item for item in items]
 
 
 def _is_number(item: Any) -> bool:

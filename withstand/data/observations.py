@@ -1,7 +1,8 @@
 """What samples and pairs have in common."""
 
+import copy
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -24,6 +25,12 @@ class Observations(Displayed):
 
     def __len__(self) -> int:
         return len(self.count)
+
+    def with_origin(self, origin: Origin) -> Self:
+        """The same rows, with another account of where they came from."""
+        other = copy.copy(self)
+        object.__setattr__(other, "origin", origin)
+        return other
 
     @property
     def units(self) -> int:

@@ -51,6 +51,9 @@ class Pairs(Observations):
         *,
         origin: Origin = _UNNAMED,
     ) -> None:
+        origin, [time_1, time_2] = columns.together(
+            origin, {"time_1": time_1, "time_2": time_2}, failed_1=failed_1, failed_2=failed_2, count=count
+        )
         size = len(columns.numbers("time_1", time_1, origin))
         rows = {"count": columns.counts(count, origin, size)}
         for i, times, failed in ((1, time_1, failed_1), (2, time_2, failed_2)):

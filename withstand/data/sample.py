@@ -10,6 +10,7 @@ from withstand.data import columns
 from withstand.data.columns import Origin
 from withstand.data.observations import Observations
 from withstand.data.replacement import Replacement, unit_histories
+from withstand.data.series import require_plain
 from withstand.errors import counted
 from withstand.numerics.ops import Array
 
@@ -25,9 +26,9 @@ class Sample(Observations):
     Parameters
     ----------
     times
-        When, or at what load, each unit failed or was last seen working.
+        When, or at what load, each unit failed or was last seen working. Durations become hours.
     failed
-        True for a failure, false for a suspension. By default every unit failed.
+        True for a failure, false for a suspension; or words such as F and S. By default every unit failed.
     count
         How many units each row stands for.
     design
@@ -58,6 +59,8 @@ class Sample(Observations):
         design: str | None = None,
         origin: Origin = _UNNAMED,
     ) -> None:
+        require_plain(times, has_status=failed is not None)
+        origin, [times] = columns.together(origin, {"times": times}, failed=failed, count=count)
         values = columns.times("time", times, origin)
         flags = columns.flags("failed", failed, origin, len(values))
         self._fill(
@@ -77,6 +80,7 @@ class Sample(Observations):
         >>> Sample.inspected([None, 10, 20], [10, 20, None], count=[5, 3, 2]).censored
         2
         """
+        origin, [start, end] = columns.together(origin, {"start": start, "end": end}, count=count)
         low = columns.numbers("start", start, origin)
         high = columns.numbers("end", end, origin, len(low))
         low, high = np.where(np.isnan(low), -np.inf, low), np.where(np.isnan(high), np.inf, high)
@@ -123,6 +127,8 @@ class Sample(Observations):
         >>> Sample.partial_replacement([3, 5, 9], units=4, replaced=1, positions=[2, 1, 2]).times
         array([3., 5., 6., 9.])
         """
+        require_plain(times, has_status=False)
+        origin, [times] = columns.together(origin, {"times": times}, positions=positions, count=count)
         values = columns.times("time", times, origin)
         weights = columns.counts(count, origin, len(values))
         test, source_rows, history = unit_histories(

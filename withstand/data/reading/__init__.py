@@ -1,17 +1,22 @@
 """Read test results from files as engineers save them.
 
-Bytes become rows of cells (``text``, ``workbook``), rows become named columns (``sheet``), and columns
-get their roles (``names``, ``layout``) and values (``numerals``, ``status``).
+1. A source becomes a sheet of named columns with typed cells (``text``, ``workbook``, ``frames``, ``sheet``).
+2. Each column's heading and content give it a role (``column``, with ``withstand.data.words``).
+3. The roles decide where the times are (``axis``), and that layout takes the columns it needs from a
+   ``ledger`` (``layouts``).
+4. Every column that is left is judged (``leftovers``).
 """
 
 import os
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any
 
 from withstand import limits
 from withstand.data.pairs import Pairs
-from withstand.data.reading import text, workbook
-from withstand.data.reading.layout import Options, interpret
+from withstand.data.reading import frames, text, workbook
+from withstand.data.reading.layouts import interpret
+from withstand.data.reading.options import Options
 from withstand.data.reading.sheet import Sheet
 from withstand.data.sample import Sample
 from withstand.errors import WithstandError
@@ -26,6 +31,11 @@ def read(
     failed_value: object = None,
     count: str | None = None,
     where: Mapping[str, object] | None = None,
+    ignore: str | Sequence[str] | None = None,
+    inspections: str | Sequence[str] | None = None,
+    dates: str | Sequence[str] | None = None,
+    as_of: str | date | None = None,
+    date_order: str | None = None,
     sheet: str | int | None = None,
     separator: str | None = None,
     decimal: str | None = None,
@@ -34,9 +44,8 @@ def read(
     replaced: int | None = None,
     replacement: str | None = None,
     design: str | None = None,
-    _stress: bool = False,
 ) -> Sample | Pairs:
-    """Read a sample or pairs from CSV, TSV, a plain list, xlsx or a pandas DataFrame.
+    """Read a sample or pairs from CSV, TSV, a plain list, xlsx, or a pandas or polars DataFrame.
 
     Layout, encoding, separator and number format are detected. Where a file is ambiguous, the error names
     the argument that settles it. Print the result to see what was read.
@@ -44,14 +53,21 @@ def read(
     Parameters
     ----------
     source
-        A path, ``"-"`` for standard input, an open file or a DataFrame.
+        A path, ``"-"`` for standard input, an open file, a DataFrame or a dict of columns.
     columns, status, count
         The columns of times, failure indicators and counts, by name or by number from 1. Two time
         columns make pairs. ``"none"`` says that there is no status or count column.
     failed_value
-        The status that means a failure.
+        The status that means a failure, or a list of them.
     where
         Keep only rows with these values, as in ``{"gauge_mm": 10}``.
+    ignore
+        Columns that mean nothing here, whatever they look like.
+    inspections
+        Two columns, between whose times each unit failed.
+    dates, as_of, date_order
+        The columns of the dates when units were installed and when they failed or were removed; the date
+        when those with no end were last seen; and ``"dmy"``, ``"mdy"`` or ``"ymd"``. Ages are in days.
     sheet
         A workbook's sheet, by name or by number from 1.
     separator, decimal, encoding
@@ -61,21 +77,29 @@ def read(
     design
         The stopping rule; see ``Sample``.
     """
-    if hasattr(source, "columns") and hasattr(source, "itertuples"):
-        table = Sheet.of_frame(source)
-    else:
-        name, content = _content(source)
-        if workbook.is_workbook(content, name):
-            table = Sheet.of_rows(*workbook.rows(content, name, sheet))
-        elif sheet is not None:
-            raise WithstandError(f"{name}: this is a text file, which has no sheets. Leave out --sheet.")
-        else:
-            table = Sheet.of_rows(name, *text.rows(content, name, encoding, separator, decimal))
     options = Options(
-        _names(columns), _names(status), failed_value, count, dict(where or {}), decimal,
-        units, replaced, replacement, design, _stress,
+        columns=columns, status=status, failed_value=failed_value, count=count, where=where, ignore=ignore,
+        inspections=inspections, dates=dates, as_of=as_of, date_order=date_order, sheet=sheet,
+        separator=separator, decimal=decimal, encoding=encoding, units=units, replaced=replaced,
+        replacement=replacement, design=design,
     )  # fmt: skip
-    return interpret(table, options)
+    return read_with(source, options)
+
+
+def read_with(source: Any, options: Options) -> Sample | Pairs:
+    """``read``, for callers within the package."""
+    return interpret(_sheet(source, options), options)
+
+
+def _sheet(source: Any, options: Options) -> Sheet:
+    if frames.is_table(source):
+        return frames.sheet(source)
+    name, content = _content(source)
+    if workbook.is_workbook(content, name):
+        return Sheet.of_grid(workbook.grid(content, name, options.sheet))
+    if options.sheet is not None:
+        raise WithstandError(f"{name}: this is a text file, which has no sheets. Leave out --sheet.")
+    return Sheet.of_grid(text.grid(content, name, options))
 
 
 def _content(source: Any) -> tuple[str, bytes]:
@@ -91,9 +115,3 @@ def _content(source: Any) -> tuple[str, bytes]:
     if len(content) > limits.FILE_BYTES:
         raise WithstandError(f"{name}: larger than the limit of {limits.FILE_BYTES // 2**20} MiB. Trim it.")
     return name, content.encode("utf-8", "replace") if isinstance(content, str) else content
-
-
-def _names(given: str | Sequence[str] | None) -> tuple[str, ...]:
-    if given is None:
-        return ()
-    return (str(given),) if isinstance(given, str | int) else tuple(map(str, given))

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from withstand.data.columns import Origin
+from withstand.data.words.states import State
 from withstand.errors import WithstandError
 from withstand.numerics.ops import Array
 
@@ -22,43 +23,31 @@ def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
 
 _STYLES = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_BEYOND_PLAIN = re.compile(r"[^0-9.eE\n-]")
-_MISSING = frozenset(
-    ["nan", "na", "n/a", "#n/a", "null", "none", "inf", "-inf", "+inf", "infinity", "-", "?"]
-)
-OPEN_ENDS = frozenset(["", "*", "inf", "+inf", "-inf", "infinity", "∞", "open", "na", "nan"])
+_BEYOND_PLAIN = {".": re.compile(r"[^0-9.eE\n-]"), ",": re.compile(r"[^0-9,eE\n-]")}
+_SIGNS = {">": State.SUSPENDED, "≥": State.SUSPENDED, "⩾": State.SUSPENDED, "<": State.LEFT, "≤": State.LEFT}
 
 
-def split_mark(cell: str) -> tuple[str, bool]:
-    """The number in a cell, and whether it is marked as censored, as in 1200+, 1200* or >1200."""
+def split_mark(cell: str) -> tuple[str, State]:
+    """The rest of a cell, and what its mark says: 1200+, 1200* and ≥1200 are suspended, <50 is left."""
     if not cell.isascii():
         spaces_and_digits = (
             c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in cell
         )
         cell = "".join(spaces_and_digits).replace("\u2212", "-")
     if cell[-1:] in ("+", "*"):
-        return cell[:-1].rstrip(), True
-    return (cell[1:].lstrip(), True) if cell[:1] == ">" else (cell, False)
+        return cell[:-1].rstrip(), State.SUSPENDED
+    if cell[:1] in _SIGNS:
+        return cell[1:].removeprefix("=").lstrip(), _SIGNS[cell[0]]
+    return cell, State.FAILED
+
+
+def marks_of(bare: str) -> list[str]:
+    """The decimal marks under which this is a number."""
+    return [mark for mark, style in _STYLES.items() if len(bare) < 400 and style.fullmatch(bare)]
 
 
 def is_number(cell: str) -> bool:
-    bare = split_mark(cell)[0]
-    return len(bare) < 400 and any(style.fullmatch(bare) for style in _STYLES.values())
-
-
-def is_meant_as_number(cell: str) -> bool:
-    """True also for a missing or mistyped number, which must never be taken for a heading."""
-    return (
-        is_number(cell)
-        or cell.lower() in _MISSING
-        or bool(re.fullmatch(r"[-+<]?\.?\d[\d.,]*\s?\w{0,3}\d*", cell))
-    )
-
-
-def unambiguous(value: float) -> str:
-    """Write a stored number so that it cannot be taken for one with a thousands separator."""
-    text = repr(value).removesuffix(".0")
-    return text + "0" if _EITHER.fullmatch(text) else text
+    return bool(marks_of(split_mark(cell)[0]))
 
 
 def decimal_mark(cells: Sequence[str], separator: str, origin: Origin) -> tuple[str, list[str]]:
@@ -69,12 +58,12 @@ def decimal_mark(cells: Sequence[str], separator: str, origin: Origin) -> tuple[
     proof: dict[str, str] = {}
     unsure: list[str] = []
     whole = False
-    for cell in cells:
-        bare = split_mark(cell)[0]
-        fits = [mark for mark, style in _STYLES.items() if len(bare) < 400 and style.fullmatch(bare)]
+    one_mark_used = "," not in joined or "." not in joined
+    for bare in (number for cell in cells for number in _numbers_in(cell)):
+        fits = marks_of(bare)
         if len(fits) == 1:
-            proof.setdefault(fits[0], cell)
-            if len(proof) == 2 or ("," not in joined and fits == ["."]):
+            proof.setdefault(fits[0], bare)
+            if len(proof) == 2 or (one_mark_used and fits[0] in bare):
                 break
         elif _EITHER.fullmatch(bare):
             unsure.append(bare)
@@ -87,6 +76,11 @@ def decimal_mark(cells: Sequence[str], separator: str, origin: Origin) -> tuple[
     if proof or not unsure:
         return next(iter(proof), "."), []
     return _by_convention(unsure, whole, separator, origin)
+
+
+def _numbers_in(cell: str) -> list[str]:
+    bare = split_mark(cell)[0]
+    return [bare] if marks_of(bare) else re.findall(r"\d+(?:[.,]\d+)*", bare[:400])
 
 
 def _by_convention(unsure: list[str], whole: bool, separator: str, origin: Origin) -> tuple[str, list[str]]:
@@ -102,7 +96,7 @@ def _by_convention(unsure: list[str], whole: bool, separator: str, origin: Origi
         )
     other = "comma" if usual == "." else "point"
     return usual, [
-        f"{unsure[0]} was read as {_value(unsure[0], usual):g}; if that is wrong, use --decimal {other}"
+        f"{unsure[0]} was read as {number_of(unsure[0], usual):g}; if that is wrong, use --decimal {other}"
     ]
 
 
@@ -113,29 +107,25 @@ def stated_mark(decimal: str) -> str:
     return marks[decimal]
 
 
-def parse(name: str, cells: Sequence[str], mark: str, origin: Origin) -> tuple[Array, Array]:
-    """The numbers in a column, and which of them carry a censoring mark."""
-    if mark == "." and not _BEYOND_PLAIN.search("\n".join(cells)):
-        try:
-            return np.array(cells, dtype=float), np.zeros(len(cells), bool)
-        except ValueError:
-            pass
-    values, marked = np.empty(len(cells)), np.zeros(len(cells), bool)
-    for index, cell in enumerate(cells):
-        bare, marked[index] = split_mark(cell)
-        values[index] = _value(bare, mark)
-    rule = "it must be a finite number. Correct the value or remove the row."
-    origin.reject(np.isnan(values), name, [cell or "(empty)" for cell in cells], rule)
-    return values, marked
+def all_plain(cells: Sequence[str], mark: str) -> Array | None:
+    """The numbers of a column at once, if it has no marks, groups or gaps."""
+    if _BEYOND_PLAIN[mark].search("\n".join(cells)):
+        return None
+    pointed = cells if mark == "." else (cell.replace(",", ".") for cell in cells)
+    try:
+        return np.fromiter(map(float, pointed), float, len(cells))
+    except ValueError:
+        return None
 
 
 def value_of(cell: str) -> float:
     """A lone cell's number under either decimal mark, or NaN."""
-    value = _value(cell, ".")
-    return _value(cell, ",") if np.isnan(value) else value
+    value = number_of(cell, ".")
+    return number_of(cell, ",") if np.isnan(value) else value
 
 
-def _value(bare: str, mark: str) -> float:
+def number_of(bare: str, mark: str) -> float:
+    """The number under this decimal mark, or NaN."""
     if len(bare) >= 400 or not _STYLES[mark].fullmatch(bare):
         return np.nan
     return float(re.sub(r"[ '\u2019_,]" if mark == "." else r"[ '\u2019_.]", "", bare).replace(",", "."))

@@ -1,223 +1,183 @@
-"""Find the heading among title rows, and turn rows of cells into named columns."""
+"""Named columns of equal length, and the ways to pick from them."""
 
 import itertools
-import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
+from array import array
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from withstand import limits
+from withstand.checks import Caution
 from withstand.data.columns import Origin
-from withstand.data.reading import names, numerals
-from withstand.data.reading.text import Rows
-from withstand.data.reading.workbook import cell_text
+from withstand.data.reading import numerals, titles, written
+from withstand.data.reading.cells import Cell, Grid, Row, text_of
+from withstand.data.reading.column import Column
+from withstand.data.reading.options import each
+from withstand.data.words.spelling import fold
 from withstand.errors import WithstandError, counted, listing, unknown_name
+from withstand.numerics.ops import Array
 
 _HEADING_WITHIN = 100
-_SUMMARIES = frozenset(["total", "totals", "sum", "mean", "average", "median", "합계", "평균"])
-
-Row = tuple[int, list[str]]
-
-
-@dataclass(frozen=True, eq=False)
-class Column:
-    name: str
-    number: int
-    cells: list[str]
-    all_cells: list[str]
-    """Before any filter on rows: the best evidence of how the column is written."""
-
-    @cached_property
-    def heading(self) -> names.Heading:
-        return names.classify(self.name)
-
-    @property
-    def role(self) -> names.Role:
-        return self.heading.role
-
-    @cached_property
-    def distinct(self) -> set[str]:
-        """The different values among the first rows, folded."""
-        return {names.fold(cell) for cell in set(self.all_cells[:20_000])}
-
-    @cached_property
-    def numeric(self) -> bool:
-        filled = list(itertools.islice(filter(None, self.all_cells), 200))
-        return bool(filled) and 2 * sum(map(numerals.is_meant_as_number, filled)) >= len(filled)
 
 
 @dataclass(frozen=True)
 class Sheet:
     origin: Origin
     columns: list[Column]
-    separator: str
+    separator: str = ","
     has_heading: bool = True
+    titles: tuple[str, ...] = ()
+    aggregates: frozenset[int] = frozenset()
+    merged: dict[int, list[int]] = field(default_factory=dict)
+    values: int | None = None
+    """The number of the column of values, where the source has settled it, as a Series does."""
+
+    def __len__(self) -> int:
+        return len(self.columns[0].cells)
 
     @classmethod
-    def of_frame(cls, frame: Any) -> "Sheet":
-        if len(frame) > limits.ROWS or not len(frame):
-            raise WithstandError(
-                f"The DataFrame has {len(frame):,} rows, but must have 1 to {limits.ROWS:,}."
+    def of_grid(cls, grid: Grid) -> "Sheet":
+        source, notes = grid.source, list(grid.notes)
+        filled = (row for row in grid.rows if row[1].count("") < len(row[1]))
+        top = titles.divide(_first_rows(filled, source))
+        data = top.data
+        if top.heading is None and len(data) == 1 and _is_list(data[0][1]):
+            data = [(data[0][0], [cell]) for cell in data[0][1] if cell != ""]
+        if top.titles:
+            notes.append(
+                f"skipped {counted(len(top.titles), 'row')} of titles or units: {_quote(top.titles)}"
             )
-        columns = []
-        for index, name in enumerate(frame.columns):
-            series = frame.iloc[:, index]
-            cells = [
-                "" if gap else cell_text(v).strip() for v, gap in zip(series, series.isna(), strict=True)
-            ]
-            columns.append(Column(str(name), index + 1, cells, cells))
-        return cls(Origin("DataFrame", np.arange(1, len(frame) + 1)), columns, ",")
-
-    @classmethod
-    def of_rows(cls, source: str, rows: Rows, separator: str = ",") -> "Sheet":
-        stripped = ((number, [cell.strip() for cell in cells]) for number, cells in rows)
-        filled = (row for row in stripped if any(row[1]))
-        top = list(itertools.islice(filled, _HEADING_WITHIN))
-        titles, heading, top = _divide(top)
-        if (
-            heading is None
-            and len(top) == 1
-            and all(map(numerals.is_meant_as_number, filter(None, top[0][1])))
-        ):
-            top = [(top[0][0], [cell]) for cell in top[0][1] if cell]  # a list written on one line
-        notes = (
-            [f"skipped {counted(len(titles), 'row')} of titles or units: {_quote(titles)}"] if titles else []
-        )
-        width = len(heading) if heading else max((len(cells) for _, cells in top), default=0)
-        if width > limits.COLUMNS:
-            raise WithstandError(f"{source}: more than {limits.COLUMNS:,} columns. Put one unit on each row.")
-        numbers, cells = _gather(itertools.chain(top, filled), width, source, notes)
-        if not numbers:
+        width = len(top.heading) if top.heading else max((len(cells) for _, cells in data), default=0)
+        require_within_limits(source, grid.height - _HEADING_WITHIN, width)
+        numbers, cells = _gather(itertools.chain(data, filled), width, source, notes)
+        if not len(numbers):
             raise WithstandError(f"{source}: there are no rows of data. Add one row for each unit tested.")
-        labels = heading or [""] * width
-        columns = [
-            Column(labels[i] or f"column {i + 1}", i + 1, column, column)
-            for i, column in enumerate(cells[i::width] for i in range(width))
-            if labels[i] or any(column)
-        ]
+        columns = named(top.heading or [""] * width, (cells[i::width] for i in range(width)), top.units)
+        cautions = (*grid.cautions, *_hidden(grid.hidden, numbers))
         return cls(
-            Origin(source, np.array(numbers), notes=tuple(notes)), columns, separator, heading is not None
-        )
+            Origin(source, numbers, notes=tuple(notes), cautions=cautions), columns, grid.separator,
+            top.heading is not None, tuple(_joined(cells) for _, cells in top.titles), grid.aggregates, grid.merged,
+        )  # fmt: skip
 
-    def find(self, name: str) -> Column:
-        wanted = names.fold(name)
-        found = [column for column in self.columns if names.fold(column.name) == wanted]
+    def find(self, name: object) -> Column:
+        wanted = fold(str(name))
+        found = [column for column in self.columns if fold(column.name) == wanted]
         found = found or [column for column in self.columns if str(column.number) == wanted]
         if len(found) > 1:
-            self.origin.fail(
-                f"several columns are called {name!r}. Rename them, or give the column's number."
-            )
+            numbers = listing(column.number for column in found)
+            self.origin.fail(f"several columns are called {name!r}. Give the column's number: {numbers}.")
         if not found:
             raise unknown_name("column", name, [column.name for column in self.columns], self.origin.source)
         return found[0]
 
-    def find_all(self, given: tuple[str, ...]) -> list[Column]:
-        if len(given) == 1 and names.fold(given[0]) not in {
-            names.fold(column.name) for column in self.columns
-        }:
-            given = tuple(given[0].split(","))
-        return [self.find(name) for name in given]
+    def find_all(self, given: object) -> list[Column]:
+        """The columns of a list of names, each of which may itself be a list with commas."""
+        known = {fold(column.name) for column in self.columns}
+        texts = map(str, each(given))
+        return [
+            self.find(name) for text in texts for name in ([text] if fold(text) in known else text.split(","))
+        ]
 
-    def where(self, conditions: Mapping[str, object]) -> "Sheet":
-        sheet = self
-        for name, value in conditions.items():
-            column, wanted = sheet.find(str(name)), cell_text(value)
-            rule = "the filter needs a value in every row. Fill it in or remove the row."
-            sheet.origin.reject(
-                np.array([not c for c in column.cells]), column.name, ["(empty)"] * len(column.cells), rule
-            )
-            seen = set(column.cells)
-            matching = {cell for cell in seen if same_value(cell, wanted)}
-            if not matching:
-                sheet.origin.fail(
-                    f"no row has {column.name} = {wanted}. Choose from: {listing(sorted(seen))}."
-                )
-            kept = np.flatnonzero([cell in matching for cell in column.cells])
-            note = f"kept the {len(kept):,} of {len(column.cells):,} rows where {column.name} is {wanted}"
-            sheet = replace(
-                sheet,
-                origin=replace(sheet.origin.taking(kept), notes=(*sheet.origin.notes, note)),
-                columns=[replace(c, cells=[c.cells[i] for i in kept.tolist()]) for c in sheet.columns],
-            )
-        return sheet
+    def taking(self, kept: Array, note: str, as_evidence: bool = False) -> "Sheet":
+        """Some of the rows. With ``as_evidence`` the others still show how the columns are written."""
+        indices = kept.tolist()
+        columns = []
+        for column in self.columns:
+            cells = [column.cells[index] for index in indices]
+            columns.append(replace(column, cells=cells, all_cells=column.all_cells if as_evidence else cells))
+        origin = replace(self.origin.taking(kept), notes=(*self.origin.notes, note))
+        return replace(self, origin=origin, columns=columns)
 
 
-def same_value(cell: str, wanted: str) -> bool:
-    return names.fold(cell) == names.fold(wanted) or numerals.value_of(cell) == numerals.value_of(wanted)
+def named(names: Sequence[str], values: Iterable[list[Cell]], units: Sequence[str] = ()) -> list[Column]:
+    """Columns numbered from 1, without those that have neither a name nor a value."""
+    uses = Counter(map(fold, names))
+    return [
+        Column(
+            name or f"column {i + 1}",
+            i + 1,
+            cells,
+            cells,
+            "".join(units[i : i + 1]),
+            bool(name) and uses[fold(name)] > 1,
+        )
+        for i, (name, cells) in enumerate(zip(names, values, strict=True))
+        if name or cells.count("") < len(cells)
+    ]
 
 
-def _divide(top: list[Row]) -> tuple[list[Row], list[str] | None, list[Row]]:
-    """Titles, heading and data. A row that might be data is never taken for a title."""
-    best: tuple[tuple[int, bool], int] | None = None
-    after_numbers = False
-    for index, (_, cells) in enumerate(top):
-        filled = [cell for cell in cells if cell]
-        if numerals.is_meant_as_number(filled[0]) and (
-            len(filled) > 1 or index or numerals.is_number(filled[0])
-        ):
-            break
-        if index == 0 and filled[0].lower() in ("nan", "inf", "-inf", "na", "n/a"):
-            break
-        if any(map(numerals.is_number, filled)):
-            after_numbers = True
-            continue
-        roles = {(h.role, h.qualifier) for h in map(names.classify, filled) if h.role != names.Role.OTHER}
-        below = max((sum(map(bool, row)) for _, row in top[index + 1 : index + 4]), default=0)
-        rank = (len(roles) + (len(filled) >= below), len(filled) >= below)
-        if _is_units(filled) and best is not None and best[1] == index - 1 and best[0][0] > 1:
-            continue
-        if (len(roles) > 1 or not after_numbers or (roles and best is None)) and (
-            best is None or rank >= best[0]
-        ):
-            best = rank, index
-    if best is None:
-        return [], None, top
-    index = best[1]
-    units = [row for row in top[index + 1 : index + 2] if _is_units([cell for cell in row[1] if cell])]
-    return top[:index] + units, top[index][1], top[index + 1 + len(units) :]
+def require_within_limits(source: str, height: int, width: int) -> None:
+    if height > limits.ROWS:
+        raise WithstandError(
+            f"{source}: more than {limits.ROWS:,} rows. Merge equal rows with a count column."
+        )
+    if width > limits.COLUMNS:
+        raise WithstandError(f"{source}: more than {limits.COLUMNS:,} columns. Put one unit on each row.")
+    if height * width > limits.CELLS:
+        raise WithstandError(f"{source}: more than {limits.CELLS:,} cells. Remove unused columns.")
 
 
-def _is_units(cells: list[str]) -> bool:
+def _first_rows(rows: Iterator[Row], source: str) -> list[Row]:
+    top: list[Row] = []
+    for row in itertools.islice(rows, _HEADING_WITHIN):
+        if top and len(top[-1][1]) > limits.COLUMNS:  # only a list on one line may be so long
+            require_within_limits(source, 0, len(top[-1][1]))
+        top.append(row)
+    return top
+
+
+def _is_list(cells: list[Cell]) -> bool:
+    texts = (text_of(cell) for cell in cells if cell != "")
     return all(
-        re.fullmatch(r"[(\[]\D*[)\]]|[-=:]{2,}", c) or names.fold(c) in {*names.UNITS, "-"} for c in cells
+        written.take_apart(text) or written.is_missing(text) or written.is_mistyped(text) for text in texts
     )
 
 
-def _gather(rows: Iterator[Row], width: int, source: str, notes: list[str]) -> tuple[list[int], list[str]]:
-    numbers: list[int] = []
-    flat: list[str] = []
+def _gather(rows: Iterator[Row], width: int, source: str, notes: list[str]) -> tuple[Array, list[Cell]]:
+    numbers = array("q")
+    flat: list[Cell] = []
     comments: list[Row] = []
-    for number, cells in rows:
-        if cells[0].startswith("# ") and not any(map(numerals.is_number, cells[1:])):
+    for number, cells in itertools.islice(rows, min(limits.ROWS, limits.CELLS // max(width, 1)) + 1):
+        first = cells[0]
+        if (
+            isinstance(first, str)
+            and first[:2] == "# "
+            and not any(numerals.is_number(text_of(c)) for c in cells)
+        ):
             comments.append((number, cells))
             continue
         if len(cells) != width:
-            if any(cells[width:]):
+            if any(cell != "" for cell in cells[width:]):
                 raise WithstandError(
                     f"{source}, row {number}: {len(cells)} cells, but the table has "
                     f"{counted(width, 'column')}. Quote any number that holds the separator, name the extra "
                     "column, or state --separator."
                 )
-            cells = (cells + [""] * width)[:width]
+            cells = [*cells, *[""] * width][:width]
         numbers.append(number)
         flat += cells
-        if len(flat) > 8 * limits.ROWS:
-            raise WithstandError(f"{source}: more than {8 * limits.ROWS:,} cells. Remove unused columns.")
-    for index in range(max(len(flat) - 5 * width, 0), len(flat)):
-        if names.fold(flat[index]).rstrip(":") in _SUMMARIES and flat[index] not in flat[: -5 * width]:
-            raise WithstandError(
-                f"{source}, row {numbers[index // width]}: {flat[index]!r} marks a summary, which would be "
-                "counted as a test result. Remove the row."
-            )
+    require_within_limits(source, len(numbers) + len(comments), width)
     if width == 1 and numbers and (gaps := numbers[-1] - numbers[0] + 1 - len(numbers) - len(comments)) > 0:
         notes.append(f"skipped {counted(gaps, 'empty row')} between values")
     if comments:
         notes.append(f"skipped {counted(len(comments), 'comment')}: {_quote(comments)}")
-    return numbers, flat
+    return np.array(numbers), flat
+
+
+def _hidden(hidden: frozenset[int], numbers: Array) -> list[Caution]:
+    rows = sorted(hidden.intersection(numbers.tolist())) if hidden else []
+    detail = (
+        f"The workbook hides or filters out {counted(len(rows), 'row')} ({listing(rows)}). Hidden rows were read "
+        "like the others. To leave them out, delete them or select rows with --where."
+    )
+    return [Caution("hidden rows", detail)] if rows else []
+
+
+def _joined(cells: list[Cell]) -> str:
+    return " ".join(text_of(cell) for cell in cells if cell != "")
 
 
 def _quote(rows: list[Row]) -> str:
-    return listing((repr(" ".join(filter(None, cells))[:40]) for _, cells in rows), most=3)
+    return listing((repr(_joined(cells)[:40]) for _, cells in rows), most=3)

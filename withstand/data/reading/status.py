@@ -1,123 +1,200 @@
-"""Decide which rows are failures. A flipped status is the classic silent error, so nothing is guessed."""
+"""Read a status column. A flipped status is the classic silent error, so nothing is guessed."""
+
+from typing import NoReturn
 
 import numpy as np
 
-from withstand.data.columns import Origin
-from withstand.data.reading import names, numerals
-from withstand.data.reading.names import Role
-from withstand.data.reading.sheet import Column, same_value
-from withstand.data.reading.workbook import cell_text
+from withstand.data.reading import numerals
+from withstand.data.reading.cells import as_cell, text_of
+from withstand.data.reading.column import Column, Content, digit, quoted
+from withstand.data.reading.ledger import Ledger
+from withstand.data.reading.options import each
+from withstand.data.words.headings import Role
+from withstand.data.words.spelling import fold, unaccented
+from withstand.data.words.states import NOTHING, TICKS, State, says_still_working, says_taken_out, state_of
+from withstand.data.words.vocabulary import Sense
 from withstand.errors import listing
 from withstand.numerics.ops import Array
 
-_FAILED = "f|fail|failed|failure|event|dead|died|death|broken|uncensored|exact|고장"
-_SUSPENDED = (
-    "s|c|susp|suspend|suspended|suspension|cens|censor|censored|right censored|rc|running|still "
-    "running|still working|survived|survivor|alive|working|operating|in service|runout|run "
-    "out|unfailed|not failed|pass|passed|ok|중단|중도절단|정상"
-)
-_WORDS = dict.fromkeys(_FAILED.split("|"), True) | dict.fromkeys(_SUSPENDED.split("|"), False)
-_DIGITS = dict.fromkeys(["yes", "y", "true", "t"], 1.0) | dict.fromkeys(["no", "n", "false"], 0.0)
+_LETTERS = {"l": State.LEFT, "r": State.SUSPENDED, "i": State.INTERVAL, "e": State.FAILED}
 
 
-def word(cell: str) -> bool | None:
-    return _WORDS.get(names.fold(cell).replace("-", " ").replace("_", " "))
+def same_value(first: str, second: str) -> bool:
+    return fold(first) == fold(second) or numerals.value_of(first) == numerals.value_of(second)
 
 
-def digit(cell: str) -> float:
-    return _DIGITS.get(names.fold(cell), numerals.value_of(cell))
-
-
-def in_words(column: Column) -> bool:
-    """Whether every value is a status word. One repeated letter could as well be a grade or a lot."""
-    values = column.distinct
-    return all(word(v) is not None for v in values) and (
-        len({word(v) for v in values}) == 2 or all(len(v) > 2 and v not in ("pass", "passed") for v in values)
-    )
-
-
-def likeness(column: Column) -> int:
-    """2 if leaving the column out would probably turn suspensions into failures, 1 if it might, else 0."""
-    values = column.distinct - {""}
-    if not values or len(values) > 12:
-        return 0
-    digits = {digit(value) for value in values}
-    if any(word(v) is False and len(v) > 6 for v in values) or digits == {0, 1} or values <= {"+", "*", "x"}:
-        return 2
-    spelt = sum(word(value) is not None for value in values)
-    return int(
-        digits <= {0, 1, 2}
-        or digits <= {-1, 0, 1}
-        or 2 * spelt >= len(values)
-        or column.role in names.INDICATORS
-    )
-
-
-def decode(column: Column, failed_value: object, origin: Origin) -> tuple[Array, list[str]]:
-    """Which rows failed, and a note on any convention that was applied."""
-    values = set(column.cells)
-    if "" in values:
-        empty = np.array([not cell for cell in column.cells])
-        origin.reject(empty, column.name, ["(empty)"] * len(empty), "every row needs a status. Fill it in.")
-    if failed_value is None:
-        meaning, notes = _by_convention(column, values, origin)
-    else:
-        meaning, notes = _as_stated(column, values, cell_text(failed_value), origin)
-    return np.array([meaning[cell] for cell in column.cells], bool), notes
-
-
-def _by_convention(column: Column, values: set[str], origin: Origin) -> tuple[dict[str, bool], list[str]]:
-    # Beside T, the letter F is false, not failed.
-    digits = {v: 0.0 if names.fold(v) == "f" and "t" in column.distinct else digit(v) for v in values}
-    meaning = {v: bool(word(v)) for v in values if word(v) is not None and np.isnan(digits[v])}
-    coded = values - set(meaning)
+def decode(ledger: Ledger, column: Column) -> Array:
+    """Each row's state."""
+    if ledger.options.failed_value is not None:
+        return _as_stated(
+            ledger, column, [text_of(as_cell(value)) for value in each(ledger.options.failed_value)]
+        )
+    if tells_by_absence(column):
+        return _by_absence(ledger, column)
+    states = by_convention(column)
+    if states is None:
+        _explain(ledger, column)
+    if column.role == Role.STATUS and any(digit(value) in (0, 1) for value in column.distinct):
+        ledger.notes.append(
+            f"under {column.name}, 1 was read as failed and 0 as suspended, as in R; if not, use --failed-value 0"
+        )
     if column.distinct == {"f"} and column.role in (Role.SUSPENDED, Role.FAILED):
-        return meaning, [f"F under {column.name} was read as failed"]
-    if strange := {v for v in coded if digits[v] not in (0, 1)}:
-        origin.reject(
-            np.array([cell in strange for cell in column.cells]),
-            column.name,
-            column.cells,
-            "a status must be 0 or 1, or a word such as F, S, failed or suspended. Correct it, or say which "
-            "value means a failure with --failed-value. If these are numbers of units, use --count.",
+        ledger.notes.append(f"F under {column.name} was read as failed")
+    return states
+
+
+def by_convention(column: Column) -> Array | None:
+    """Each row's state, if every value speaks for itself."""
+    if any(_meaning(column, level) is None for level in _values(column)):
+        return None
+    return column.mapped(lambda text: _meaning(column, text), np.int8)
+
+
+def tells_by_absence(column: Column) -> bool:
+    """Whether it describes failures, as a failure mode or date does, and so is empty where there was none."""
+    if column.role == Role.FAILED and column.content == Content.TEXT:
+        described = [
+            v for v in column.distinct - NOTHING - TICKS if state_of(v) is None and np.isnan(digit(v))
+        ]
+        return len(described) == len(column.distinct - NOTHING) > 0 and not column.distinct.isdisjoint(
+            NOTHING
         )
-    if not coded:
-        return meaning, []
-    if column.role not in (Role.FAILED, Role.SUSPENDED, Role.STATUS) or "2" in column.distinct:
-        origin.fail(
-            f"tools disagree on what the values under {column.name!r} mean "
-            f"({listing(sorted(column.distinct))}). Say which one is a failure, as in --failed-value 1 or "
-            "--failed-value 0."
-        )
-    meaning |= {v: digits[v] == (column.role != Role.SUSPENDED) for v in coded}
-    note = (
-        f"under {column.name}, 1 was read as failed and 0 as suspended, as in R; if not, use --failed-value 0"
+    return column.role in (Role.MODE, Role.DATE)
+
+
+def names_no_failure(text: str) -> bool:
+    """Whether an entry under a failure mode says that there was none."""
+    plain = unaccented(text)
+    return (
+        plain in NOTHING
+        or (len(plain) > 1 and state_of(plain) == State.SUSPENDED)
+        or says_still_working(text)
     )
-    return meaning, [note] if column.role == Role.STATUS else []
 
 
-def _as_stated(
-    column: Column, values: set[str], stated: str, origin: Origin
-) -> tuple[dict[str, bool], list[str]]:
-    def matches(value: str) -> bool:
-        return (
-            same_value(value, stated) or digit(value) == digit(stated) or bool(word(value) and word(stated))
+def failed_values(column: Column) -> str:
+    """The flags that select a column's failures, as far as they can be told."""
+    failures = [v for v in column.levels if not (names_no_failure(v) or says_taken_out(v) or digit(v) == 0)]
+    if not 0 < len(failures) <= 8:
+        return "--failed-value for each value that means a failure"
+    return " ".join(f"--failed-value {quoted(value)}" for value in failures)
+
+
+def _values(column: Column) -> list[str]:
+    return [*column.levels, *([""] if "" in column.cells else [])]
+
+
+def _meaning(column: Column, text: str) -> State | None:
+    plain, says_failed = unaccented(text), column.role != Role.SUSPENDED
+    if (
+        column.role in (Role.FAILED, Role.SUSPENDED)
+        and "" in column.distinct
+        and len(column.distinct) == 2
+        and column.distinct & TICKS
+    ):
+        return State((plain != "") == says_failed)
+    if column.heading.says(Sense.CENSOR) and plain in _LETTERS:
+        return _LETTERS[plain]
+    if column.heading.says(Sense.CENSOR) and plain == "none":
+        return State.FAILED
+    # Beside T, the letter F is false, not failed.
+    value = 0.0 if plain == "f" and "t" in column.distinct else digit(text)
+    if np.isnan(value):
+        return state_of(text, sides=True)
+    conventional = column.role in (Role.FAILED, Role.SUSPENDED, Role.STATUS) and "2" not in column.distinct
+    return State((value == 1) == says_failed) if conventional and value in (0, 1) else None
+
+
+def _explain(ledger: Ledger, column: Column) -> NoReturn:
+    """Say why ``by_convention`` gave nothing."""
+    known = [state_of(level, sides=True) is not None or digit(level) in (0, 1) for level in column.levels]
+    only = (
+        f" If empty cells are the suspensions, use --failed-value {quoted(column.levels[0])}."
+        if len(known) == 1
+        and column.role != Role.SUSPENDED
+        and state_of(column.levels[0]) != State.SUSPENDED
+        and digit(column.levels[0]) != 0
+        else ""
+    )
+    ledger.reject(column.blank, column, f"every row needs a status. Fill it in.{only}")
+    if (
+        column.heading.counts_failures
+        and column.whole
+        and column.numbers.max() > 1
+        and not column.heading.says(Sense.CUMULATIVE)
+    ):
+        ledger.fail(
+            f"{column} holds numbers of failures, but nothing says how many units did not fail. Add a column "
+            f"of suspensions, or one with the number tested. If every unit failed, use --count {column.argument}."
         )
+    ledger.reject(
+        column.mapped(lambda text: _meaning(column, text) is None and digit(text) not in (0, 1), bool),
+        column,
+        "a status must be 0 or 1, or a word such as F, S, failed or suspended. Correct it, or give "
+        f"--failed-value once for each value that means a failure (of {listing(sorted(column.levels))}). If the "
+        f"column is no status, use --ignore {column.argument}.",
+    )
+    ledger.fail(
+        f"tools disagree on what the values under {column} mean ({listing(sorted(column.levels))}). Say which "
+        "one is a failure, as in --failed-value 1 or --failed-value 0."
+    )
 
-    everywhere = set(column.all_cells) - {""}
-    others = {names.fold(value) for value in everywhere if not matches(value)}
+
+def _by_absence(ledger: Ledger, column: Column) -> Array:
+    unsure = [v for v in column.levels if (says_taken_out(v) or digit(v) == 0) and not names_no_failure(v)]
+    if unsure:
+        ledger.fail(
+            f"{column} holds {listing(map(repr, unsure))}, which may be no failure. If so, use --status "
+            f"{column.argument} {failed_values(column)}. If all units failed, use --status none."
+        )
+    running = column.mapped(names_no_failure, bool)
+    if running.any():
+        ledger.notes.append(
+            f"rows without a failure under {column.name} were read as still running; if all units failed, use --status none"
+        )
+    return np.asarray(~running, np.int8)
+
+
+def _as_stated(ledger: Ledger, column: Column, stated: list[str]) -> Array:
+    def matches(text: str, wanted: str) -> bool:
+        both_failed = state_of(text) == state_of(wanted) == State.FAILED and column.role != Role.MODE
+        return same_value(text, wanted) or digit(text) == digit(wanted) or both_failed
+
+    def meaning(text: str) -> State:
+        state = state_of(text, sides=column.role != Role.MODE)
+        if state in (State.LEFT, State.INTERVAL):
+            return state
+        return State(any(matches(text, wanted) for wanted in stated))
+
+    others = sorted(v for v in column.distinct - {""} if meaning(v) == State.SUSPENDED)
     codes = {digit(value) for value in others if not np.isnan(digit(value))}
-    no_failures = len(others) == 1 and ((codes and digit(stated) in (0, 1, 2)) or word(stated))
-    if not any(map(matches, everywhere)) and not no_failures:
-        origin.fail(
-            f"{column.name} never equals --failed-value {stated}. It holds: {listing(sorted(others))}."
+    for wanted in stated:
+        none_failed = len(others) == 1 and (
+            (codes and digit(wanted) in (0, 1, 2)) or state_of(wanted) == State.FAILED
         )
-    if len(codes) > 1 or any(word(value) for value in others - {"f"}) or word(stated) is False:
-        origin.fail(
-            f"with --failed-value {stated}, {listing(sorted(others))} under {column.name!r} would all count "
-            "as suspended, which looks wrong. Recode the column to two values."
-        )
-    rest = f", and {listing(sorted(others))} as suspended" if others else ""
-    return {value: matches(value) for value in values}, [
-        f"under {column.name}, {stated} was read as failed{rest}"
-    ]
+        if (
+            not any(matches(value, wanted) or value == unaccented(wanted) for value in column.distinct)
+            and not none_failed
+        ):
+            ledger.fail(
+                f"{column.name} never equals --failed-value {wanted}. It holds: {listing(sorted(column.levels))}."
+            )
+    shown = " and ".join(stated)
+    if column.role != Role.MODE:
+        if codes or any(state_of(value) == State.SUSPENDED for value in others):
+            ledger.reject(column.blank, column, "every row needs a status. Fill it in.")
+        doubtful = len(codes) > 1 or any(state_of(value) == State.FAILED for value in others if value != "f")
+        if doubtful or any(state_of(wanted, sides=True) == State.SUSPENDED for wanted in stated):
+            ledger.fail(
+                f"with --failed-value {shown}, {listing(others)} under {column} would count as suspended, which "
+                "looks wrong. Give --failed-value once for each value that means a failure."
+            )
+    rest = [*others, *(["empty cells"] if "" in column.cells else [])]
+    note = f"under {column.name}, {shown} was read as failed" + (
+        f", and {listing(rest)} as suspended" if rest else ""
+    )
+    if column.role != Role.MODE and sum(not names_no_failure(v) and state_of(v) is None for v in others) > 1:
+        ledger.caution("status", f"U{note[1:]}. If any of those is a failure, repeat --failed-value for it.")
+    else:
+        ledger.notes.append(note)
+    return column.mapped(meaning, np.int8)

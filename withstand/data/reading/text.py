@@ -1,100 +1,74 @@
-"""Split a text file into rows of cells, whatever its encoding and separator."""
+"""Split a text file into rows of cells, whatever its separator."""
 
-import codecs
 import csv
-import io
 import itertools
 import re
 from collections.abc import Iterable, Iterator
 
 from withstand import limits
-from withstand.data.reading import names, numerals
+from withstand.data.reading import dates, decoding, numerals, written
+from withstand.data.reading.cells import Grid, Row
+from withstand.data.reading.options import Options
+from withstand.data.words.headings import MEASURES, Role, classify
+from withstand.data.words.spelling import fold
+from withstand.data.words.units import UNITS, unit_of
 from withstand.errors import WithstandError
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_CODE_PAGES = ["cp1252", "cp949", "cp1250", "cp1251", "cp932", "gb18030"]
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "semicolon": ";", "comma": ",", "space": " ", "none": ""}
+_UNIT_WORDS = {*UNITS, "mm"}
 _PEEK = 300
+_VALUE = "-0e0"
+"""Stands for a date or a duration: a number, but never part of a longer one."""
 
-Rows = Iterable[tuple[int, list[str]]]
 
-
-def rows(
-    content: bytes, name: str, encoding: str | None, separator: str | None, decimal: str | None
-) -> tuple[Rows, str]:
-    """Numbered rows, and the separator between their cells."""
-    text = _decode(content, name, encoding).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    text = re.sub("[\ufeff\u200b\u200e\u200f]", "", text).rstrip("\x1a")
-    if re.search("[\x00-\x08]", text):
-        raise WithstandError(f"{name}: this is not a text file. Save it as CSV or xlsx, or state --encoding.")
-    if text.count("\n") > limits.ROWS + _PEEK:
+def grid(content: bytes, name: str, options: Options) -> Grid:
+    height = content.count(b"\n") or content.count(b"\r")
+    if height > limits.ROWS + _PEEK:
         raise WithstandError(f"{name}: more than {limits.ROWS:,} rows. Merge equal rows with a count column.")
-    if declared := re.match(r'"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
-        separator, text = separator or declared[1], text[declared.end() - 1 :]
+    lines = decoding.lines(content, name, options.encoding)
+    top, separator = _top(lines), options.separator
+    if top and (declared := re.fullmatch(r'"?sep=(.)"?[^\w\n]*\n', top[0], re.IGNORECASE)):
+        separator, top[0] = separator or declared[1], "\n"
     if separator is None:
-        lines = list(itertools.islice(filter(str.strip, io.StringIO(text)), _PEEK))
-        separator = _detect(
-            [re.sub(r'"[^"]*"', _hide_quoted, line[:20_000]).strip(" \n") for line in lines], name, decimal
-        )
+        separator = _detect([_outline(line) for line in top if line.strip()], name, options.decimal)
     separator = _SEPARATORS.get(separator, separator)
     if len(separator) > 1 or separator in ('"', "\n", "\r"):
         raise WithstandError(
             f"The separator {separator!r} is not known. Use one character, tab, space or none."
         )
-    return _split(text, separator, name), separator
+    if separator and any(line.count(separator) > limits.ROWS for line in top):
+        raise WithstandError(f"{name}: a line has more than {limits.ROWS:,} cells. Put one unit on each row.")
+    return Grid(name, _split(itertools.chain(top, lines), separator, name), height, separator)
 
 
-def _decode(content: bytes, name: str, encoding: str | None) -> str:
-    encoding = encoding or _guess_encoding(content)
-    try:
-        return content.decode(encoding)
-    except (LookupError, ValueError):
-        raise WithstandError(
-            f"{name}: cannot be read as {encoding} text. Save it as UTF-8, or state the right --encoding."
-        ) from None
+def _top(lines: Iterator[str]) -> list[str]:
+    """Enough of the first lines to judge the separator by."""
+    top: list[str] = []
+    filled = size = 0
+    while filled < _PEEK and size < limits.LINE_LENGTH and (line := next(lines, "")):
+        top.append(line)
+        filled, size = filled + bool(line.strip()), size + len(line)
+    return top
 
 
-def _guess_encoding(content: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
-    if max(even, odd) > min(len(content), 2000) / 5:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    if _decoded(content, "utf-8") is not None:
-        return "utf-8"
-    # A heading or two is too little for statistical detection, but common Hangul has a narrow byte range.
-    korean = _decoded(content, "cp949")
-    if korean and re.search(rb"[\xb0-\xc8][\xa1-\xfe]", content):
-        syllables = re.findall("[가-힣]", korean[:100_000])
-        if sum(len(s.encode("euc_kr")) == 2 for s in syllables) > 0.9 * len(syllables):
-            return "cp949"
-    from charset_normalizer import from_bytes
-
-    foreign = b"\n".join(re.findall(rb"(?m)^.*[\x80-\xff].*$", content[:200_000])[:200])
-    in_runs = (
-        sum(map(len, re.findall(rb"[\x80-\xff]{3,}", foreign)))
-        > len(re.findall(rb"[\x80-\xff]", foreign)) / 2
-    )
-    best = from_bytes(foreign, cp_isolation=_CODE_PAGES).best() if in_runs else None
-    candidates = [best.encoding] if best else []
-    return next(e for e in [*candidates, "cp1252", "latin-1"] if _decoded(content, e) is not None)
+def _outline(line: str) -> str:
+    """A line without the spaces and commas that lie within its cells."""
+    line = re.sub(r'"[^"]*"', _hide_quoted, line[:5_000]).strip(" \n")
+    line = re.sub(r"(?<=[<>≤≥=]) +(?=\d)", "", dates.ANYWHERE.sub(_VALUE, line))
+    line = re.sub(r"(?:\b\d+ days?,? )?\b\d+(:\d\d){1,2}\b", _VALUE, line)
+    return re.sub(r"(?<=\d)\+? ?([^\W\d_]+)\b(?: \d+ ?(?:h|m|min|s)\b)*", _hide_unit, line)
 
 
-def _decoded(content: bytes, encoding: str) -> str | None:
-    try:
-        return content.decode(encoding)
-    except UnicodeDecodeError:
-        return None
+def _hide_unit(match: re.Match[str]) -> str:
+    """After a number and a space, S may also be the next column's "suspended", and N its "no"."""
+    return "" if unit_of(match[1]) and fold(match[1]) not in ("s", "n", "y", "d") else match[0]
 
 
 def _hide_quoted(match: re.Match[str]) -> str:
-    return "0" if numerals.is_number(match[0][1:-1].strip()) else re.sub(r"[\s,;|\"]", "_", match[0])
+    cell = match[0][1:-1].strip()
+    if numerals.is_number(cell):
+        return "0"
+    return _VALUE if written.is_value(cell) else re.sub(r"[\s,;|\"]", "_", match[0])
 
 
 def _detect(lines: list[str], name: str, decimal: str | None) -> str:
@@ -126,11 +100,9 @@ def _for_lone_numbers(above: list[str], lone: list[str], name: str, decimal: str
     for separator in ",\t;| ":
         split = [line for line in lone if separator in line]
         titles = [title.strip() for title in re.sub(r"\(.*?\)|\[.*?\]", "", heading).split(separator)]
-        roles = {names.classify(title).role for title in titles} - {names.Role.OTHER}
-        first, last = names.fold(titles[0]), names.fold(titles[-1])
-        with_unit = (
-            last in names.UNITS and first not in names.UNITS and names.classify(first).role in names.MEASURES
-        )
+        roles = {classify(title).role for title in titles} - {Role.OTHER}
+        first, last = fold(titles[0]), fold(titles[-1])
+        with_unit = last in _UNIT_WORDS and first not in _UNIT_WORDS and classify(first).role in MEASURES
         named = len(titles) > 1 and not with_unit  # "Time, h" is one heading
         if separator == " ":
             if split and len(titles) == 2 and len(roles) == 2:
@@ -147,8 +119,7 @@ def _for_lone_numbers(above: list[str], lone: list[str], name: str, decimal: str
     return ""
 
 
-def _split(text: str, separator: str, name: str) -> Iterator[tuple[int, list[str]]]:
-    lines: Iterable[str] = io.StringIO(text)
+def _split(lines: Iterable[str], separator: str, name: str) -> Iterator[Row]:
     if separator == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
     reader = csv.reader(lines, delimiter=separator or "\x01", skipinitialspace=True)
@@ -157,7 +128,7 @@ def _split(text: str, separator: str, name: str) -> Iterator[tuple[int, list[str
         for cells in reader:
             if reader.line_num > begun and not _is_wrapped_text(cells, separator):
                 raise csv.Error("a quotation mark is not closed on its line")
-            yield begun, cells
+            yield begun, [*map(str.strip, cells)]
             begun = reader.line_num + 1
     except csv.Error as error:
         raise WithstandError(

@@ -1,16 +1,22 @@
-"""Rows of cells from an xlsx workbook."""
+"""Rows of typed cells from an xlsx workbook."""
 
 import io
 import itertools
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from withstand import limits
-from withstand.data.reading import names, numerals
-from withstand.data.reading.text import Rows
-from withstand.errors import WithstandError, unknown_name
+from withstand.checks import Caution
+from withstand.data.reading import markup, numerals, written
+from withstand.data.reading.cells import Cell, Grid, Row, Uncalculated, as_cell, text_of
+from withstand.data.reading.column import quoted
+from withstand.data.reading.markup import Area, Markup
+from withstand.data.words.spelling import fold
+from withstand.errors import WithstandError, listing, unknown_name
 
 
 def is_workbook(content: bytes, name: str) -> bool:
@@ -21,18 +27,42 @@ def is_workbook(content: bytes, name: str) -> bool:
     return content.startswith(b"PK\x03\x04")
 
 
-def cell_text(value: object) -> str:
-    if value is None:
-        return ""
-    return numerals.unambiguous(float(value)) if isinstance(value, float) else str(value)
+def grid(content: bytes, name: str, sheet: str | int | None) -> Grid:
+    with _as_workbook(name), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > limits.UNPACKED_BYTES:
+            raise WithstandError(
+                f"{name}: unpacks to more than the limit of {limits.UNPACKED_BYTES // 2**20} MiB. "
+                "Save the sheet with the data as CSV."
+            )
+        extents = markup.extents(archive, name)
+        from openpyxl import load_workbook
+
+        book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        chosen, passed_over = _choose(book, name) if sheet is None else (_named(book, name, sheet), [])
+        source = f"{name}, sheet {chosen.title!r}"
+        found = markup.survey(archive, chosen.title, extents)
+    unseen = Caution(
+        "hidden sheet", f"The data are from the hidden sheet {chosen.title!r}. Check that it is current."
+    )
+    merged: dict[int, list[int]] = defaultdict(list)
+    return Grid(
+        source,
+        _filled_down(_with_formulas(_rows(chosen, source), found), found.merged, merged),
+        found.height,
+        notes=(f"hidden sheets not read: {listing(passed_over)}",) if passed_over else (),
+        cautions=(unseen,) if sheet is None and chosen.sheet_state != "visible" else (),
+        hidden=frozenset(found.hidden),
+        aggregates=frozenset(found.aggregates),
+        merged=merged,
+    )
 
 
-def rows(content: bytes, name: str, sheet: str | int | None) -> tuple[str, Rows]:
-    """The name of the source, sheet included, and its numbered rows."""
+@contextmanager
+def _as_workbook(name: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            return _load(content, name, sheet)
+            yield
     except WithstandError:
         raise
     except Exception as error:  # openpyxl lets every kind of parsing error through
@@ -41,70 +71,90 @@ def rows(content: bytes, name: str, sheet: str | int | None) -> tuple[str, Rows]
         ) from None
 
 
-def _load(content: bytes, name: str, sheet: str | int | None) -> tuple[str, Rows]:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > limits.UNPACKED_BYTES:
-            raise WithstandError(
-                f"{name}: unpacks to more than the limit of {limits.UNPACKED_BYTES // 2**20} MiB. "
-                "Save the sheet with the data as CSV."
-            )
-        has_formulas = False
-        for xml in (archive.read(entry) for entry in archive.namelist() if "worksheets/" in entry):
-            has_formulas = has_formulas or b"<f>" in xml or b"<f " in xml or b":f>" in xml
-            if xml.count(b"</row>") > limits.ROWS:
-                raise WithstandError(
-                    f"{name}: more than {limits.ROWS:,} rows. Merge equal rows with a count column."
-                )
-    from openpyxl import load_workbook
-
-    book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    title = _choose(book, name, sheet)
-    source = f"{name}, sheet {title!r}"
-    table = list(_cells(book[title], source))
-    if has_formulas:
-        # A formula that was never calculated reads as an empty cell, and its row would vanish.
-        written = _cells(load_workbook(io.BytesIO(content), read_only=True)[title], source)
-        calculated = dict(table)
-        for number, formulas in written:
-            values = calculated.get(number, [])
-            for index, (formula, value) in enumerate(itertools.zip_longest(formulas, values, fillvalue="")):
-                if formula.startswith("=") and not value and '""' not in formula:
-                    values += [""] * (index + 1 - len(values))
-                    values[index] = f"{formula} (a formula with no saved result)"
-                    calculated[number] = values
-        table = sorted(calculated.items())
-    return source, table
-
-
-def _cells(sheet: Any, source: str) -> Iterator[tuple[int, list[str]]]:
+def _rows(sheet: Any, source: str) -> Iterator[Row]:
     sheet.reset_dimensions()  # some programs declare a smaller range than they fill
-    for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
-        if number > limits.ROWS or any(value is not None for value in values[limits.COLUMNS :]):
-            raise WithstandError(
-                f"{source}: more than {limits.ROWS:,} rows or {limits.COLUMNS:,} columns. Remove what is "
-                "not data."
-            )
-        if any(value is not None for value in values):
-            yield number, [cell_text(value) for value in values[: limits.COLUMNS]]
+    rows = enumerate(sheet.iter_rows(values_only=True), start=1)
+    while True:
+        with _as_workbook(source):
+            batch = list(itertools.islice(rows, 200))
+        if not batch:
+            return
+        for number, values in batch:
+            if number > limits.ROWS or any(value is not None for value in values[limits.COLUMNS :]):
+                raise WithstandError(
+                    f"{source}: more than {limits.ROWS:,} rows or {limits.COLUMNS:,} columns. Remove what is "
+                    "not data."
+                )
+            yield number, [*map(as_cell, values[: limits.COLUMNS])]
 
 
-def _choose(book: Any, name: str, sheet: str | int | None) -> str:
-    titles: list[str] = [each.title for each in book.worksheets]
-    if sheet is not None:
-        by_number = {str(number): title for number, title in enumerate(titles, start=1)}
-        found = (by_number | {names.fold(title): title for title in titles}).get(names.fold(str(sheet)))
-        if found is None:
-            raise unknown_name("sheet", sheet, titles, name)
-        return found
-    filled = [
-        title
-        for title in titles
-        if any(
-            any(map(numerals.is_number, row)) for _, row in itertools.islice(_cells(book[title], name), 200)
-        )
-    ]
-    if len(filled) > 1:
+def _with_formulas(rows: Iterator[Row], found: Markup) -> Iterator[Row]:
+    """A formula that was never calculated would read as 0, or as an empty cell whose row might vanish."""
+    by_row: dict[int, list[tuple[int, str]]] = defaultdict(list)
+    for (left, top, right, bottom), formula in found.uncalculated:
+        area = itertools.product(range(top, bottom + 1), range(left, min(right, limits.COLUMNS) + 1))
+        for row, column in itertools.islice(area, 20 * max(found.height, 100)):
+            by_row[row].append((column, formula))
+    for number, cells in rows:
+        for column, formula in by_row.pop(number, ()):
+            _put(cells, column, Uncalculated(formula))
+        yield number, cells
+
+
+def _filled_down(rows: Iterator[Row], areas: list[Area], filled: dict[int, list[int]]) -> Iterator[Row]:
+    """A cell merged over several rows holds for each of them that has something of its own."""
+    opening: dict[int, list[Area]] = defaultdict(list)
+    for area in areas:
+        opening[area[1]].append(area)
+    carried: dict[int, tuple[Cell, int]] = {}
+    for number, cells in rows:
+        for column, (cell, bottom) in carried.items() if carried and cells.count("") < len(cells) else ():
+            if number <= bottom:
+                _put(cells, column, cell)
+                filled[column].append(number)
+        for column, _, _, bottom in opening.get(number, ()):
+            if column <= len(cells):
+                carried[column] = cells[column - 1], bottom
+        yield number, cells
+
+
+def _put(cells: list[Cell], column: int, cell: Cell) -> None:
+    cells += [""] * (column - len(cells))
+    cells[column - 1] = cell
+
+
+def _named(book: Any, name: str, wanted: str | int) -> Any:
+    sheets = book.worksheets
+    by_number = {str(number): sheet for number, sheet in enumerate(sheets, start=1)}
+    found = (by_number | {fold(sheet.title): sheet for sheet in sheets}).get(fold(str(wanted)))
+    if found is None:
+        raise unknown_name("sheet", wanted, [sheet.title for sheet in sheets], name)
+    return found
+
+
+def _choose(book: Any, name: str) -> tuple[Any, list[str]]:
+    """The one sheet with data, and the titles of hidden ones that hold numbers too."""
+    with_values = [sheet for sheet in book.worksheets if _holds(sheet, name, written.is_value)]
+    with_numbers = [sheet for sheet in with_values if _holds(sheet, name, numerals.is_number)]
+    for state, sheets in itertools.product(("visible", "hidden"), (with_numbers, with_values)):
+        found = [sheet for sheet in sheets if sheet.sheet_state == state]
+        if len(found) > 1:
+            titles = ", ".join(sheet.title for sheet in found)
+            raise WithstandError(f"{name}: several sheets hold numbers ({titles}). Choose one with --sheet.")
+        if found:
+            return found[0], [
+                s.title for s in with_numbers if s.sheet_state != "visible" and s is not found[0]
+            ]
+    if with_values:
         raise WithstandError(
-            f"{name}: several sheets hold numbers ({', '.join(filled)}). Choose one with --sheet."
+            f"{name}: only the very hidden sheet {with_values[0].title!r}, which Excel does not show, holds "
+            f"numbers. If they are the data, use --sheet {quoted(with_values[0].title)}."
         )
-    return (filled or titles)[0]
+    return next(
+        (sheet for sheet in book.worksheets if sheet.sheet_state == "visible"), book.worksheets[0]
+    ), []
+
+
+def _holds(sheet: Any, name: str, wanted: Callable[[str], bool]) -> bool:
+    filled = (cells for _, cells in _rows(sheet, name) if cells.count("") < len(cells))
+    return any(wanted(text_of(cell)) for cells in itertools.islice(filled, 200) for cell in cells)

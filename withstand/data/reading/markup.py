@@ -1,0 +1,125 @@
+"""What a worksheet's XML says that openpyxl's streaming reader leaves out."""
+
+import posixpath
+import re
+import zipfile
+from dataclasses import dataclass, field
+from typing import NamedTuple
+from xml.etree import ElementTree
+
+from withstand.data.reading.sheet import require_within_limits
+
+_AGGREGATE = re.compile(
+    r"(?:_xlfn\.)?(?:SUM|AVERAGE|MEDIAN|STDEV\w*|VAR|MIN|MAX|COUNTA?|SUBTOTAL)(?:\.\w)?"
+    r"\((?:\d+,)?\$?([A-Z]+)\$?\d+:\$?\1\$?\d+\)"
+)
+
+Area = tuple[int, int, int, int]
+"""The first column, first row, last column and last row, counted from 1."""
+
+
+@dataclass
+class Markup:
+    height: int = 0
+    hidden: set[int] = field(default_factory=set)
+    merged: list[Area] = field(default_factory=list)
+    uncalculated: list[tuple[Area, str]] = field(default_factory=list)
+    aggregates: set[int] = field(default_factory=set)
+
+
+class Extent(NamedTuple):
+    height: int
+    special: bool
+    """Whether it has formulas, merged cells or hidden rows, which take a second reading."""
+
+
+def extents(archive: zipfile.ZipFile, source: str) -> dict[str, Extent]:
+    """Each worksheet's size, by its path. Nothing is parsed, so that a sheet too long is refused at once."""
+    return {
+        path: _extent(archive, path, source)
+        for path in archive.namelist()
+        if path.endswith(".xml") and "sheet" in path.lower()
+    }
+
+
+def survey(archive: zipfile.ZipFile, title: str, known: dict[str, Extent]) -> Markup:
+    path, recalculates = _locate(archive, title)
+    height, special = known.get(path, Extent(0, True))
+    markup = Markup(height)
+    if special:
+        _read(archive, path, recalculates, markup)
+    return markup
+
+
+def _extent(archive: zipfile.ZipFile, path: str, source: str) -> Extent:
+    rows = values = 0
+    special, overlap = False, b""
+    with archive.open(path) as xml:
+        while block := xml.read(2**22):
+            rows += block.count(b"</row>")
+            require_within_limits(source, rows - 100, 1)
+            if values < rows:  # rows may be formatted, yet empty
+                values += block.count(b"</v>") + block.count(b"</is>")
+            special = special or _is_special(overlap + block)
+            overlap = block[-12:]
+    return Extent(min(rows, values), special)
+
+
+def _is_special(xml: bytes) -> bool:
+    return any(sign in xml for sign in (b"<f", b":f>", b"mergeCell", b'hidden="1', b'hidden="t'))
+
+
+def _locate(archive: zipfile.ZipFile, title: str) -> tuple[str, bool]:
+    """A sheet's path, and whether the workbook's writer left the formulas for Excel to calculate."""
+    path = next(link for kind, link in _links(archive, "").values() if kind.endswith("/officeDocument"))
+    book = ElementTree.fromstring(archive.read(path))
+    sheet = next(each for each in book.iterfind(".//{*}sheet") if each.get("name") == title)
+    link = next(value for key, value in sheet.items() if key.endswith("}id"))
+    recalculates = any(each.get("fullCalcOnLoad") in ("1", "true") for each in book.iterfind("{*}calcPr"))
+    return _links(archive, path)[link][1], recalculates
+
+
+def _links(archive: zipfile.ZipFile, part: str) -> dict[str, tuple[str, str]]:
+    folder, name = posixpath.split(part)
+    links = ElementTree.fromstring(archive.read(posixpath.join(folder, "_rels", f"{name}.rels")))
+    return {
+        link.attrib["Id"]: (
+            link.attrib["Type"],
+            posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/"),
+        )
+        for link in links
+    }
+
+
+def _read(archive: zipfile.ZipFile, path: str, recalculates: bool, markup: Markup) -> None:
+    from openpyxl.utils.cell import range_boundaries
+
+    zeros: list[tuple[Area, str]] = []
+    calculated: set[int] = set()
+    row = 0
+    with archive.open(path) as xml:
+        for _, element in ElementTree.iterparse(xml):
+            if element.tag.endswith("}mergeCell"):
+                markup.merged.append(range_boundaries(element.attrib["ref"]))
+            if not element.tag.endswith("}row"):
+                continue
+            row, space = int(element.get("r", row + 1)), element.tag.removesuffix("row")
+            if element.get("hidden") in ("1", "true"):
+                markup.hidden.add(row)
+            for position, cell in enumerate(element, start=1):
+                if (formula := cell.find(space + "f")) is None:
+                    continue
+                place, text, result = cell.get("r"), formula.text or "", cell.findtext(space + "v")
+                reach = formula.get("ref", place) if formula.get("t") == "array" else place
+                area = range_boundaries(reach) if reach else (position, row, position, row)
+                if (summed := _AGGREGATE.fullmatch(text)) and place == f"{summed[1]}{row}":
+                    markup.aggregates.add(row)
+                if result is None or (not result and cell.get("t") != "str"):
+                    markup.uncalculated.append((area, text))
+                elif result == "0":
+                    zeros.append((area, text))
+                else:
+                    calculated.add(area[0])
+            element.clear()
+    # XlsxWriter stores 0 for a result that it was not given, and asks Excel to calculate on opening.
+    markup.uncalculated += [zero for zero in zeros if recalculates and zero[0][0] not in calculated]

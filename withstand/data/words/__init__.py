@@ -1,0 +1,1 @@
+"""What the words in a table mean: headings, statuses and units, in the languages that we know."""

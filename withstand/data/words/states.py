@@ -1,0 +1,78 @@
+"""What a status says about a unit."""
+
+import re
+from enum import IntEnum
+
+from withstand.data.words.spelling import unaccented, word_set
+
+
+class State(IntEnum):
+    """What is known of a unit at its row's time."""
+
+    SUSPENDED = 0
+    FAILED = 1
+    LEFT = 2
+    """It had failed by then."""
+    INTERVAL = 3
+    """It failed between an earlier time and then."""
+
+
+_WORDS = {
+    State.FAILED: """f fail failed failure event dead died death broken broke fractured ruptured uncensored
+        not_censored exact exact_failure ausfall ausgefallen defekt bruch defaillance defaillant panne
+        en_panne fallo falla fallado averia falha falhou guasto rotto defect gefaald awaria отказ 고장 故障
+        失效""",
+    State.SUSPENDED: """s c susp suspend suspended suspension cens censor censored right_censored rc running
+        still_running still_working still_in_service survived survivor survival alive working operating
+        operational in_service in_operation in_use runout run_out unfailed not_failed non_failed no_failure
+        no_fail did_not_fail unbroken intact pass passed ok zensiert lauft in_betrieb intakt durchlaufer
+        kein_ausfall nicht_ausgefallen censure suspendu en_service en_marche censurado suspendido suspenso
+        suspensao funcionando en_servicio operando em_operacao sospeso censurato funzionante in_bedrijf
+        работает исправен 중단 중도절단 정상 正常 删失 打ち切り 稼働中""",
+    State.LEFT: "left_censored",
+    State.INTERVAL: "interval_censored",
+}
+_STATES = {word: state for state, words in _WORDS.items() for word in word_set(words)}
+_SIDES = {"left": State.LEFT, "right": State.SUSPENDED, "interval": State.INTERVAL}
+_ANSWERS = dict.fromkeys(word_set("yes y true t ja oui si sim wahr vrai verdadero да 예 是"), True)
+_ANSWERS |= dict.fromkeys(word_set("no n false nein non nao nee falsch faux falso нет 아니오 否"), False)
+TICKS = word_set("x + * ✓ ✔ √")
+NOTHING = word_set(
+    """none na n/a n.a. #n/a nan nat null nil - -- --- \u2013 \u2014 . * no not_applicable keine kein keiner aucun aucune
+    ninguno ninguna nenhum nessuno geen нет 없음 无 なし"""
+) | {""}
+"""What people write for "there is none"."""
+_STILL_WORKING = re.compile(
+    r"\b(still (run|work|op|in |ok|go|ali|func|on )|suspen(ded|sion$)|censored|run ?outs?$|surviv|unfailed|"
+    r"unbroken|(not?|never|without|didn't) (yet )?(fail|broke|break|fract|fault|defect)|running$|"
+    r"test (was )?(stopped|ended|halted|terminated|ongoing)|end of test|removed (working|intact|from test))"
+)
+_TAKEN_OUT = re.compile(
+    r"\b(preventa?ti?ve|preventiv[oa]?|planned|scheduled|routine|pm|upgrade|obsolete|overhaul|time expired|"
+    r"life limit|nff|sold|retired|withdrawn|decommissioned|active|good|geplant|wartung)\b"
+)
+
+
+def state_of(text: str, sides: bool = False) -> State | None:
+    """The state that a word names. "Left" and "right" count only with ``sides``: wheels have them too."""
+    word = _plain(text)
+    return _STATES.get(word, _SIDES.get(word) if sides else None)
+
+
+def answer_of(text: str) -> bool | None:
+    """Yes or no, true or false."""
+    return _ANSWERS.get(_plain(text))
+
+
+def says_still_working(text: str) -> bool:
+    """Whether free text, such as a comment, says that its unit did not fail."""
+    return bool(_STILL_WORKING.search(_plain(text[:300]).rstrip(".!")))
+
+
+def says_taken_out(text: str) -> bool:
+    """Whether a reason for removal is one that is no failure."""
+    return bool(_TAKEN_OUT.search(_plain(text[:300])))
+
+
+def _plain(text: str) -> str:
+    return unaccented(text).replace("-", " ").replace("_", " ")
