@@ -41,8 +41,9 @@ def _observations(data: Any, stresses: bool) -> Observations:
         return _from_scipy(data)
     if isinstance(data, list | tuple | np.ndarray) or (is_series(data) and _has_values_only(data)):
         return Sample(data)
-    from withstand.data.reading import frames, read_with
+    from withstand.data.reading import read_with
     from withstand.data.reading.options import Options
+    from withstand.data.reading.sources import frames
 
     if isinstance(data, str | os.PathLike) or frames.is_table(data) or hasattr(data, "read"):
         return read_with(data, Options(stresses=stresses))

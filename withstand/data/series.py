@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from withstand.data.words.headings import INDICATORS, MEASURES, Role, classify
+from withstand.data.words.headings import classify
+from withstand.data.words.roles import INDICATORS, MEASURES, Role
 from withstand.errors import WithstandError
 
 _ABOUT_UNITS = (*INDICATORS, Role.MODE, Role.COUNT, Role.ENTRY)
@@ -20,8 +21,8 @@ def require_same_order(columns: Mapping[str, Any]) -> None:
         first_name, first = series[0]
         if len(index) == len(first) and not index.equals(first) and set(index) == set(first):
             raise WithstandError(
-                f"{first_name} and {name} are Series with the same index in different orders, so their rows do "
-                f"not match. Take both from one DataFrame, or use {name}.reindex({first_name}.index)."
+                f"{first_name} and {name} are Series with the same index in different orders, so their rows "
+                f"do not match. Take both from one DataFrame, or use {name}.reindex({first_name}.index)."
             )
 
 
@@ -44,6 +45,6 @@ def require_plain(values: Any, has_status: bool) -> None:
     ]
     if holds_tallies(values) or (levels and not has_status):
         raise WithstandError(
-            "The index of this Series holds data too, which would be lost. Pass the Series to withstand.read, or "
-            "use reset_index() and give each column."
+            "The index of this Series holds data too, which would be lost. Pass the Series to "
+            "withstand.read, or use reset_index() and give each column."
         )

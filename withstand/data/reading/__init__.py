@@ -1,10 +1,12 @@
 """Read test results from files as engineers save them.
 
-1. A source becomes a sheet of named columns with typed cells (``text``, ``workbook``, ``frames``, ``sheet``).
-2. Each column's heading and content give it a role (``column``, with ``withstand.data.words``).
-3. The roles decide where the times are (``axis``), and that layout takes the columns it needs from a
-   ``ledger`` (``layouts``).
-4. Every column that is left is judged (``leftovers``).
+1. A source becomes a ``sheet`` of named columns with typed cells (``sources``, ``notation``).
+2. Its heading and its content give each ``column`` a role (with ``withstand.data.words``).
+3. The roles decide where the times are, and that layout takes the columns it needs from a ``ledger``
+   (``layouts``, with ``quantities``, ``outcomes`` and ``counts``).
+4. Every column that is left is judged (``audit``).
+
+``interpret`` takes these steps in order.
 """
 
 import os
@@ -14,10 +16,10 @@ from typing import Any
 
 from withstand import limits
 from withstand.data.pairs import Pairs
-from withstand.data.reading import frames, text, workbook
-from withstand.data.reading.layouts import interpret
+from withstand.data.reading.interpret import interpret
 from withstand.data.reading.options import Options
 from withstand.data.reading.sheet import Sheet
+from withstand.data.reading.sources import frames, text, workbook
 from withstand.data.sample import Sample
 from withstand.errors import WithstandError
 from withstand.files import read_bytes

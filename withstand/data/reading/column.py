@@ -12,17 +12,19 @@ from typing import Any
 
 import numpy as np
 
-from withstand.data.reading import dates, numerals, written
-from withstand.data.reading.cells import Cell, Uncalculated, text_of
-from withstand.data.words.headings import Heading, Role, classify
+from withstand.data.reading.notation import dates, numerals, written
+from withstand.data.reading.notation.cells import Cell, Uncalculated, text_of
+from withstand.data.words.headings import Heading, classify
+from withstand.data.words.roles import Role
 from withstand.data.words.spelling import fold, unaccented
 from withstand.data.words.states import NOTHING, answer_of, state_of
 from withstand.data.words.units import Unit, unit_of
-from withstand.data.words.vocabulary import Sense
+from withstand.data.words.vocabulary import SENSES, Sense
 from withstand.numerics.ops import Array
 
 _JUDGED = 200
 _MANY = 2_000
+_IF_BINARY: dict[tuple[str, ...], Role] = {("observed",): Role.FAILED, ("inservice",): Role.SUSPENDED}
 _NUMERIC_ROLES = (
     Role.COUNT_OR_SERIAL, Role.MAYBE_COUNT, Role.WEIGHT, Role.TESTED, Role.AT_RISK, Role.ENTRY,
 )  # fmt: skip
@@ -55,15 +57,19 @@ class Column:
         return f"{self.name!r} (column {self.number})" if self.has_twin else repr(self.name)
 
     @property
+    def title(self) -> str:
+        return f"{self.name} (column {self.number})" if self.has_twin else self.name
+
+    @property
+    def handle(self) -> str:
+        """Its name, or its number where an option could not take the name."""
+        awkward = re.search(r"[,=\n]|^-|^none$|^column \d", self.name, re.IGNORECASE)
+        return str(self.number) if awkward or self.has_twin else self.name
+
+    @property
     def argument(self) -> str:
         """How to name it on a command line."""
-        if (
-            self.has_twin
-            or not self.name
-            or re.search(r"[,=\"$`!\\\n]|^-|^none$|^column \d", self.name, re.I)
-        ):
-            return str(self.number)
-        return quoted(self.name)
+        return quoted(self.handle)
 
     @cached_property
     def heading(self) -> Heading:
@@ -79,26 +85,16 @@ class Column:
 
     @cached_property
     def role(self) -> Role:
-        role, values = self.heading.role, self.distinct - NOTHING
-        if self.content == Content.DATE and role != Role.LABEL:
+        role, words = self.heading.role, self.heading.words
+        if (self.content == Content.DATE and role != Role.LABEL) or self._holds_years():
             return Role.DATE
         if self.content == Content.TEXT and self._holds_units():
             return Role.UNIT
-        if role == Role.UNIT and self.numeric:
-            return Role.VALUE if self.heading.says(Sense.LIFE, Sense.AGE) else Role.OTHER
-        if self.heading.words == ("observed",) and self.binary:
-            return Role.FAILED
-        if role == Role.MODE and values and all(state_of(v, sides=True) is not None for v in self.distinct):
-            return role if self.distinct <= {"left", "right", "c", "f"} else Role.STATUS
-        if (
-            role == Role.CODE
-            and not self.heading.says(Sense.CENSOR)
-            and not any(map(_could_be_status, values))
-        ):
-            return Role.OTHER if values else role  # "Part code"
-        if role in _NUMERIC_ROLES and not self.numeric:
-            return Role.OTHER
-        return role
+        if words in _IF_BINARY and self.binary:
+            return _IF_BINARY[words]
+        if role == Role.MODE and self._holds_states():
+            return Role.STATUS
+        return role if self._bears_out(role) else Role.OTHER
 
     @cached_property
     def content(self) -> Content:
@@ -177,13 +173,42 @@ class Column:
         meanings = {cell: meaning(text_of(cell)) for cell in set(self.cells)}
         return np.fromiter(map(meanings.__getitem__, self.cells), dtype, len(self.cells))
 
+    def _bears_out(self, role: Role) -> bool:
+        """Whether the values can be what the heading says."""
+        if role in _NUMERIC_ROLES:
+            return self.numeric
+        if role == Role.UNIT:
+            return not self.numeric
+        if role == Role.COUNT and "frequency" in self.heading.words:
+            return self.content != Content.TEXT and not np.any(self.numbers % 1)
+        if (
+            role == Role.GROUP
+            and self.numeric
+            and any(len(w) == 1 or w not in SENSES for w in self.heading.words[1:])
+        ):
+            return self.numbered or 2 * len(self.distinct) <= len(self.numbers)  # "Design A" over its lives
+        if role == Role.CODE and not self.heading.says(Sense.CENSOR):
+            values = self.distinct - NOTHING
+            return not values or any(map(_could_be_status, values))  # "Part code"
+        return True
+
+    def _holds_years(self) -> bool:
+        named = not {"year", "yr", "jahr", "baujahr", "annee", "ano"}.isdisjoint(self.heading.words)
+        return named and self.whole and bool(np.all((self.numbers >= 1850) & (self.numbers <= 2100)))
+
+    def _holds_states(self) -> bool:
+        sides_or_grades = self.distinct <= {"left", "right", "c", "f"}
+        return not sides_or_grades and all(state_of(value, sides=True) is not None for value in self.distinct)
+
     def _holds_units(self) -> bool:
         values = self.distinct - NOTHING
         known = [value for value in values if unit_of(value)]
+        # D, H and S may be the names of three units under test.
+        spelt = any(len(value) > 1 for value in known) or {"h", "N"} & set(self.levels)
         if self.heading.words in (("unit",), ("units",)):
-            return any(len(value) > 1 for value in known) or (bool(known) and values <= {"h", "d", "s", "n"})
+            return bool(spelt) and (len(known) == len(values) or any(len(value) > 2 for value in known))
         vague = self.heading.role in (Role.OTHER, Role.LIFE) or self.heading.words == ("type",)
-        return vague and len(known) == len(values) and any(len(value) > 1 or value == "h" for value in known)
+        return vague and bool(spelt) and len(known) == len(values) and not values <= {"y", "n"}
 
 
 def quoted(text: str) -> str:

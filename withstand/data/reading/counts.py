@@ -1,4 +1,4 @@
-"""Find the column that says how many units each row stands for."""
+"""Find the column that says how many units each row stands for, and miss none that might."""
 
 from typing import NoReturn
 
@@ -7,8 +7,10 @@ import numpy as np
 from withstand.data.reading import quantities
 from withstand.data.reading.column import Column, Content
 from withstand.data.reading.ledger import Ledger
-from withstand.data.words.headings import Role
+from withstand.data.reading.records import Records
+from withstand.data.words.roles import Role
 from withstand.data.words.units import Dimension
+from withstand.data.words.vocabulary import Sense
 from withstand.errors import listing
 from withstand.numerics.ops import Array
 
@@ -21,14 +23,48 @@ def count(ledger: Ledger) -> Array | None:
 def count_column(ledger: Ledger) -> Column | None:
     if ledger.options.count is not None:
         return ledger.count
-    named = [column for column in ledger.having(Role.COUNT) if not _is_rate(ledger, column)]
+    named = [column for column in ledger.having(Role.COUNT) if column.content != Content.EMPTY]
     candidates = named or ledger.having(Role.COUNT_OR_SERIAL)
-    for column in [] if named else candidates:
-        _require_not_serial(ledger, column)
     if len(candidates) > 1:
         found = listing(str(column) for column in candidates)
         ledger.fail(f"the counts could be in any of: {found}. Name one with --count.")
+    for column in candidates:
+        if _may_be_hertz(ledger, column):
+            ask(ledger, column, "the frequency of the test")
+        if not named and _may_be_serial(column):
+            ask(ledger, column, "serial numbers")
     return candidates[0] if candidates else None
+
+
+def refuse_unread_counts(ledger: Ledger, column: Column, records: Records) -> None:
+    """With no count in use, judge a column that may hold counts under another name."""
+    values = column.numbers
+    if column.content != Content.NUMBER or np.all(values == 1):
+        return
+    if column.role == Role.WEIGHT and not _is_mass(column):
+        if column.whole:
+            ask(ledger, column, "a mass")
+        ledger.fail(
+            f"{column} may hold weights, and only whole numbers of units are supported. If each row is one "
+            f"unit, use --ignore {column.argument}."
+        )
+    if not column.whole or column.numbered or has_serial_numbers(ledger):
+        return
+    if column.role in (Role.MAYBE_COUNT, Role.TESTED) and not _is_index(values):
+        ask(ledger, column, "something else")
+    if (
+        column.role == Role.OTHER
+        and values.min() == 1
+        and values.max() > 2
+        and len(values) == len(records.times)
+    ):
+        failed, unfailed = values[records.failed], values[~records.failed]
+        # Failures are mostly listed one by one, and survivors together.
+        if len(failed) and len(unfailed) and np.median(failed) == 1 and np.median(unfailed) > failed.max():
+            ask(ledger, column, "something else")
+        if len(set(zip(records.times, records.states, strict=True))) == len(values) and not _is_index(values):
+            advice = f"If {column} holds numbers of units, use --count {column.argument}."
+            ledger.caution("counts", f"Each row was taken as one unit. {advice}")
 
 
 def ask(ledger: Ledger, column: Column, alternative: str) -> NoReturn:
@@ -38,41 +74,48 @@ def ask(ledger: Ledger, column: Column, alternative: str) -> NoReturn:
     )
 
 
-def _is_rate(ledger: Ledger, column: Column) -> bool:
-    """A frequency may be that of the test, in hertz."""
-    if not {"freq", "frequency", "frecuencia"} & set(column.heading.words):
-        return False
+def has_serial_numbers(ledger: Ledger) -> bool:
+    """Whether each row has the name of a single unit."""
+    return any(
+        (column.heading.says(Sense.THING) or not {"serial", "sn"}.isdisjoint(column.heading.words))
+        and column.heading.words != ("row",)
+        and len(column.levels) >= min(len(column.cells), 2_000) > 1
+        for column in ledger.having(Role.LABEL)
+    )
+
+
+def _may_be_hertz(ledger: Ledger, column: Column) -> bool:
     values = column.numbers
-    if column.content == Content.TEXT or (
-        column.numeric
-        and (not column.whole and not np.any(values < 0))
-        and "freq" not in column.heading.words
-    ):
-        return True
-    cyclic = any(
-        c.unit and c.unit.dimension == Dimension.CYCLES or c.heading.words == ("nf",) for _, c in ledger.used
-    )
-    few_levels = len(set(values)) == 1 or (
-        cyclic and (2 * len(set(values)) <= len(values) or np.all(values % 5 == 0))
-    )
-    if len(values) > 1 and few_levels and values.min() >= (2 if cyclic else 5):
-        ask(ledger, column, "the frequency of the test")
-    return False
+    if {"freq", "frequency", "frecuencia"}.isdisjoint(column.heading.words) or len(values) < 2:
+        return False
+    levels = len(set(values))
+    if any(used.unit and used.unit.dimension == Dimension.CYCLES for _, used in ledger.used):
+        return bool(values.min() >= 2 and (2 * levels <= len(values) or np.all(values % 5 == 0)))
+    return bool(levels == 1 and values[0] >= 5)
 
 
-def _require_not_serial(ledger: Ledger, column: Column) -> None:
-    """Under "n" or "number" there may be counts or serial numbers. Where the values fit both, ask."""
+def _may_be_serial(column: Column) -> bool:
     values = column.numbers[:200]
-    unique = len(set(values)) == len(values)
-    rising = len(values) > 2 and bool(np.all(np.diff(values) > 0))
-    large = len(values) > 0 and values.min() >= 1000
-    dense = len(values) > 2 and np.ptp(values) < len(values)
-    if column.heading.words[0] in ("number", "num"):
-        large = large or (len(values) > 1 and values.min() > 1 and (unique or values.min() >= 100))
-    if (
-        rising
-        or large
-        or not column.whole
-        or (unique and dense and (len(values) > 3 or column.heading.words != ("n",)))
-    ):
-        ask(ledger, column, "serial numbers")
+    if not column.whole:
+        return True
+    if len(set(values)) < len(values) or len(values) == 1:
+        return bool(values.min() >= 1000)
+    if column.heading.words in (("number",), ("num",)):
+        return bool(values.min() > 1) or _is_index(values) or _rises(values)
+    return _rises(values) or bool(values.min() >= 100) or (len(values) > 3 and _is_index(values))
+
+
+def _rises(values: Array) -> bool:
+    return len(values) > 2 and bool(np.all(np.diff(values) > 0))
+
+
+def _is_index(values: Array) -> bool:
+    """Whether these are the numbers of rows, perhaps sorted by something else or with a few missing."""
+    return len(set(values)) == len(values) > 2 and bool(np.ptp(values) < 1.25 * len(values))
+
+
+def _is_mass(column: Column) -> bool:
+    """Units of one kind weigh about the same."""
+    values = column.numbers
+    alike = column.heading.words[-1] != "weights" and values.max() < 2 * values.min()
+    return bool(alike and (not column.whole or values.min() >= 10))

@@ -7,11 +7,11 @@ import numpy as np
 
 from withstand.checks import Caution
 from withstand.data.columns import Origin
-from withstand.data.reading.cells import text_of
 from withstand.data.reading.column import Column
+from withstand.data.reading.notation.cells import text_of
 from withstand.data.reading.options import Options, is_none
 from withstand.data.reading.sheet import Sheet
-from withstand.data.words.headings import Role
+from withstand.data.words.roles import Role
 from withstand.errors import listing
 from withstand.numerics.ops import Array
 
@@ -58,8 +58,9 @@ class Ledger:
         """Raise for the first row where ``bad`` holds."""
         if bad.any():
             index = int(bad.argmax())
-            name = f"{column.name} (column {column.number})" if column.has_twin else column.name
-            self.sheet.origin.reject(bad, name, {index: text_of(column.cells[index]) or "(empty)"}, rule)
+            self.sheet.origin.reject(
+                bad, column.title, {index: text_of(column.cells[index]) or "(empty)"}, rule
+            )
 
     def require_calculated(self, column: Column) -> None:
         if column.uncalculated is not None:
@@ -73,7 +74,7 @@ class Ledger:
     def require_unmerged(self, column: Column) -> None:
         if rows := self.sheet.merged.get(column.number):
             self.reject(
-                np.isin(self.sheet.origin.rows, rows),
+                self.sheet.in_rows(rows),
                 column,
                 "it comes from a merged cell, so the row may or may not be a unit of its own. Unmerge the "
                 "cells, and give each unit its value.",

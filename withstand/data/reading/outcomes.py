@@ -3,12 +3,12 @@
 import numpy as np
 
 from withstand.data.reading import status
-from withstand.data.reading.cells import as_cell, text_of
 from withstand.data.reading.column import Column, Content, digit
 from withstand.data.reading.ledger import Ledger
+from withstand.data.reading.notation.cells import as_cell, text_of
 from withstand.data.reading.options import each
-from withstand.data.words.headings import INDICATORS, MEASURES, Role
-from withstand.data.words.states import State, says_taken_out, state_of
+from withstand.data.words.roles import INDICATORS, MEASURES, Role
+from withstand.data.words.states import State, state_of
 from withstand.data.words.vocabulary import Sense
 from withstand.numerics.ops import Array
 
@@ -54,7 +54,8 @@ def _unmatched(ledger: Ledger, times: list[Column], named: list[Column]) -> None
         ledger.fail("it is unclear which status goes with which time. Name both: --status A,B.")
     ledger.fail(
         f"pairs need a status for each time, and there is only {named[0]}. Add the other, and name both with "
-        f"--status A,B. If each unit failed between the two times, use --inspections {times[0].argument},{times[1].argument}."
+        "--status A,B. If each unit failed between the two times, use --inspections "
+        f"{times[0].argument},{times[1].argument}."
     )
 
 
@@ -67,7 +68,9 @@ def _stated(ledger: Ledger, column: Column) -> Array:
     states = status.decode(ledger, ledger.take("status", column))
     for other in _named(ledger) if column.role == Role.MODE else []:
         if (second := status.by_convention(other)) is not None:
-            rule = f"{other.name} says that the unit did not fail. Correct the row, or use --ignore {other.argument}."
+            rule = (
+                f"{other.name} says that it did not fail. Correct the row, or use --ignore {other.argument}."
+            )
             ledger.reject((states != State.SUSPENDED) & (second == State.SUSPENDED), column, rule)
             ledger.settle(other)
     return states
@@ -115,50 +118,49 @@ def _in_words(column: Column) -> bool:
 
 def _descriptions(ledger: Ledger, time: Column) -> list[Column]:
     """With no status, a failure mode or date that is missing in places says which units failed."""
-    modes = [column for column in ledger.having(Role.MODE) if column.content != Content.EMPTY]
+    filled = [column for column in ledger.having(Role.MODE, Role.DATE) if column.content != Content.EMPTY]
+    modes = [column for column in filled if column.role == Role.MODE]
     if ledger.options.failed_value is not None:
         return modes if len(modes) == 1 else []
-    dated = [
-        c for c in ledger.having(Role.DATE) if c.heading.says(Sense.FAILED) and c.content != Content.EMPTY
-    ]
     if time.role == Role.DATE and time.heading.says(Sense.FAILED):
         return []
-    telling = [
-        column
-        for column in dated + modes
-        if "" in column.cells
-        or any(status.names_no_failure(v) or says_taken_out(v) or digit(v) == 0 for v in column.levels)
-    ]
-    if not telling:
-        return []
-    column = telling[0]
-    # A gap may also be a cause that nobody wrote down.
-    if "" in column.cells and (
-        time.heading.says(Sense.FAILED)
-        or "ttf" in time.heading.words
-        or (
-            column.heading.says(Sense.REASON)
-            and not column.heading.says(Sense.FAILED)
-            and time.role != Role.DATE
-        )
-    ):
+    dated = [column for column in filled if column.role == Role.DATE and column.heading.says(Sense.FAILED)]
+    telling = [column for column in dated + modes if _has_non_failures(column)]
+    if telling and "" in telling[0].cells and _may_be_unrecorded(telling[0], time):
         ledger.fail(
-            f"{column} is empty in some rows. If those units are still running, use --status {column.argument}. "
-            "If all units failed, use --status none."
+            f"{telling[0]} is empty in some rows. If those units are still running, use --status "
+            f"{telling[0].argument}. If all units failed, use --status none."
         )
-    return telling + [each for each in dated if each not in telling]
+    return telling + [column for column in dated if telling and column not in telling]
+
+
+def _has_non_failures(column: Column) -> bool:
+    doubtful = (status.names_no_failure(v) or status.may_be_no_failure(column, v) for v in column.levels)
+    return "" in column.cells or any(doubtful)
+
+
+def _may_be_unrecorded(column: Column, time: Column) -> bool:
+    """Whether a gap may be just a cause that nobody wrote down."""
+    all_failed = time.heading.says(Sense.FAILED, Sense.STRENGTH) or "ttf" in time.heading.words
+    of_removal = not column.heading.says(Sense.FAILED, Sense.MODE) and time.role != Role.DATE
+    return all_failed or of_removal
+
+
+def _stem(column: Column) -> list[str]:
+    return [word for word in column.heading.words if not word.isdigit()]
 
 
 def _cross_check(ledger: Ledger, chosen: Column, states: Array, other: Column) -> None:
+    choice = f"Choose the right column with --status {chosen.argument} or --status {other.argument}."
     if status.tells_by_absence(chosen) and status.tells_by_absence(other):
         second = np.asarray(~other.mapped(status.names_no_failure, bool), np.int8)
     elif (conventional := status.by_convention(other)) is not None:
         second = conventional
-    elif other.heading.words == chosen.heading.words or other.heading.words[:-1] == chosen.heading.words:
-        ledger.fail(f"the status could be {chosen} or {other}. Choose one with --status.")
+    elif _stem(other) == _stem(chosen):
+        ledger.fail(f"the status could be {chosen} or {other}. {choice}")
     else:
         return  # it stays on the account
-    rule = f"{chosen} says otherwise. Choose the right column with --status {chosen.argument} or --status {other.argument}."
+    rule = f"{chosen} says otherwise. {choice}"
     ledger.reject((second == State.SUSPENDED) != (states == State.SUSPENDED), other, rule)
     if status.tells_by_absence(other):
         return

@@ -6,11 +6,11 @@ from typing import cast
 
 import numpy as np
 
-from withstand.data.reading import numerals, written
-from withstand.data.reading.cells import Cell
 from withstand.data.reading.column import Column, Content
 from withstand.data.reading.ledger import Ledger
-from withstand.data.words.headings import MEASURES, Role
+from withstand.data.reading.notation import numerals, written
+from withstand.data.reading.notation.cells import Cell
+from withstand.data.words.roles import MEASURES, Role
 from withstand.data.words.states import State
 from withstand.data.words.units import HOURS, MINUTES, Unit, unit_of
 from withstand.errors import listing
@@ -71,8 +71,10 @@ def plain(ledger: Ledger, purpose: str, column: Column, blank: Cell = "") -> Arr
 
 
 def unit_name(found: list[Values]) -> str:
-    units = {values.unit for values in found if values.unit}
-    return units.pop().name if len(units) == 1 else ""
+    """The unit, if all columns that have values agree on it."""
+    units = {values.unit for values in found if not np.isnan(values.numbers).all()}
+    unit = units.pop() if len(units) == 1 else None
+    return unit.name if unit else ""
 
 
 def _decimal_mark(ledger: Ledger, columns: list[Column]) -> str:
@@ -137,7 +139,8 @@ def _values(
     if column.content == Content.CLOCK and not column.unit and str(column.cells[0]).count(":") == 1:
         ledger.caution(
             "unit",
-            f"{column.cells[0]} was read as hours and minutes. For minutes and seconds, add (mm:ss) to the heading.",
+            f"{column.cells[0]} was read as hours and minutes. For minutes and seconds, add (mm:ss) to the "
+            "heading.",
         )
     return Values(numbers * factors, states, unit, None if earliest is None else earliest * factors)
 
@@ -208,7 +211,8 @@ def _unit_column(ledger: Ledger, times: list[Column]) -> Column | None:
     found = [column for column in ledger.having(Role.UNIT) if _is_about(ledger, column, times)]
     if len(found) > 1:
         ledger.fail(
-            f"both {found[0]} and {found[1]} hold units. Set aside the one that is not about {times[0]} with --ignore."
+            f"both {found[0]} and {found[1]} hold units. Set aside the one that is not about {times[0]} with "
+            "--ignore."
         )
     return ledger.take("unit", found[0]) if found else None
 

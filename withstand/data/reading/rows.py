@@ -7,41 +7,48 @@ import numpy as np
 
 from withstand.checks import Caution
 from withstand.data.reading import status
-from withstand.data.reading.cells import as_cell, text_of
 from withstand.data.reading.column import Column, quoted
+from withstand.data.reading.notation.cells import as_cell, text_of
 from withstand.data.reading.options import Options, is_none
 from withstand.data.reading.sheet import Sheet
-from withstand.data.words.headings import INDICATORS, MEASURES, Role
+from withstand.data.words.roles import INDICATORS, MEASURES, Role
 from withstand.errors import listing
 
 
 def one_table(sheet: Sheet, options: Options) -> Sheet:
-    """Of tables that stand side by side with an empty column between them, the one that was named."""
-    runs = itertools.groupby(enumerate(sheet.columns), key=lambda item: item[1].number - item[0])
-    tables = [[column for _, column in run] for _, run in runs]
+    """Of tables or plain lists that stand side by side, the one that was named."""
     times = sheet.find_all(options.columns or options.inspections or options.dates)
-    if len(tables) == 1 or not times:
+    if not times or times[0].role not in (*MEASURES, Role.OTHER):
         return sheet
+    role = times[0].role
+    if (
+        len(times) == 1
+        and times[0].cells[-1] == ""
+        and all(_is_list_like(c, times[0]) for c in sheet.columns)
+    ):
+        tables = [[column] for column in sheet.columns]
+    else:
+        runs = itertools.groupby(enumerate(sheet.columns), key=lambda item: item[1].number - item[0])
+        tables = [[column for _, column in run] for _, run in runs]
     own = next(table for table in tables if times[0] in table)
     named = [names for names in (options.status, options.count) if not is_none(names)]
     stated = {
         *times,
         *(c for names in [*named, options.ignore, options.where] for c in sheet.find_all(names)),
     }
-    others = [table for table in tables if table is not own]
-    role = times[0].role
-    if (
-        not stated <= set(own)
-        or role not in (*MEASURES, Role.OTHER)
-        or not all(any(c.role == role for c in t) for t in others)
-    ):
+    if len(tables) == 1 or not stated <= set(own) or not all(any(c.role == role for c in t) for t in tables):
         return sheet
     filled = np.flatnonzero(~np.all([column.blank for column in own], axis=0))
-    if not len(filled):
-        return sheet
-    return replace(sheet, columns=own).taking(
-        filled, f"read the table in columns {own[0].number} to {own[-1].number}"
-    )
+    note = f"read the {len(filled):,} rows of {listing(column.title for column in own)} as a table of its own"
+    return replace(sheet, columns=own).taking(filled, note) if len(filled) else sheet
+
+
+def _is_list_like(column: Column, time: Column) -> bool:
+    return (column.role, column.unit, column.heading.lists) == (
+        time.role,
+        time.unit,
+        None,
+    ) and not column.binary
 
 
 def selected(sheet: Sheet, options: Options) -> Sheet:
@@ -83,5 +90,8 @@ def _loss(column: Column, wanted: str) -> str:
             f"{column.argument} --failed-value {quoted(wanted)} in its place."
         )
     if column.role in INDICATORS and (column.binary or status.by_convention(column) is not None):
-        return f"Selecting rows by {column} drops units for how they ended, which biases the answer. Suspensions belong in the data: leave out the filter."
+        return (
+            f"Selecting rows by {column} drops units for how they ended, which biases the answer. "
+            "Suspensions belong in the data: leave out the filter."
+        )
     return ""

@@ -11,9 +11,10 @@ import numpy as np
 from withstand import limits
 from withstand.checks import Caution
 from withstand.data.columns import Origin
-from withstand.data.reading import numerals, titles, written
-from withstand.data.reading.cells import Cell, Grid, Row, text_of
+from withstand.data.reading import titles
 from withstand.data.reading.column import Column
+from withstand.data.reading.notation import numerals, written
+from withstand.data.reading.notation.cells import Cell, Grid, Row, text_of
 from withstand.data.reading.options import each
 from withstand.data.words.spelling import fold
 from withstand.errors import WithstandError, counted, listing, unknown_name
@@ -57,9 +58,18 @@ class Sheet:
         columns = named(top.heading or [""] * width, (cells[i::width] for i in range(width)), top.units)
         cautions = (*grid.cautions, *_hidden(grid.hidden, numbers))
         return cls(
-            Origin(source, numbers, notes=tuple(notes), cautions=cautions), columns, grid.separator,
-            top.heading is not None, tuple(_joined(cells) for _, cells in top.titles), grid.aggregates, grid.merged,
-        )  # fmt: skip
+            Origin(source, numbers, notes=tuple(notes), cautions=cautions),
+            columns,
+            separator=grid.separator,
+            has_heading=top.heading is not None,
+            titles=tuple(_joined(cells) for _, cells in top.titles),
+            aggregates=grid.aggregates,
+            merged=grid.merged,
+        )
+
+    def in_rows(self, numbers: Iterable[int]) -> Array:
+        """Which rows have one of these numbers in the source."""
+        return np.isin(np.asarray(self.origin.rows), list(numbers))
 
     def find(self, name: object) -> Column:
         wanted = fold(str(name))
@@ -169,8 +179,8 @@ def _gather(rows: Iterator[Row], width: int, source: str, notes: list[str]) -> t
 def _hidden(hidden: frozenset[int], numbers: Array) -> list[Caution]:
     rows = sorted(hidden.intersection(numbers.tolist())) if hidden else []
     detail = (
-        f"The workbook hides or filters out {counted(len(rows), 'row')} ({listing(rows)}). Hidden rows were read "
-        "like the others. To leave them out, delete them or select rows with --where."
+        f"The workbook hides or filters out {counted(len(rows), 'row')} ({listing(rows)}). Hidden rows were "
+        "read like the others. To leave them out, delete them or select rows with --where."
     )
     return [Caution("hidden rows", detail)] if rows else []
 

@@ -4,14 +4,22 @@ from typing import NoReturn
 
 import numpy as np
 
-from withstand.data.reading import numerals
-from withstand.data.reading.cells import as_cell, text_of
 from withstand.data.reading.column import Column, Content, digit, quoted
 from withstand.data.reading.ledger import Ledger
+from withstand.data.reading.notation import numerals
+from withstand.data.reading.notation.cells import as_cell, text_of
 from withstand.data.reading.options import each
-from withstand.data.words.headings import Role
+from withstand.data.words.roles import Role
 from withstand.data.words.spelling import fold, unaccented
-from withstand.data.words.states import NOTHING, TICKS, State, says_still_working, says_taken_out, state_of
+from withstand.data.words.states import (
+    NOTHING,
+    TICKS,
+    State,
+    answer_of,
+    says_still_working,
+    says_taken_out,
+    state_of,
+)
 from withstand.data.words.vocabulary import Sense
 from withstand.errors import listing
 from withstand.numerics.ops import Array
@@ -36,7 +44,8 @@ def decode(ledger: Ledger, column: Column) -> Array:
         _explain(ledger, column)
     if column.role == Role.STATUS and any(digit(value) in (0, 1) for value in column.distinct):
         ledger.notes.append(
-            f"under {column.name}, 1 was read as failed and 0 as suspended, as in R; if not, use --failed-value 0"
+            f"under {column.name}, 1 was read as failed and 0 as suspended, as in R; if not, use "
+            "--failed-value 0"
         )
     if column.distinct == {"f"} and column.role in (Role.SUSPENDED, Role.FAILED):
         ledger.notes.append(f"F under {column.name} was read as failed")
@@ -52,7 +61,7 @@ def by_convention(column: Column) -> Array | None:
 
 def tells_by_absence(column: Column) -> bool:
     """Whether it describes failures, as a failure mode or date does, and so is empty where there was none."""
-    if column.role == Role.FAILED and column.content == Content.TEXT:
+    if column.role in (Role.FAILED, Role.OTHER) and column.content == Content.TEXT:
         described = [
             v for v in column.distinct - NOTHING - TICKS if state_of(v) is None and np.isnan(digit(v))
         ]
@@ -72,9 +81,18 @@ def names_no_failure(text: str) -> bool:
     )
 
 
-def failed_values(column: Column) -> str:
+def may_be_no_failure(column: Column, text: str) -> bool:
+    """Whether an entry under a mode or a reason leaves it open that the unit failed."""
+    if names_no_failure(text) or state_of(text) == State.FAILED:
+        return False
+    of_failures = column.heading.says(Sense.FAILED, Sense.MODE)
+    beside_failure = not of_failures and not column.distinct.isdisjoint(["failure", "failed"])
+    return says_taken_out(text) or digit(text) == 0 or beside_failure
+
+
+def _failed_values(column: Column) -> str:
     """The flags that select a column's failures, as far as they can be told."""
-    failures = [v for v in column.levels if not (names_no_failure(v) or says_taken_out(v) or digit(v) == 0)]
+    failures = [v for v in column.levels if not (names_no_failure(v) or may_be_no_failure(column, v))]
     if not 0 < len(failures) <= 8:
         return "--failed-value for each value that means a failure"
     return " ".join(f"--failed-value {quoted(value)}" for value in failures)
@@ -84,14 +102,18 @@ def _values(column: Column) -> list[str]:
     return [*column.levels, *([""] if "" in column.cells else [])]
 
 
+def _is_ticked(column: Column) -> bool:
+    """Whether it has one sign, such as x or yes, and is otherwise empty."""
+    signs = column.distinct - {""}
+    ticks = all(sign in TICKS or answer_of(sign) for sign in signs)
+    return (
+        column.role in (Role.FAILED, Role.SUSPENDED) and len(signs) == 1 and "" in column.distinct and ticks
+    )
+
+
 def _meaning(column: Column, text: str) -> State | None:
     plain, says_failed = unaccented(text), column.role != Role.SUSPENDED
-    if (
-        column.role in (Role.FAILED, Role.SUSPENDED)
-        and "" in column.distinct
-        and len(column.distinct) == 2
-        and column.distinct & TICKS
-    ):
+    if _is_ticked(column):
         return State((plain != "") == says_failed)
     if column.heading.says(Sense.CENSOR) and plain in _LETTERS:
         return _LETTERS[plain]
@@ -107,13 +129,11 @@ def _meaning(column: Column, text: str) -> State | None:
 
 def _explain(ledger: Ledger, column: Column) -> NoReturn:
     """Say why ``by_convention`` gave nothing."""
-    known = [state_of(level, sides=True) is not None or digit(level) in (0, 1) for level in column.levels]
+    lone = column.levels[0] if len(column.levels) == 1 and column.role != Role.SUSPENDED else None
+    may_be_failure = lone is not None and state_of(lone) != State.SUSPENDED and digit(lone) != 0
     only = (
-        f" If empty cells are the suspensions, use --failed-value {quoted(column.levels[0])}."
-        if len(known) == 1
-        and column.role != Role.SUSPENDED
-        and state_of(column.levels[0]) != State.SUSPENDED
-        and digit(column.levels[0]) != 0
+        f" If empty cells are the suspensions, use --failed-value {quoted(str(lone))}."
+        if may_be_failure
         else ""
     )
     ledger.reject(column.blank, column, f"every row needs a status. Fill it in.{only}")
@@ -125,32 +145,34 @@ def _explain(ledger: Ledger, column: Column) -> NoReturn:
     ):
         ledger.fail(
             f"{column} holds numbers of failures, but nothing says how many units did not fail. Add a column "
-            f"of suspensions, or one with the number tested. If every unit failed, use --count {column.argument}."
+            "of suspensions, or one with the number tested. If every unit failed, use --count "
+            f"{column.argument}."
         )
     ledger.reject(
         column.mapped(lambda text: _meaning(column, text) is None and digit(text) not in (0, 1), bool),
         column,
         "a status must be 0 or 1, or a word such as F, S, failed or suspended. Correct it, or give "
-        f"--failed-value once for each value that means a failure (of {listing(sorted(column.levels))}). If the "
-        f"column is no status, use --ignore {column.argument}.",
+        f"--failed-value once for each value that means a failure (of {listing(sorted(column.levels))}). If "
+        f"the column is no status, use --ignore {column.argument}.",
     )
     ledger.fail(
-        f"tools disagree on what the values under {column} mean ({listing(sorted(column.levels))}). Say which "
-        "one is a failure, as in --failed-value 1 or --failed-value 0."
+        f"tools disagree on what the values under {column} mean ({listing(sorted(column.levels))}). Say "
+        "which one is a failure, as in --failed-value 1 or --failed-value 0."
     )
 
 
 def _by_absence(ledger: Ledger, column: Column) -> Array:
-    unsure = [v for v in column.levels if (says_taken_out(v) or digit(v) == 0) and not names_no_failure(v)]
+    unsure = [level for level in column.levels if may_be_no_failure(column, level)]
     if unsure:
         ledger.fail(
             f"{column} holds {listing(map(repr, unsure))}, which may be no failure. If so, use --status "
-            f"{column.argument} {failed_values(column)}. If all units failed, use --status none."
+            f"{column.argument} {_failed_values(column)}. If all units failed, use --status none."
         )
     running = column.mapped(names_no_failure, bool)
     if running.any():
         ledger.notes.append(
-            f"rows without a failure under {column.name} were read as still running; if all units failed, use --status none"
+            f"rows without a failure under {column.name} were read as still running; if all units failed, "
+            "use --status none"
         )
     return np.asarray(~running, np.int8)
 
@@ -177,7 +199,8 @@ def _as_stated(ledger: Ledger, column: Column, stated: list[str]) -> Array:
             and not none_failed
         ):
             ledger.fail(
-                f"{column.name} never equals --failed-value {wanted}. It holds: {listing(sorted(column.levels))}."
+                f"{column.name} never equals --failed-value {wanted}. It holds: "
+                f"{listing(sorted(column.levels))}."
             )
     shown = " and ".join(stated)
     if column.role != Role.MODE:
@@ -186,8 +209,8 @@ def _as_stated(ledger: Ledger, column: Column, stated: list[str]) -> Array:
         doubtful = len(codes) > 1 or any(state_of(value) == State.FAILED for value in others if value != "f")
         if doubtful or any(state_of(wanted, sides=True) == State.SUSPENDED for wanted in stated):
             ledger.fail(
-                f"with --failed-value {shown}, {listing(others)} under {column} would count as suspended, which "
-                "looks wrong. Give --failed-value once for each value that means a failure."
+                f"with --failed-value {shown}, {listing(others)} under {column} would count as suspended, "
+                "which looks wrong. Give --failed-value once for each value that means a failure."
             )
     rest = [*others, *(["empty cells"] if "" in column.cells else [])]
     note = f"under {column.name}, {shown} was read as failed" + (

@@ -3,12 +3,16 @@
 import re
 from typing import NamedTuple
 
-from withstand.data.reading import numerals, written
-from withstand.data.reading.cells import Row, Uncalculated, text_of
-from withstand.data.words.headings import INDICATORS, Role, classify
+from withstand.data.reading.notation import numerals, written
+from withstand.data.reading.notation.cells import Row, Uncalculated, text_of
+from withstand.data.words.headings import classify
+from withstand.data.words.roles import INDICATORS, Role
 from withstand.data.words.spelling import fold
 from withstand.data.words.states import state_of
 from withstand.data.words.units import OTHER_UNITS, unit_of
+
+_AS_IN_TITLES = (Role.OTHER, Role.OTHER_TIME, Role.GROUP, Role.CONDITION, Role.ASIDE, Role.TESTED, Role.ENTRY)
+"""Roles whose words are as common in a title as in a heading."""
 
 
 class Top(NamedTuple):
@@ -40,7 +44,7 @@ def _heading(rows: list[list[str]]) -> int | None:
         if any(map(numerals.is_number, filled)):
             after_values = True
             continue
-        roles = {(h.role, h.qualifier) for h in map(classify, filled) if h.role != Role.OTHER}
+        roles = {(h.role, h.qualifier) for h in map(classify, filled) if h.role not in _AS_IN_TITLES}
         if any(map(_is_value, filled)) and (len(roles) < 2 or best is not None):
             after_values = after_values or len(filled) > 1
             continue

@@ -1,81 +1,21 @@
-"""What a column's heading, taken as a whole, says about its role."""
+"""What a column's heading says: its role, its unit, and what sets it apart from others."""
 
 import re
 from dataclasses import dataclass
-from enum import Enum, auto
 from functools import lru_cache
 
-from withstand.data.words.spelling import unaccented, word_set
+from withstand.data.words.roles import INDICATORS, MEASURES, Role, role_of
+from withstand.data.words.spelling import unaccented
 from withstand.data.words.units import OTHER_UNITS, UNITS, Unit, unit_of
-from withstand.data.words.vocabulary import PLURALS, SENSES, Sense, split
+from withstand.data.words.vocabulary import PLURALS, SENSES, USAGE, Sense, split
 
-
-class Role(Enum):
-    LIFE = auto()
-    STRENGTH = auto()
-    STRESS = auto()
-    VALUE = auto()
-    """The measurement, unless a better name stands beside it."""
-    OTHER_TIME = auto()
-    """A time that is no life, such as a repair time."""
-    START = auto()
-    END = auto()
-    ENTRY = auto()
-    """The age at which a unit came under observation."""
-    DATE = auto()
-    UNIT = auto()
-    FAILED = auto()
-    """1 means failed; or numbers of failures; or, beside a SUSPENDED column, the failure times."""
-    SUSPENDED = auto()
-    STATUS = auto()
-    """1 means failed by R's convention only."""
-    CODE = auto()
-    """Tools disagree about the digits."""
-    MODE = auto()
-    COUNT = auto()
-    COUNT_OR_SERIAL = auto()
-    MAYBE_COUNT = auto()
-    WEIGHT = auto()
-    TESTED = auto()
-    AT_RISK = auto()
-    POSITION = auto()
-    CONDITION = auto()
-    GROUP = auto()
-    LABEL = auto()
-    REMARK = auto()
-    ASIDE = auto()
-    """Known to have no bearing, such as a cost or an operator."""
-    OTHER = auto()
-
-
-MEASURES = (Role.LIFE, Role.STRENGTH, Role.STRESS, Role.VALUE)
-INDICATORS = (Role.FAILED, Role.SUSPENDED, Role.STATUS, Role.CODE)
-
-_WHOLE_HEADINGS = {
-    heading: role
-    for role, headings in {
-        Role.LIFE: "t state_end_time",
-        Role.VALUE: "x y value values data measurement wert messwert valeur valor",
-        Role.START: "left xl left_endpoint left_bound",
-        Role.END: "right to xr right_endpoint right_bound hasta",
-        Role.ENTRY: "t_0 tl time_0 time_in age_in hours_in left_truncation left_truncated",
-        Role.UNIT: "unit_of_measure unit_of_measurement",
-        Role.STATUS: "f_s f_or_s f_c s_f fs outcome result test_result pass_fail ergebnis resultat resultado",
-        Role.CODE: "c delta indicator flag",
-        Role.COUNT: "number_in_state number_of_state number_in_group",
-        Role.COUNT_OR_SERIAL: "n number num units nombre",
-        Role.MAYBE_COUNT: "obs nobs n_obs rep reps nrep nreps n_rep repeat repeats replicate replicates "
-        "repetitions multiplicity occurrences cnt population pcs pieces items",
-        Role.WEIGHT: "w wt wts wgt weight weights",
-        Role.TESTED: "ss",
-        Role.AT_RISK: "remaining units_remaining number_remaining",
-        Role.POSITION: "position positions socket pos",
-        Role.LABEL: "no nr i test run",
-    }.items()
-    for heading in word_set(headings)
-}
 _BRACKETS = re.compile(r"\((.*?)\)|\[(.*?)\]")
-_MULTIPLIED = re.compile(r"\b(k|m|x|e|kilo|mega|log|ln|per|mio|tsd|(thousand|million|hundred)s?)\b|10+\b")
+_MULTIPLIED = re.compile(
+    r"\b(k|m|x|e|kilo|mega|log|ln|per|mio|tsd|(thousand|million|hundred)s?)\b"
+    r"|(?<!at )(?<!\d)(10+|000)(?!\d)|^2 nf"
+)
+_CLOCKS = {"h:mm": "h", "hh:mm": "h", "h:mm:ss": "h", "hh:mm:ss": "h", "mm:ss": "min", "m:ss": "min"}
+_MEASURED = (Sense.LIFE, Sense.AGE, Sense.STRENGTH, Sense.STRESS, Sense.FAILED)
 _UNQUALIFYING = {
     Sense.LIFE, Sense.STRENGTH, Sense.STRESS, Sense.FAILED, Sense.SUSPENDED, Sense.STATUS, Sense.CENSOR,
     Sense.UNIT, Sense.COUNT,
@@ -95,10 +35,15 @@ class Heading:
     @property
     def qualifier(self) -> tuple[str, ...]:
         """What sets a column apart: ("1",) for ``time_1``, ("left",) for ``failed_left``."""
-        if self.words[-1:] in (("1",), ("2",)):
+        if self.words and self.words[-1].isdigit():
             return self.words[-1:]
         plain = ("is", "to", "at", "of", "code", "unit", "units", "h")
         return tuple(w for w in self.words if SENSES.get(w) not in _UNQUALIFYING and w not in plain)
+
+    @property
+    def is_vague(self) -> bool:
+        """Whether it has a word that we do not know, which may turn its meaning."""
+        return any(len(word) > 2 and word not in SENSES and word not in USAGE for word in self.words)
 
     @property
     def counts_failures(self) -> bool:
@@ -124,15 +69,14 @@ def classify(heading: str) -> Heading:
     words = split(outside) or split(heading)
     senses = frozenset(SENSES[word] for word in words if word in SENSES)
     unit = _unit(words, brackets)
-    stem = words[:-1] if words[-1:] in (["1"], ["2"]) else words
-    role = _WHOLE_HEADINGS.get(" ".join(stem)) or _role(stem, senses, unit)
+    role = role_of(words, senses, unit)
     if role == Role.LIFE and re.search(r"/\s*(day|week|month|year|yr|hour)\b", outside.lower()):
         role = Role.OTHER_TIME if words[0] in UNITS else role
     if role in (Role.COUNT, Role.WEIGHT, Role.COUNT_OR_SERIAL) and not OTHER_UNITS.isdisjoint(brackets):
-        role = Role.CONDITION
+        role = Role.CONDITION if role == Role.COUNT else Role.ASIDE
     if role in (Role.FAILED, Role.SUSPENDED, Role.COUNT_OR_SERIAL, Role.OTHER) and unit and len(words) < 6:
         role = _by_unit(role, unit, bool(brackets))
-    if role in INDICATORS and "%" in heading:
+    if (role in INDICATORS and "%" in heading) or re.search(r"[$€£]|\b(usd|eur|gbp)\b", " ".join(brackets)):
         role = Role.ASIDE
     # A heading that explains its own coding, or negates its word, must not be read by the usual rule.
     if role in INDICATORS and (
@@ -142,123 +86,18 @@ def classify(heading: str) -> Heading:
     return Heading(role, tuple(words), senses, unit)
 
 
-def _role(words: list[str], senses: frozenset[Sense], unit: Unit | None) -> Role:
-    last = words[-1] if words else ""
-    timed = bool(senses & {Sense.LIFE, Sense.AGE})
-    if Sense.REMARK in senses:
-        return Role.REMARK
-    if Sense.DATE in senses:
-        return Role.DATE
-    if Sense.LABEL in senses or "unnamed" in words:
-        return Role.LABEL
-    if Sense.UNIT in senses or (last in ("unit", "units") and senses & {Sense.LIFE, Sense.AGE, Sense.STRESS}):
-        return Role.UNIT
-    if Sense.ASIDE in senses and words[-2:] != ["failed", "by"]:
-        return Role.OTHER_TIME if timed else Role.ASIDE
-    if timed and SENSES.get(last) not in (Sense.KIND, Sense.MODE, Sense.STATUS):
-        return _time_role(words, senses)
-    if senses & {Sense.MODE, Sense.REASON, Sense.KIND}:
-        return _kind_role(words, senses)
-    if Sense.STRENGTH in senses:
-        return Role.STRENGTH
-    if senses & {Sense.STRESS, Sense.CONDITION}:
-        if Sense.FAILED in senses or "ultimate" in words:
-            return Role.STRENGTH
-        return Role.STRESS if Sense.STRESS in senses else Role.CONDITION
-    if len(words) > 1 and SENSES.get(last) == Sense.NUMBER and last != "n":
-        return Role.GROUP if Sense.GROUP in senses else Role.LABEL
-    return _tally_role(words, senses) or _plain_role(words, senses, unit)
-
-
-def _time_role(words: list[str], senses: frozenset[Sense]) -> Role:
-    since = Sense.SINCE in senses or ("from" in words[1:-1])
-    if Sense.ELSEWHERE in senses and not since and not senses & {Sense.FAILED, Sense.REMOVED}:
-        return Role.OTHER_TIME
-    if senses & {Sense.ELSEWHERE} and Sense.FAILED in senses and "to" not in words and not since:
-        return Role.OTHER_TIME
-    if since or (Sense.FAILED in senses and not senses & {Sense.LOWER, Sense.UPPER}):
-        return Role.LIFE
-    watched = {"observation", "monitoring"} & set(words) and Sense.START not in senses
-    if senses & {Sense.ENTRY, Sense.INSTALLED} and not watched and Sense.END not in senses:
-        # "Days in service" and "installed hours" are lives; "hours at install" is not.
-        elapsed = "inservice" in words and not {"at", "when"} & set(words)
-        return Role.LIFE if elapsed else Role.ENTRY
-    if Sense.START in senses:
-        return Role.ENTRY if senses & {Sense.AGE} or "at" in words else Role.START
-    if Sense.END in senses:
-        return Role.END
-    return Role.LIFE if senses & {Sense.LIFE, Sense.REMOVED, Sense.CURRENT} else Role.VALUE
-
-
-def _kind_role(words: list[str], senses: frozenset[Sense]) -> Role:
-    """Headings such as "Failure mode", "Censoring type" and "Pump type"."""
-    if senses & {Sense.CENSOR, Sense.SUSPENDED}:
-        return Role.CODE
-    if Sense.STATUS in senses or "event" in words:
-        return Role.CODE if "code" in words else Role.STATUS
-    bare = all(SENSES.get(word) in (Sense.MODE, Sense.REASON, Sense.KIND, Sense.FILLER) for word in words)
-    explained = senses & {Sense.FAILED, Sense.REMOVED, Sense.END} or {"root", "problem", "damage"} & set(
-        words
-    )
-    if explained or Sense.REASON in senses or (bare and Sense.MODE in senses):
-        return Role.MODE
-    if "description" in words:
-        return Role.REMARK
-    return Role.CODE if "code" in words else Role.GROUP
-
-
-def _tally_role(words: list[str], senses: frozenset[Sense]) -> Role | None:
-    """Statuses, and numbers of units."""
-    counted = bool(senses & {Sense.COUNT, Sense.NUMBER})
-    if Sense.AT_RISK in senses:
-        return Role.AT_RISK
-    if (Sense.FAILED in senses and Sense.SUSPENDED in senses) or Sense.CENSOR in senses:
-        return Role.CODE
-    if Sense.FAILED in senses:
-        if senses & {Sense.ENTRY, Sense.ELSEWHERE}:
-            return Role.ASIDE
-        return (
-            Role.MODE
-            if Sense.THING in senses and not counted and words[-1] in ("part", "component")
-            else Role.FAILED
-        )
-    if Sense.SUSPENDED in senses:
-        return Role.SUSPENDED
-    if Sense.TESTED in senses:
-        return Role.TESTED
-    if "weight" in words or "weights" in words:
-        return (
-            Role.WEIGHT
-            if senses & {Sense.COUNT} or {"case", "sampling", "sample"} & set(words)
-            else Role.ASIDE
-        )
-    if not counted:
-        return Role.STATUS if Sense.STATUS in senses else None
-    rest = {SENSES.get(word) for word in words} - {Sense.COUNT, Sense.NUMBER, Sense.FILLER}
-    if rest <= {Sense.THING}:
-        return Role.COUNT
-    return (
-        Role.ASIDE
-        if Sense.ELSEWHERE in senses
-        else Role.CONDITION
-        if "frequency" in words
-        else Role.MAYBE_COUNT
-    )
-
-
-def _plain_role(words: list[str], senses: frozenset[Sense], unit: Unit | None) -> Role:
-    known = all(word in SENSES or word in UNITS or word == "inspection" for word in words)
-    if Sense.ELSEWHERE in senses:
-        return Role.OTHER_TIME
-    if senses & {Sense.ENTRY, Sense.INSTALLED} and known and words not in (["observation"], ["inservice"]):
-        return Role.ENTRY
-    if senses & {Sense.START, Sense.LOWER} and known and not senses & {Sense.GROUP, Sense.THING}:
-        return Role.START
-    if senses & {Sense.END, Sense.UPPER} and known and not senses & {Sense.GROUP, Sense.THING}:
-        return Role.END
-    if Sense.GROUP in senses and not unit:
-        return Role.GROUP
-    return Role.LABEL if senses == {Sense.THING} and len(words) == 1 and not unit else Role.OTHER
+def are_limits(first: Heading, second: Heading) -> bool:
+    """Whether two headings name the ends of an interval."""
+    if first.role == Role.START and (second.role == Role.END or second.says(Sense.END)):
+        return True
+    if "lastgood" in first.words:
+        return second.role in (Role.LIFE, Role.END, Role.FAILED)
+    if first.role == Role.LIFE and (*first.words[:-1], "u") == second.words:
+        return first.words[-1] == "l"
+    # "Hours from" and "Hours to"; but the upper and the lower bearing are a pair.
+    bare = all(SENSES.get(word) not in (None, Sense.THING, Sense.STRESS) for word in first.words)
+    upper = second.says(Sense.UPPER) or "to" in second.words[:1] + second.words[-1:]
+    return bare and first.says(Sense.LOWER) and upper and first.role in (*MEASURES, Role.START)
 
 
 def _by_unit(role: Role, unit: Unit, bracketed: bool) -> Role:
@@ -270,15 +109,15 @@ def _by_unit(role: Role, unit: Unit, bracketed: bool) -> Role:
 
 def _unit(words: list[str], brackets: list[str]) -> Unit | None:
     """The one unit that a heading names. With a multiplier, as in "Cycles (thousands)", there is none."""
-    if _MULTIPLIED.search(
-        " ".join([*words, *(text for text in brackets if not unit_of(text))]).replace("h m", "")
-    ):
+    stated = [unit_of(_CLOCKS.get(text, text.removeprefix("in "))) for text in brackets]
+    others = [text for text, unit in zip(brackets, stated, strict=True) if not unit]
+    if _MULTIPLIED.search(" ".join(words + others)):
         return None
-    clock = {"h:mm": "h", "hh:mm": "h", "h:mm:ss": "h", "hh:mm:ss": "h", "mm:ss": "min", "m:ss": "min"}
-    found = {unit_of(clock.get(text, text.removeprefix("in "))) for text in brackets} - {None}
+    found = set(stated) - {None}
     if not found:
-        # One letter is a unit only at the end, and "min" and "second" are also plain words.
-        last = words[-1:] if len(words) > 1 or words == ["h"] else []
+        # One letter is a unit only as in "time_h", and "min" and "second" are also plain words.
         named = [w for w in words if len(w) > 1 and w not in ("min", "second", "tag", "rev", "std", "bar")]
-        found = {UNITS.get(word) for word in [*named, *(w for w in last if w != "y")]} - {None}
+        after_measure = len(words) > 1 and words[-1] != "y" and SENSES.get(words[-2]) in _MEASURED
+        last = words[-1:] if after_measure or words[-1:] == ["h"] else []
+        found = {UNITS.get(word) for word in named + last} - {None}
     return found.pop() if len(found) == 1 else None

@@ -18,17 +18,18 @@ class State(IntEnum):
 
 
 _WORDS = {
-    State.FAILED: """f fail failed failure event dead died death broken broke fractured ruptured uncensored
-        not_censored exact exact_failure ausfall ausgefallen defekt bruch defaillance defaillant panne
-        en_panne fallo falla fallado averia falha falhou guasto rotto defect gefaald awaria отказ 고장 故障
-        失效""",
-    State.SUSPENDED: """s c susp suspend suspended suspension cens censor censored right_censored rc running
-        still_running still_working still_in_service survived survivor survival alive working operating
-        operational in_service in_operation in_use runout run_out unfailed not_failed non_failed no_failure
-        no_fail did_not_fail unbroken intact pass passed ok zensiert lauft in_betrieb intakt durchlaufer
-        kein_ausfall nicht_ausgefallen censure suspendu en_service en_marche censurado suspendido suspenso
-        suspensao funcionando en_servicio operando em_operacao sospeso censurato funzionante in_bedrijf
-        работает исправен 중단 중도절단 정상 正常 删失 打ち切り 稼働中""",
+    State.FAILED: """f fail failed failure event dead died death broken broke fractured ruptured
+        uncensored not_censored exact exact_failure ausfall ausgefallen defekt bruch defaillance
+        defaillant panne en_panne fallo falla fallado averia falha falhou guasto rotto defect gefaald
+        awaria отказ 고장 故障 失效""",
+    State.SUSPENDED: """s c susp suspend suspended suspension cens censor censored right_censored rc
+        running still_running still_working still_in_service survived survivor survival alive working
+        operating operational in_service in_operation in_use runout run_out unfailed not_failed
+        non_failed no_failure no_fail did_not_fail unbroken intact pass passed ok zensiert lauft
+        in_betrieb intakt durchlaufer kein_ausfall nicht_ausgefallen censure suspendu en_service
+        en_marche censurado suspendido suspenso suspensao funcionando en_servicio operando em_operacao
+        sospeso censurato funzionante in_bedrijf работает исправен 중단 중도절단 정상 正常 删失 打ち切り
+        稼働中""",
     State.LEFT: "left_censored",
     State.INTERVAL: "interval_censored",
 }
@@ -38,18 +39,18 @@ _ANSWERS = dict.fromkeys(word_set("yes y true t ja oui si sim wahr vrai verdader
 _ANSWERS |= dict.fromkeys(word_set("no n false nein non nao nee falsch faux falso нет 아니오 否"), False)
 TICKS = word_set("x + * ✓ ✔ √")
 NOTHING = word_set(
-    """none na n/a n.a. #n/a nan nat null nil - -- --- \u2013 \u2014 . * no not_applicable keine kein keiner aucun aucune
-    ninguno ninguna nenhum nessuno geen нет 없음 无 なし"""
+    """none na n/a n.a. #n/a nan nat null nil - -- --- \u2013 \u2014 . * no not_applicable
+    keine kein keiner aucun aucune ninguno ninguna nenhum nessuno geen нет 없음 无 なし"""
 ) | {""}
 """What people write for "there is none"."""
 _STILL_WORKING = re.compile(
-    r"\b(still (run|work|op|in |ok|go|ali|func|on )|suspen(ded|sion$)|censored|run ?outs?$|surviv|unfailed|"
+    r"\b(still (run|work|op|in |ok|go|ali|func|on )|suspended|censored|run ?outs?$|surviv|unfailed|"
     r"unbroken|(not?|never|without|didn't) (yet )?(fail|broke|break|fract|fault|defect)|running$|"
     r"test (was )?(stopped|ended|halted|terminated|ongoing)|end of test|removed (working|intact|from test))"
 )
 _TAKEN_OUT = re.compile(
-    r"\b(preventa?ti?ve|preventiv[oa]?|planned|scheduled|routine|pm|upgrade|obsolete|overhaul|time expired|"
-    r"life limit|nff|sold|retired|withdrawn|decommissioned|active|good|geplant|wartung)\b"
+    r"\b(preventative|preventiv[eoa]?|planned|scheduled|routine|pm|upgrade|obsolete|overhaul|nff|sold|"
+    r"time expired|life limit|retired|withdrawn|decommissioned|active|good|geplant|wartung)\b"
 )
 
 

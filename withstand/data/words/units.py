@@ -30,7 +30,7 @@ class Unit:
 _DAY = 86_400
 _POUND = 4.4482216152605
 _PSI = _POUND / 0.0254**2
-_SPELLINGS = {
+_SPELLINGS: dict[Dimension, list[tuple[str, float, str]]] = {
     Dimension.TIME: [
         ("ms", 0.001, "msec millisecond milliseconds"),
         ("seconds", 1, "s sec secs second sekunden secondes segundos 초 秒"),
@@ -47,7 +47,7 @@ _SPELLINGS = {
         ("miles", 1.609344, "mi mile"),
     ],
     Dimension.CYCLES: [
-        ("cycles", 1, "cyc cycle zyklen lastwechsel lastspiele ciclos cicli cykler cykle циклы циклов 사이클"),
+        ("cycles", 1, "cyc cycle nf zyklen lastwechsel lastspiele ciclos cicli циклы циклов 사이클"),
         ("kilocycles", 1e3, "kcycles"),
         ("megacycles", 1e6, "mcycles"),
     ],

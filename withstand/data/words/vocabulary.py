@@ -48,92 +48,112 @@ class Sense(Enum):
 
 
 _WORDS = {
-    Sense.LIFE: """time times hour hours hr hrs cycle cycles megacycles kilocycles kcycles life lives lifetime
-        lifetimes lifespan ttf tbf tsn csn duration km kms kilometers kilometres miles mileage odometer distance
-        minutes seconds days weeks months years revolutions runtime uptime nf reversals actuations
-        zeit dauer stunden tage monate jahre zyklen lastwechsel lastspiele lastspielzahl schwingspielzahl
-        laufleistung kilometerstand temps duree heures jours kilometrage vie tiempo tempo horas dias meses
-        duracion duracao vida ciclos kilometraje ore durata cicli giorni tijd uren levensduur tid timmar czas
-        время наработка часы пробег циклы 시간 수명 주행거리 사이클 時間 时间 小时 寿命 里程""",
+    Sense.LIFE: """time times hour hours hr hrs cycle cycles megacycles kilocycles kcycles life lives
+        lifetime lifetimes lifespan ttf tbf tsn tso csn cso duration km kms kilometers kilometres miles
+        mileage odometer distance minutes seconds days weeks months years revolutions runtime uptime nf
+        reversals actuations zeit dauer stunden tage monate jahre zyklen lastwechsel lastspiele
+        lastspielzahl schwingspielzahl laufleistung draaiuren bedrijfsuren kilometerstand temps duree
+        heures jours kilometrage vie tiempo tempo horas dias meses duracion duracao vida ciclos
+        kilometraje ore durata cicli giorni tijd uren levensduur tid timmar czas время наработка часы
+        пробег циклы 시간 수명 주행거리 사이클 時間 时间 小时 寿命 里程""",
     Sense.AGE: "age ages alter edad idade leeftijd возраст",
-    Sense.STRENGTH: """strength strengths uts festigkeit resistencia resistenza прочность 강도 强度 強度""",
-    Sense.STRESS: """stress stresses load loads force spannung kraft belastung contrainte carga esfuerzo carico
-        нагрузка 응력 부하 하중 应力 応力 载荷 荷重""",
-    Sense.ELSEWHERE: """repair repairs restart restarts starts reboot reboots reset resets down downtime outage
-        ttr mttr mtbf mttf wait waiting lead response labor labour man travel delivery dwell soak ramp hold
-        cure curing setup idle storage warranty planned scheduled target rated nominal expected predicted
-        estimated required remaining residual duty per daily annual log ln restore fix wrench delay
-        maintenance overhauls error errors alarm alarms retry retries visits inspections spare spares stock
-        order ordered reparatur stillstand stillstands reparation arret reparacion reparo parada riparazione
-        ремонта простоя 수리 修理 维修""",
+    Sense.STRENGTH: "strength strengths uts festigkeit resistencia resistenza прочность 강도 强度 強度",
+    Sense.STRESS: """stress stresses load loads force spannung kraft belastung contrainte carga esfuerzo
+        carico нагрузка 응력 부하 하중 应力 応力 载荷 荷重""",
+    Sense.ELSEWHERE: """repair repairs restart restarts starts reboot reboots reset resets down downtime
+        outage ttr mttr mtbf mttf wait waiting lead response labor labour man travel delivery dwell soak
+        ramp hold cure curing setup idle storage warranty planned scheduled target rated nominal
+        expected predicted estimated required remaining residual duty per daily annual log ln restore
+        fix wrench delay maintenance overhauls error errors alarm alarms retry retries visits
+        inspections spare spares stock order ordered attempts cylinders phases stages poles blades teeth
+        layers plies cores channels axles pins holes owners users reparatur stillstand stillstands
+        reparation arret reparacion reparo parada riparazione ремонта простоя 수리 修理 维修""",
     Sense.SINCE: "since after between seit depuis desde",
-    Sense.START: "start begin beginning started beginn anfang debut inicio inizio начало начала 시작 開始 开始",
-    Sense.INSTALLED: """install installed installation fitted fitment commissioned commissioning inservice startup
-        purchase purchased bought acquired acquisition sale sold deployed einbau inbetriebnahme pose
-        instalacion instalacao installazione montaje установки ввода 설치 設置 安装""",
-    Sense.ENTRY: """entry entered enter entrance truncation truncated trunc enrolment enrollment initial starting
-        prior previous already baseline monitoring observation eintritt eintritts entree entrada""",
+    Sense.START: """start begin beginning started beginn anfang debut inicio inizio начало начала 시작
+        開始 开始""",
+    Sense.INSTALLED: """install installed installation fitted fitment commissioned commissioning
+        inservice startup purchase purchased bought acquired acquisition sale sold deployed einbau
+        inbetriebnahme pose instalacion instalacao installazione montaje установки ввода 설치 設置 安装""",
+    Sense.ENTRY: """entry entered enter entrance truncation truncated trunc enrolment enrollment initial
+        starting prior previous already baseline monitoring observation eintritt eintritts entree
+        entrada""",
     Sense.END: "end ended stop stopped finish finished ende fin fim fine конец окончания 종료 終了 结束",
-    Sense.REMOVED: """removal removed replaced replacement retired retirement returned return scrapped exit
-        decommissioned outofservice ausbau depose retiro retirada remocao rimozione снятия 교체 철거 交換""",
+    Sense.REMOVED: """removal removed replaced replacement retired retirement returned return scrapped
+        exit decommissioned outofservice ausbau depose retiro retirada remocao rimozione снятия 교체
+        철거 交換""",
     Sense.CURRENT: "current currently today now latest lastseen asof aktuell aktuelle",
     Sense.LOWER: "lower low lo from min minimum earliest lastgood von untere",
     Sense.UPPER: "upper high hi until max maximum firstbad bis obere",
     Sense.FAILED: """failed failure failures fail fails event events dead death deaths died broken break
-        breaking breakdown burst fracture rupture fault faults defect defects defective defectives reject
-        rejects rejected ausfall ausfalle ausgefallen defekt fehler schaden schadens bruch defaillance
-        defaillances defaillant panne pannes fallo fallos falla fallas averia falha falhas falhou guasto guasti
-        storing awaria отказ отказа отказов 고장 故障 失效""",
-    Sense.SUSPENDED: """censored suspended suspension suspensions survived survivors surviving running runout
-        runouts unfailed zensiert durchlaufer censure censurado censurados suspendido suspensos censurato 중단
-        중도절단 删失 打ち切り""",
+        breaking breakdown malfunction burst fracture rupture fault faults defect defects defective
+        defectives reject rejects rejected ausfall ausfalle ausgefallen defekt fehler schaden schadens
+        bruch defaillance defaillances defaillant panne pannes fallo fallos falla fallas averia falha
+        falhas falhou guasto guasti storing awaria отказ отказа отказов 고장 故障 失效""",
+    Sense.SUSPENDED: """censored suspended suspension suspensions survived survivors surviving running
+        runout runouts unfailed zensiert durchlaufer censure censurado censurados suspendido suspensos
+        censurato 중단 중도절단 删失 打ち切り""",
     Sense.STATUS: "status state zustand etat statut estado stato stan статус состояние 상태 状態 状态",
     Sense.CENSOR: "censor censoring cens cnsr censura zensierung",
     Sense.NOT: "not non no never without free nicht kein ohne sans sin",
-    Sense.MODE: """mode modes cause causes mechanism ursache modo causa причина 모드 원인 模式 原因 モード""",
+    Sense.MODE: "mode modes cause causes mechanism fm ursache modo causa причина 모드 원인 模式 原因 モード",
     Sense.REASON: "reason grund motif motivo raison 사유 理由",
-    Sense.KIND: """type kind code category class description location origin site stage zone art typ bild tipo
-        вид тип 유형 类型""",
-    Sense.COUNT: """count counts quantity qty freq frequency anzahl stuck stuckzahl menge haufigkeit quantite
-        effectif cantidad frecuencia quantidade qtd quantita aantal antal liczba количество 수량 개수 빈도 数量
-        個数 台数 件数""",
-    Sense.NUMBER: "number num nr n nummer nombre numero номер 번호 番号 编号",
+    Sense.KIND: """type kind code category class description location origin site stage zone art typ
+        bild tipo вид тип 유형 类型""",
+    Sense.COUNT: """count counts quantity qty freq frequency anzahl stuck stuckzahl menge haufigkeit
+        quantite effectif cantidad frecuencia quantidade qtd quantita aantal antal liczba количество
+        수량 개수 빈도 数量 個数 台数 件数""",
+    Sense.NUMBER: "number num nr n nombre numero",
     Sense.TESTED: "tested samplesize ontest trials tests demands gepruft stichprobe",
     Sense.AT_RISK: "atrisk",
     Sense.CUMULATIVE: "cumulative cum cumul",
-    Sense.THING: """unit units item items part parts piece pieces pcs specimen specimens sample samples device
-        devices component components system systems asset assets equipment machine machines pump pumps motor
-        motors engine engines bearing bearings valve valves vehicle vehicles truck trucks fan fans drive drives
-        pair pairs subject subjects patient patients case cases observations record records row coupon dut
-        pumpe probe gerat anlage teile pompe pieces bomba equipo equipamento unidades""",
+    Sense.THING: """unit units item items part parts piece pieces pcs specimen specimens sample samples
+        device devices component components system systems asset assets equipment machine machines pump
+        pumps motor motors engine engines bearing bearings valve valves vehicle vehicles truck trucks
+        fan fans drive drives pair pairs subject subjects patient patients case cases observations
+        record records row coupon dut pumpe probe gerat anlage teile pompe turbine turbines board boards
+        cell cells well bomba equipo equipamento unidades""",
     Sense.DATE: "date dates datetime timestamp datum fecha дата 날짜 일자 日付 日期",
     Sense.UNIT: "uom einheit unite unidad unidade 단위 単位 单位",
-    Sense.CONDITION: """temp temperature voltage volts volt kv humidity rh pressure speed rpm amplitude strain
-        torque power gauge length width thickness diameter stroke vibration hz khz mhz celsius kelvin
-        temperatur druck drehzahl temperatura tension voltaje pression presion температура 온도 전압 温度 电压""",
-    Sense.GROUP: """lot lots batch group design supplier vendor manufacturer make model material version revision
-        rev variant plant line rig station chamber method treatment treated arm sex gender region customer
-        condition grade subset shift side charge gruppe hersteller lieferant lote groupe grupo партия 로트""",
-    Sense.LABEL: "id serial sn index name tag ref reference wo ticket barcode vin serie",
-    Sense.REMARK: """comment comments note notes remark remarks bemerkung bemerkungen kommentar commentaire
-        remarque comentario comentarios observaciones примечание 비고 備考 备注""",
-    Sense.ASIDE: """operator operators technician inspector engineer by cost costs price usd eur rate percent pct
-        probability rank ratio priority severity mass latitude longitude zip kosten preis prufer cout costo
-        custo 비용""",
-    Sense.FILLER: """of the at to in on is was has when or and total de du des d del da do di la le a au en bei
-        zum der bound endpoint interval value 여부""",
+    Sense.CONDITION: """temp temperature voltage volts volt kv humidity rh pressure speed rpm amplitude
+        strain torque power gauge length width thickness diameter stroke vibration hz khz mhz celsius
+        kelvin temperatur druck drehzahl temperatura tension voltaje pression presion температура 온도
+        전압 温度 电压""",
+    Sense.GROUP: """lot lots batch group design supplier vendor manufacturer make model material version
+        revision rev variant plant line rig station chamber method treatment treated arm sex gender
+        region customer condition grade subset shift side charge gruppe hersteller lieferant lote groupe
+        grupo партия 로트""",
+    Sense.LABEL: """id serial sn index name tag ref reference wo ticket uid po barcode vin serie nummer
+        номер 번호 番号 编号""",
+    Sense.REMARK: """comment comments note notes remark remarks details memo info action bemerkung
+        bemerkungen kommentar commentaire remarque comentario comentarios observaciones примечание 비고
+        備考 备注""",
+    Sense.ASIDE: """operator operators technician inspector engineer by cost costs amount invoice price
+        usd eur rate percent pct probability rank ratio priority severity mass latitude longitude zip
+        kosten preis prufer cout costo custo 비용""",
+    Sense.FILLER: """of the at to in on is was has when or and total de du des d del da do di la le a au
+        en bei zum der bound endpoint interval value 여부""",
 }  # fmt: skip
 SENSES = {word: sense for sense, words in _WORDS.items() for word in word_set(words)}
 PLURALS = word_set(
-    "failures fails deaths faults defects defectives rejects ausfalle pannes defaillances fallos fallas falhas "
-    "guasti отказов"
+    "failures fails deaths faults defects defectives rejects ausfalle pannes defaillances fallos fallas "
+    "falhas guasti отказов"
 )
 """Words for failures that are counted, as against marked."""
+PASSES = word_set("pass passed passes successes good survived survivors")
+SEVERAL_THINGS = word_set(
+    "items parts pieces pcs specimens samples devices components duts cases observations"
+)
+USAGE = word_set(
+    "operating operation operational run service survival test follow up flight usage use elapsed power "
+    "meter reading fatigue exposure accumulated working"
+)
+"""Words that leave a time the time that a unit has run."""
 
 _PHRASES = {
     r"\bto date\b": "",
-    r"\bs n\b": "sn",
-    r"\bno (?=of\b|failed\b|failures\b|tested\b|units\b|suspen|censored\b|at risk|in state)|(?<=\w )no$": "number ",
+    r"\b[sp] n\b": "sn",
+    r"\bno (?=of\b|failed\b|failures\b|tested\b|units\b|suspen|censored\b|at risk|in state)": "number ",
+    r"(?<=\w )no$": "number",
     r"\bwork order\b": "wo",
     r"\b(in|into) service\b|\bmise en service\b|\bstart up\b": "inservice",
     r"\bout of service\b": "outofservice",
@@ -144,6 +164,9 @@ _PHRASES = {
     r"\blast (seen|observed|contact|reading)\b": "lastseen",
     r"\blast (inspected|inspection|good|ok|passed|pass|working|checked)\b": "lastgood",
     r"\b(first (bad|failed)|found failed)\b": "firstbad",
+    r"\bfirst (observed|seen|observation|reading)\b": "entry",
+    r"^n f$": "nf",
+    r"^(failure|fail) t$": "failure time",
     r"\bas of\b": "asof",
     r"\b(design|limit) life\b|\blife limit\b": "rated life",
     r"\bt(min|max|start|stop|end|lower|upper|entry|fail)\b": r"time \1",

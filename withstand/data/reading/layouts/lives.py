@@ -1,32 +1,19 @@
-"""From a sheet to a sample or pairs: find the times, read their layout, then account for the other columns."""
+"""Layouts that give each unit's time: one column, two lists, or a pair."""
 
 import numpy as np
 
 from withstand.data.pairs import Pairs
-from withstand.data.reading import (
-    ages,
-    axis,
-    inspections,
-    leftovers,
-    numerals,
-    quantities,
-    rows,
-    summaries,
-    tallies,
-)
-from withstand.data.reading.axis import Shape
-from withstand.data.reading.cells import text_of
+from withstand.data.reading import quantities
+from withstand.data.reading.audit import leftovers
+from withstand.data.reading.audit.unlabelled import refuse_summaries
 from withstand.data.reading.column import Column
 from withstand.data.reading.counts import count, count_column
+from withstand.data.reading.layouts import tallies
 from withstand.data.reading.ledger import Ledger
-from withstand.data.reading.options import Options
 from withstand.data.reading.outcomes import outcome, outcomes_of_pair
 from withstand.data.reading.quantities import Values
 from withstand.data.reading.records import Records
-from withstand.data.reading.sheet import Sheet
-from withstand.data.sample import Sample
-from withstand.data.words.headings import Role
-from withstand.data.words.spelling import fold
+from withstand.data.words.roles import Role
 from withstand.data.words.states import NOTHING, State
 from withstand.numerics.ops import Array
 
@@ -35,52 +22,22 @@ _SUSPENSIONS_HEADING = frozenset(
 )
 
 
-def interpret(sheet: Sheet, options: Options) -> Sample | Pairs:
-    ledger = Ledger(
-        rows.selected(summaries.without_labelled(rows.one_table(sheet, options)), options), options
-    )
-    shape, columns = axis.choose(ledger)
-    if shape != Shape.DATES and (options.as_of is not None or options.date_order is not None):
-        ledger.fail(
-            "--as-of and --date-order are for ages that come from dates. Name those with --dates, or leave them out."
-        )
-    if options.units is not None and shape != Shape.SINGLE:
-        ledger.fail("--units needs one column of failure times. Name it with --columns.")
-    if shape == Shape.PAIRS:
-        return _pairs(ledger, columns)
-    if shape == Shape.SINGLE:
-        records = _single(ledger, columns[0])
-    else:
-        layout = {
-            Shape.LISTS: _lists,
-            Shape.FAILED_OR_RUNNING: _failed_or_running,
-            Shape.INSPECTIONS: inspections.records,
-            Shape.DATES: ages.records,
-        }[shape]
-        records = layout(ledger, *columns)
-    if options.units is not None:
-        return _replacement_test(ledger, records, options.units)
-    leftovers.judge(ledger, records)
-    return records.sample(ledger.origin(records.unit), options.design)
-
-
-def _single(ledger: Ledger, column: Column) -> Records:
+def single(ledger: Ledger, column: Column) -> Records:
     _refuse_gaps_as_status(ledger, column)
     [values] = quantities.measured(ledger, {"time": column})
-    summaries.refuse_unlabelled(ledger, column, values)
+    refuse_summaries(ledger, column, values)
     unit, marked = quantities.unit_name([values]), bool(values.marked.any())
     ranges = bool(np.all(values.states == State.INTERVAL))
-    if (ranges or not marked) and (
-        table := tallies.records(ledger, values.numbers, unit, values.earliest if ranges else None)
-    ):
+    periods = tallies.Periods(values.numbers, unit, values.earliest if ranges else None)
+    if (ranges or not marked) and (table := tallies.records(ledger, periods)):
         return table
     stated = outcome(ledger, column, marked)
     states = _combined(ledger, column, values, stated)
     if stated is None and column.heading.lists == Role.SUSPENDED and not ledger.no_status:
         if not set(column.heading.words) <= _SUSPENSIONS_HEADING:
             ledger.fail(
-                f"{column} may hold failures or suspensions. Add a status column, or say that all units failed "
-                "with --status none."
+                f"{column} may hold failures or suspensions. Add a status column, or say that all units "
+                "failed with --status none."
             )
         states = np.full(len(states), State.SUSPENDED)
         ledger.notes.append(f"every value under {column.name} was read as a suspension")
@@ -123,14 +80,14 @@ def _combined(ledger: Ledger, column: Column, values: Values, stated: Array | No
     return np.where(values.marked, values.states, stated)
 
 
-def _lists(ledger: Ledger, *columns: Column) -> Records:
+def lists(ledger: Ledger, *columns: Column) -> Records:
     if count_column(ledger) or ledger.statuses or ledger.having(Role.STATUS):
         ledger.fail("lists of failures and suspensions take no count or status. Use one time column instead.")
     purposes = {"failures" if c.heading.lists == Role.FAILED else "suspensions": c for c in columns}
     found = quantities.measured(ledger, purposes, frozenset(["", "-", "*"]))
     filled = [np.isfinite(values.numbers) for values in found]
     for label in ledger.having(Role.LABEL):
-        rule = f"the unit under {label} also has a time under {columns[1]}. Give each unit one time and a status."
+        rule = f"that {label} also has a time under {columns[1]}. Give each unit one time and a status."
         ledger.reject(
             filled[0] & filled[1] & (not label.numbered or filled[0].all() == filled[1].all()),
             columns[0],
@@ -143,14 +100,14 @@ def _lists(ledger: Ledger, *columns: Column) -> Records:
             column,
             "that has no meaning in this list. Give one time.",
         )
-        summaries.refuse_unlabelled(ledger, column, values)
+        refuse_summaries(ledger, column, values)
         times.append(values.numbers[kept])
         states.append(values.states[kept] * (purpose == "failures"))
     indices = np.concatenate([np.flatnonzero(kept) for kept in filled])
     return Records(np.concatenate(times), np.concatenate(states), quantities.unit_name(found), rows=indices)
 
 
-def _failed_or_running(ledger: Ledger, failure: Column, present: Column) -> Records:
+def failed_or_running(ledger: Ledger, failure: Column, present: Column) -> Records:
     found = quantities.measured(ledger, {"failures": failure, "suspensions": present}, NOTHING)
     at_failure, now = found
     if len({values.unit for values in found} - {None}) > 1:
@@ -171,13 +128,13 @@ def _failed_or_running(ledger: Ledger, failure: Column, present: Column) -> Reco
     )
 
 
-def _pairs(ledger: Ledger, columns: list[Column]) -> Pairs:
+def pairs(ledger: Ledger, columns: list[Column]) -> Pairs:
     if ledger.options.design is not None:
         ledger.fail("--design does not apply to pairs or inspection data. Leave it out.")
     found = quantities.measured(ledger, {"time_1": columns[0], "time_2": columns[1]})
     stated, failed = outcomes_of_pair(ledger, columns), []
     for column, values, given in zip(columns, found, stated, strict=True):
-        summaries.refuse_unlabelled(ledger, column, values)
+        refuse_summaries(ledger, column, values)
         states = _combined(ledger, column, values, given)
         ledger.reject(
             states > State.FAILED,
@@ -189,8 +146,8 @@ def _pairs(ledger: Ledger, columns: list[Column]) -> Pairs:
     if len(first) > 4 and np.all(first <= second) and np.any(first < second):
         ledger.caution(
             "pairs",
-            f"{columns[0]} never exceeds {columns[1]}, yet they were read as two components. If each unit failed "
-            f"between the two, use --inspections {columns[0].argument},{columns[1].argument}.",
+            f"{columns[0]} never exceeds {columns[1]}, yet they were read as two components. If each unit "
+            f"failed between the two, use --inspections {columns[0].argument},{columns[1].argument}.",
         )
     counts, unit = count(ledger), quantities.unit_name(found)
     given_states = stated[0] is not None or ledger.no_status
@@ -198,23 +155,3 @@ def _pairs(ledger: Ledger, columns: list[Column]) -> Pairs:
         ledger, Records(first, failed[0].astype(np.int8), unit, counts, states_given=given_states)
     )
     return Pairs(first, second, failed[0], failed[1], counts, origin=ledger.origin(unit))
-
-
-def _replacement_test(ledger: Ledger, records: Records, units: int) -> Sample:
-    if records.rows is not None or records.inspected:
-        ledger.fail("with --units the file lists exact failure times only. Leave out --units.")
-    rule = "with --units the file lists failures only. Leave out --units, since the suspensions are here."
-    ledger.sheet.origin.reject(~records.failed, "the status", ["suspended"] * len(records.times), rule)
-    sockets = [ledger.take("position", column) for column in ledger.having(Role.POSITION)[:1]]
-    positions = [_label(text_of(cell)) for cell in sockets[0].cells] if sockets else None
-    leftovers.judge(ledger, records)
-    options = ledger.options
-    return Sample.partial_replacement(
-        records.times, units, options.replaced or 0, positions, options.replacement or "new",
-        count=records.count, design=options.design, origin=ledger.origin(records.unit),
-    )  # fmt: skip
-
-
-def _label(text: str) -> str:
-    value = numerals.value_of(text)
-    return fold(text) if np.isnan(value) else f"{value:.15g}"

@@ -11,10 +11,11 @@ from typing import Any
 
 from withstand import limits
 from withstand.checks import Caution
-from withstand.data.reading import markup, numerals, written
-from withstand.data.reading.cells import Cell, Grid, Row, Uncalculated, as_cell, text_of
 from withstand.data.reading.column import quoted
-from withstand.data.reading.markup import Area, Markup
+from withstand.data.reading.notation import numerals, written
+from withstand.data.reading.notation.cells import Cell, Grid, Row, Uncalculated, as_cell, text_of
+from withstand.data.reading.sources import markup
+from withstand.data.reading.sources.markup import Area, Markup
 from withstand.data.words.spelling import fold
 from withstand.errors import WithstandError, listing, unknown_name
 

@@ -3,12 +3,13 @@
 import re
 from typing import NamedTuple
 
-from withstand.data.reading import dates, numerals
+from withstand.data.reading.notation import dates, numerals
 from withstand.data.words.states import State
 from withstand.data.words.units import DAYS, HOURS, MINUTES, SECONDS, Dimension, Unit, unit_of
 
 _CLOCK = re.compile(r"(?:(\d+) ?(?:days?|d),? )?(\d[\d,]*):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
 _TERM = re.compile(r"(-?\d(?:[\d.,' ]*\d)?(?:[eE][+-]?\d+)?)(\+?) ?([^\W\d_]+(?:/mm[2²])?\.?),? ?")
+_ISO = re.compile(r"P(?:(\d+)D)?T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _RANGE = re.compile(r"(\d[\d.,]*) ?(?:-|\u2013|to) ?(\d.*)")
 _MISSING = re.compile(r"nan|n/?a|null|none|[+-]?inf|infinity|[-?]|#[a-z/0_ ]+[!?]|#n/a|#nv|#{3,}|err:\d+")
 
@@ -27,6 +28,10 @@ class Written(NamedTuple):
 def take_apart(text: str, leading: Unit = HOURS) -> Written | None:
     """``leading`` is the unit of 12 in 12:30."""
     bare, state = numerals.split_mark(text[:400])
+    if iso := _ISO.fullmatch(bare):
+        bare = " ".join(
+            f"{n} {unit}" for n, unit in zip(iso.groups(), ("d", "h", "min", "s"), strict=True) if n
+        )
     if numerals.marks_of(bare):
         return Written(state, [(bare, None)])
     if clock := _CLOCK.fullmatch(bare):
@@ -70,4 +75,5 @@ def is_missing(text: str) -> bool:
 def is_mistyped(text: str) -> bool:
     """Whether this was probably meant as a number: 85O, ~850, ca. 850, 850?, 850 (est)."""
     hedge = r"(?:[-+<>≤≥~≈=(]|approx\.?|about|around|ca?\.|circa|over|under|at least|(?:less|more) than) ?"
-    return bool(re.fullmatch(rf"(?:{hedge})*\.?\d[\d.,]*\s?(?:\w{{0,3}}\d*|\W+|\(.*\))", text[:100], re.I))
+    remark = r"\w{0,3}\d*|\W+|\w* ?\(.*\)|\w* ?(?:approx|est|or so|or more|failed|running|suspended)\w*\.?"
+    return bool(re.fullmatch(rf"(?:{hedge})*\.?\d[\d.,]*\s?(?:{remark})", text[:100], re.IGNORECASE))

@@ -6,16 +6,18 @@ import re
 from collections.abc import Iterable, Iterator
 
 from withstand import limits
-from withstand.data.reading import dates, decoding, numerals, written
-from withstand.data.reading.cells import Grid, Row
+from withstand.data.reading.notation import dates, numerals, written
+from withstand.data.reading.notation.cells import Grid, Row
 from withstand.data.reading.options import Options
-from withstand.data.words.headings import MEASURES, Role, classify
+from withstand.data.reading.sources import decoding
+from withstand.data.words.headings import classify
+from withstand.data.words.roles import MEASURES, Role
 from withstand.data.words.spelling import fold
 from withstand.data.words.units import UNITS, unit_of
 from withstand.errors import WithstandError
 
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "semicolon": ";", "comma": ",", "space": " ", "none": ""}
-_UNIT_WORDS = {*UNITS, "mm"}
+_UNIT_WORDS = {*UNITS, "mm"} - {"day", "week", "month", "year", "cycle", "tag", "bar", "rev", "y"}
 _PEEK = 300
 _VALUE = "-0e0"
 """Stands for a date or a duration: a number, but never part of a longer one."""

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 
-from withstand.data.reading.cells import Cell, text_of
+from withstand.data.reading.notation.cells import Cell, text_of
 from withstand.data.words.spelling import unaccented
 
 ORDERS = ("dmy", "mdy", "ymd")
@@ -16,7 +16,8 @@ _NAME = rf"(?:{'|'.join(_MONTHS)})[a-z]{{0,7}}\.?"
 _DAY = (
     r"(?P<a>\d{4}|\d\d?)(?P<mark>[-/.]) ?(?P<b>\d\d?)(?P=mark) ?(?P<c>\d{4}|\d\d?)\.?"
     r"|(?P<year>\d{4})[年년] ?(?P<month>\d\d?)[月월] ?(?P<day>\d\d?)[日일]"
-    rf"|(?P<before>\d{{4}}|\d\d?)(?:st|nd|rd|th)?[-/. ]{{0,2}}(?P<name>{_NAME})[-/, ]{{0,2}}(?P<after>\d{{4}}|\d\d)"
+    rf"|(?P<before>\d{{4}}|\d\d?)(?:st|nd|rd|th)?[-/. ]{{0,2}}(?P<name>{_NAME})"
+    r"[-/, ]{0,2}(?P<after>\d{4}|\d\d)"
     rf"|(?P<first>{_NAME})[-/ ](?P<second>\d\d?)(?:st|nd|rd|th)?(?:, ?|[-/ ])(?P<third>\d{{4}}|\d\d)"
 )
 _TIME = (

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from withstand.data.columns import Origin
-from withstand.data.reading.cells import Cell, as_cell
+from withstand.data.reading.notation.cells import Cell, as_cell
 from withstand.data.reading.sheet import Sheet, named, require_within_limits
 from withstand.data.series import holds_tallies, is_series, require_same_order
 from withstand.errors import WithstandError
@@ -30,8 +30,8 @@ def sheet(table: Any) -> Sheet:
         raise WithstandError(f"{_SOURCE}: there are no rows of data. Add one row for each unit tested.")
     require_within_limits(_SOURCE, height, len(pairs))
     columns = named([_name(name) for name, _ in pairs], (_cells(values) for _, values in pairs))
-    values = columns[0] if is_series(table) and not holds_tallies(table) else None
-    return Sheet(Origin(_SOURCE, np.arange(1, height + 1)), columns, values=values and values.number)
+    own_values = is_series(table) and not holds_tallies(table)
+    return Sheet(Origin(_SOURCE, np.arange(1, height + 1)), columns, values=1 if own_values else None)
 
 
 def _named_values(table: Any) -> list[tuple[object, Any]]:
@@ -50,8 +50,9 @@ def _with_index(table: Any) -> list[tuple[object, Any]]:
     """Named index levels are columns. They come last, so that the others keep their numbers."""
     if is_series(table) and holds_tallies(table) and table.name in (None, "proportion"):
         raise WithstandError(
-            "The index of this Series holds the times, and it is unclear what its values are. If they are numbers "
-            "of units, use .rename('count'); shares cannot be used. If they are the data, use .to_numpy()."
+            "The index of this Series holds the times, and it is unclear what its values are. If they are "
+            "numbers of units, use .rename('count'); shares cannot be used. If they are the data, use "
+            ".to_numpy()."
         )
     own = [(table.name, table)] if table.ndim == 1 else list(table.items())
     index, taken = table.index, {name for name, _ in own}

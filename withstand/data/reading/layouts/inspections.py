@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from withstand.data.reading import dates, quantities, tallies
+from withstand.data.reading import quantities
 from withstand.data.reading.column import Column
 from withstand.data.reading.counts import count
+from withstand.data.reading.layouts import tallies
 from withstand.data.reading.ledger import Ledger
+from withstand.data.reading.notation import dates
 from withstand.data.reading.outcomes import outcome
 from withstand.data.reading.records import Records
-from withstand.data.words.headings import Role
+from withstand.data.words.roles import Role
 from withstand.data.words.states import State
 from withstand.data.words.vocabulary import Sense
 from withstand.numerics.ops import Array
@@ -25,7 +27,7 @@ def records(ledger: Ledger, first: Column, second: Column) -> Records:
     ledger.reject(np.isnan(start) & np.isnan(end), first, "so is the end. Fill one in.")
     if not ledger.options.inspections and not unit:
         _refuse_dates(ledger, first, second, np.concatenate([start, end]))
-    if np.isfinite(end).all() and (table := tallies.records(ledger, end, unit, start)):
+    if np.isfinite(end).all() and (table := tallies.records(ledger, tallies.Periods(end, unit, start))):
         return table
     _count_failures(ledger, end)
     stated = None if ledger.no_status else outcome(ledger, second)
@@ -65,8 +67,8 @@ def _refuse_dates(ledger: Ledger, first: Column, second: Column, values: Array) 
         else f"use --dates {both}, with --as-of YYYY-MM-DD for units still running"
     )
     ledger.fail(
-        f"{first} and {second} look like {'calendar years' if years else 'dates'}. If so, {as_dates}. If each "
-        f"unit failed between these two ages, use --inspections {both}."
+        f"{first} and {second} look like {'calendar years' if years else 'dates'}. If so, {as_dates}. If "
+        f"each unit failed between these two ages, use --inspections {both}."
     )
 
 
@@ -86,12 +88,12 @@ def _reconciled(
         )
         ledger.fail(
             f"{first} and {second} stand beside the status {column}. If they are the ages at which units "
-            f"entered and left the records, such late entry is not supported.{from_new} If each failure happened "
-            f"between the two, use --inspections {first.argument},{second.argument}."
+            f"entered and left the records, such late entry is not supported.{from_new} If each failure "
+            f"happened between the two, use --inspections {first.argument},{second.argument}."
         )
     seen_last = bool(ledger.options.inspections) or "lastgood" in first.heading.words
     rule = "that does not fit the row's start and end. Correct one of them."
-    ledger.reject((suspended & spans & ~seen_last) | (left & spans & (start > 0)), column, rule)
+    ledger.reject((suspended & spans & (not seen_last)) | (left & spans & (start > 0)), column, rule)
     ledger.reject((states == State.INTERVAL) & ~spans & np.isfinite(start), column, rule)
     ledger.reject((states == State.FAILED) & np.isnan(end), column, rule)
     latest = np.fmax(start, end)

@@ -6,14 +6,14 @@ from typing import NoReturn
 import numpy as np
 
 from withstand import validate
-from withstand.data.reading import dates
-from withstand.data.reading.cells import Cell, as_cell, text_of
 from withstand.data.reading.column import Column, Content
 from withstand.data.reading.counts import count
 from withstand.data.reading.ledger import Ledger
+from withstand.data.reading.notation import dates
+from withstand.data.reading.notation.cells import Cell, as_cell, text_of
 from withstand.data.reading.outcomes import outcome
 from withstand.data.reading.records import Records
-from withstand.data.words.headings import Role
+from withstand.data.words.roles import Role
 from withstand.data.words.spelling import unaccented
 from withstand.data.words.states import NOTHING, State, state_of
 from withstand.data.words.vocabulary import Sense
@@ -48,7 +48,7 @@ def undecided(ledger: Ledger, instead: Column | None) -> NoReturn:
     first, last = (_starts(ledger) or dated)[0], (_ends(ledger) or dated)[-1]
     names = listing(str(column) for column in dated)
     if len(dated) == 1:
-        advice = "An age needs a date of installation and one of failure or removal: add the other, or a column of ages"
+        advice = "An age needs a first date and a last one: add the other, or a column of ages"
     elif len(dated) == 2 and is_of_service(first) + is_of_service(last) and first is not last:
         advice = f"If a unit's age runs from {first} to {last}, use --dates {first.argument},{last.argument}"
     else:
@@ -77,8 +77,8 @@ def records(ledger: Ledger, start: Column, end: Column) -> Records:
     ledger.reject(
         (ended == began) & (states != State.SUSPENDED),
         end,
-        "a failure on the first day has an age of 0, which no life model allows. Add the time of day, or use a "
-        "column of ages and write <1 there. Removing the row would overstate reliability.",
+        "a failure on the first day has an age of 0, which no life model allows. Add the time of day, or "
+        "use a column of ages and write <1 there. Removing the row would overstate reliability.",
     )
     ledger.notes.append(f"ages are in days from {start.name} to {end.name}")
     return Records(ended - began, states, "days", count(ledger))
@@ -119,7 +119,8 @@ def _states(ledger: Ledger, end: Column, has_date: Array) -> Array:
     if not end.heading.says(Sense.FAILED):
         if end.heading.says(Sense.CURRENT, Sense.SUSPENDED, Sense.CENSOR):
             ledger.fail(
-                f"{end} does not say which units failed. Add a status column, or use --status none if all did."
+                f"{end} does not say which units failed. Add a status column, or use --status none if all "
+                "did."
             )
         ledger.caution(
             "status",
@@ -135,17 +136,24 @@ def _order(ledger: Ledger, columns: list[Column]) -> str:
     orders, doubtful = dates.possible_orders(dict.fromkeys(cell for c in columns for cell in c.all_cells))
     if not orders:
         ledger.fail(
-            f"{doubtful!r} does not have day and month in the order of the other dates. Write all dates one way."
+            f"{doubtful!r} does not have day and month in the order of the other dates. Write all dates one "
+            "way."
         )
     if not doubtful:
+        return orders[0]
+    # 17.05.22 could be in 2017, but then some units would end before they began.
+    if "ymd" in orders and np.any(_days(ledger, columns[1], "ymd") < _days(ledger, columns[0], "ymd")):
+        orders.remove("ymd")
+    if len(orders) == 1:
         return orders[0]
     headings = " ".join(f"{column.name} {column.subheading}" for column in columns).lower()
     if len(hinted := [order for order in orders if dates.is_named(order, headings)]) == 1:
         return hinted[0]
     column = next(column for column in columns if doubtful in column.all_cells)
     choices = [f"--date-order {order} for {dates.moment(doubtful, order):%d %B %Y}" for order in orders]
-    ledger.fail(
-        f"the order of day and month in {doubtful!r} under {column} is ambiguous. Use {', or '.join(choices)}."
+    return ledger.fail(
+        f"the order of day and month in {doubtful!r} under {column} is ambiguous. Use "
+        f"{', or '.join(choices)}."
     )
 
 
@@ -154,13 +162,26 @@ def _days(ledger: Ledger, column: Column, order: str) -> Array:
 
     def days(cell: Cell) -> float:
         if moment := dates.moment(cell, order) or dates.from_number(cell):
-            return (moment - _EPOCH) / timedelta(days=1)
+            # Databases write a date far ahead for "not yet", and one far back for "not known".
+            unknown = moment.year <= 1900 or moment == datetime(1970, 1, 1)
+            return (
+                np.nan
+                if moment.year >= 2099
+                else np.inf
+                if unknown
+                else (moment - _EPOCH) / timedelta(days=1)
+            )
         text = unaccented(text_of(cell))
         return np.nan if text in NOTHING or state_of(text) == State.SUSPENDED else np.inf
 
     known = {cell: days(cell) for cell in set(column.cells)}
     found = np.array([known[cell] for cell in column.cells])
-    ledger.reject(np.isinf(found), column, "it must be a date, such as 2024-03-31. Correct it.")
+    ledger.reject(
+        np.isinf(found),
+        column,
+        "it must be a real, full date, such as 2024-03-31. Correct it or, if only the years are known, give "
+        "a column of ages.",
+    )
     return found
 
 
@@ -170,7 +191,8 @@ def _until_as_of(ledger: Ledger, start: Column, end: Column, began: Array, ended
         ledger.reject(
             running,
             end,
-            "a unit that is still running needs the date when it was last seen. Give it with --as-of YYYY-MM-DD.",
+            "a unit that is still running needs the date when it was last seen. Give it with --as-of "
+            "YYYY-MM-DD.",
         )
         return ended
     cell = as_cell(given)

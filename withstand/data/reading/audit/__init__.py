@@ -1,0 +1,1 @@
+"""Columns and rows that would be misread if they were passed over, or taken at face value."""

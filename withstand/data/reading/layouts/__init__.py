@@ -1,0 +1,1 @@
+"""Where the times are, and the records that each layout gives."""

@@ -1,0 +1,1 @@
+"""Text files, workbooks and data frames, as rows or columns of typed cells."""
