@@ -127,7 +127,7 @@ def test_inspections_and_pairs():
         ("time,status (0=failed)\n1,0\n2,1", "--failed-value", {"failed_value": 0}, [(1, True), (2, False)]),
         ("time,ok\n1,0\n2,1", "--status", {"status": "none"}, [(1, True), (2, True)]),
         (
-            "time,mode\n1,crack\n2,censored",
+            "time,mode\n1,crack\n2,scheduled",
             "--status",
             {"status": "mode", "failed_value": "crack"},
             [(1, True), (2, False)],
@@ -172,7 +172,7 @@ def test_ambiguity_names_the_flag_that_settles_it(content, flag, options, expect
         ("time,failed\n1,200,1\n5,1", "row 2: 3 cells"),
         ("time;failed\n1.5;1\n2,5;1", "decimal point.*decimal comma"),
         ('time,note\n1,"open\n2,b\n3,c', "quotation mark"),
-        ("id,time\na,1\nb,2\nTotal,3", "row 4.*summary"),
+        ("id,time\na,1\nb,2\nTotal,4", "row 4.*summary"),
         ("start,end,event\n0,5,1\n2,7,0", "not supported"),
         (b"\xd0\xcf\x11\xe0", "xlsx or CSV"),
         (workbook(a=[["time"], [1], ["=A2*2"]]), "row 3.*no saved result"),
@@ -205,10 +205,13 @@ def test_limits(monkeypatch, write):
         archive.writestr("xl/worksheets/sheet1.xml", b" " * 200_000)
     for name in ("UNPACKED_BYTES", "FILE_BYTES", "ROWS"):
         monkeypatch.setattr(limits, name, 1000 if name == "ROWS" else 100_000)
+    monkeypatch.setattr(limits, "CELLS", 4000)
     for content, message in [
         (packed.getvalue(), "unpacks"),
         (b"1\n" * 60_000, "larger than"),
         (b"1\n" * 2000, "1,000 rows"),
+        (b"a,b,c,d,e,f\n" + b"1,2,3,4,5,6\n" * 900, "4,000 cells"),
+        (b"1," * 2000 + b"\n" + b"1," * 2000, "cells|columns"),
     ]:
         with pytest.raises(ws.WithstandError, match=message):
             ws.read(write(content))

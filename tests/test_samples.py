@@ -70,7 +70,7 @@ def test_new_replacements_need_positions_unless_exponential():
         (lambda: ws.Sample([1, 2], [1]), "1 values for 2 rows"),
         (lambda: ws.Sample([1, 2], count=[1, 0.5]), "whole number"),
         (lambda: ws.Sample([1], count=[1e13]), "at most"),
-        (lambda: ws.Sample(pd.to_timedelta([1, 2], "h")), "plain numbers"),
+        (lambda: ws.Sample(np.array(["2024-03-01"], "M8[D]")), "plain numbers"),
         (lambda: ws.Sample.inspected([5], [3]), "after the end"),
         (lambda: ws.Sample.partial_replacement([1, 2, 3, 4], 2, 1), "4 failures cannot come from 2 units"),
         (lambda: ws.Sample.partial_replacement([1, 2, 3], 3, 1, [1, 2, 2]), "left empty in row 2"),

@@ -86,7 +86,7 @@ class Column:
     @cached_property
     def role(self) -> Role:
         role, words = self.heading.role, self.heading.words
-        if (self.content == Content.DATE and role != Role.LABEL) or self._holds_years():
+        if (self.content == Content.DATE and role != Role.LABEL) or self._holds_dates_as_numbers():
             return Role.DATE
         if self.content == Content.TEXT and self._holds_units():
             return Role.UNIT
@@ -160,13 +160,13 @@ class Column:
 
     @cached_property
     def types(self) -> set[type]:
-        return set(map(type, self.cells))
+        return set(map(type, self.all_cells))
 
     @property
     def uncalculated(self) -> int | None:
         """The index of the first formula that has no result."""
         found = (index for index, cell in enumerate(self.cells) if isinstance(cell, Uncalculated))
-        return next(found) if Uncalculated in self.types else None
+        return next(found, None) if Uncalculated in self.types else None
 
     def mapped(self, meaning: Callable[[str], Any], dtype: type) -> Array:
         """The meaning of each cell's text, worked out once for each different cell."""
@@ -177,6 +177,8 @@ class Column:
         """Whether the values can be what the heading says."""
         if role in _NUMERIC_ROLES:
             return self.numeric
+        if role in (Role.LABEL, Role.GROUP) and self.content in (Content.DURATION, Content.CLOCK):
+            return self.heading.says(Sense.LABEL, Sense.NUMBER)
         if role == Role.UNIT:
             return not self.numeric
         if role == Role.COUNT and "frequency" in self.heading.words:
@@ -192,7 +194,14 @@ class Column:
             return not values or any(map(_could_be_status, values))  # "Part code"
         return True
 
-    def _holds_years(self) -> bool:
+    def _holds_dates_as_numbers(self) -> bool:
+        """Years under "Year installed", or 20210301 under a heading that is no measure."""
+        if (
+            self.heading.role in (Role.ENTRY, Role.FAILED, Role.OTHER)
+            and self.whole
+            and self.numbers.min() > 10**7
+        ):
+            return all(map(dates.from_number, self.numbers.tolist()))
         named = not {"year", "yr", "jahr", "baujahr", "annee", "ano"}.isdisjoint(self.heading.words)
         return named and self.whole and bool(np.all((self.numbers >= 1850) & (self.numbers <= 2100)))
 

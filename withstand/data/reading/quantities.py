@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from itertools import chain
 from typing import cast
 
 import numpy as np
@@ -9,7 +10,6 @@ import numpy as np
 from withstand.data.reading.column import Column, Content
 from withstand.data.reading.ledger import Ledger
 from withstand.data.reading.notation import numerals, written
-from withstand.data.reading.notation.cells import Cell
 from withstand.data.words.roles import MEASURES, Role
 from withstand.data.words.states import State
 from withstand.data.words.units import HOURS, MINUTES, Unit, unit_of
@@ -59,11 +59,12 @@ def measured(
     return found
 
 
-def plain(ledger: Ledger, purpose: str, column: Column, blank: Cell = "") -> Array:
+def plain(ledger: Ledger, purpose: str, column: Column, blank_is_zero: bool = False) -> Array:
     """Take a column of numbers of units."""
     ledger.require_unmerged(ledger.take(purpose, column))
-    if blank != "":
-        column = replace(column, cells=[blank if cell in ("", "-") else cell for cell in column.cells])
+    if blank_is_zero:
+        cells = ["0" if cell in ("", "-") else cell for cell in column.cells]
+        column = replace(column, cells=cells, all_cells=cells)
     numbers, states, _ = _bare_numbers(column, _decimal_mark(ledger, [column]))
     ledger.reject(~np.isfinite(numbers), column, "it must be a number of units. Correct the value.")
     ledger.reject(states != State.FAILED, column, "a censoring mark has no meaning here. Remove it.")
@@ -80,7 +81,9 @@ def unit_name(found: list[Values]) -> str:
 def _decimal_mark(ledger: Ledger, columns: list[Column]) -> str:
     if ledger.options.decimal is not None:
         return numerals.stated_mark(ledger.options.decimal)
-    texts = [cell for column in columns for cell in column.all_cells if isinstance(cell, str)]
+    cells = columns[0].all_cells if len(columns) == 1 else [*chain(*(c.all_cells for c in columns))]
+    typed = any(column.types != {str} for column in columns)
+    texts = [cell for cell in cells if isinstance(cell, str)] if typed else cast(list[str], cells)
     mark, notes = numerals.decimal_mark(texts, ledger.sheet.separator, ledger.sheet.origin)
     ledger.notes += notes
     return mark
@@ -92,18 +95,14 @@ def _bare_numbers(column: Column, mark: str) -> tuple[Array, Array, list[int]]:
     states = np.full(len(cells), State.FAILED, np.int8)
     if column.types == {float}:
         numbers = np.array(cells, float)
-    elif column.types == {str} and (quick := numerals.all_plain(cast(list[str], cells), mark)) is not None:
-        numbers = quick
+    elif column.types == {str}:
+        numbers = numerals.plain_numbers(cast(list[str], cells), mark)
     else:
-        numbers = np.full(len(cells), np.nan)
-        for index, cell in enumerate(cells):
-            if isinstance(cell, str):
-                bare, state = numerals.split_mark(cell)
-                numbers[index] = numerals.number_of(bare, mark)
-                if state is not State.FAILED:
-                    states[index] = state
-            elif isinstance(cell, float):
-                numbers[index] = cell
+        numbers = np.array([cell if isinstance(cell, float) else np.nan for cell in cells])
+    for index in np.flatnonzero(np.isnan(numbers)).tolist():
+        if isinstance(cell := cells[index], str) and cell:
+            bare, states[index] = numerals.split_mark(cell)
+            numbers[index] = numerals.number_of(bare, mark)
     return numbers, states, np.flatnonzero(np.isnan(numbers)).tolist()
 
 
@@ -115,6 +114,9 @@ def _values(
     earliest = np.full(len(numbers), np.nan) if others else None
     leading = MINUTES if column.unit == MINUTES else HOURS
     units: dict[int, Unit] = {}
+    if others and "" in (open_ends or ()):
+        is_open |= column.blank
+        others = np.flatnonzero(np.isnan(numbers) & ~is_open).tolist()
     for index in others:
         cell = column.cells[index]
         if isinstance(cell, timedelta):

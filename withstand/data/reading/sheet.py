@@ -5,6 +5,7 @@ from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from operator import itemgetter
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from withstand.data.columns import Origin
 from withstand.data.reading import titles
 from withstand.data.reading.column import Column
 from withstand.data.reading.notation import numerals, written
-from withstand.data.reading.notation.cells import Cell, Grid, Row, text_of
+from withstand.data.reading.notation.cells import BATCH, Cell, Grid, Row, text_of
 from withstand.data.reading.options import each
 from withstand.data.words.spelling import fold
 from withstand.errors import WithstandError, counted, listing, unknown_name
@@ -41,8 +42,8 @@ class Sheet:
     @classmethod
     def of_grid(cls, grid: Grid) -> "Sheet":
         source, notes = grid.source, list(grid.notes)
-        filled = (row for row in grid.rows if row[1].count("") < len(row[1]))
-        top = titles.divide(_first_rows(filled, source))
+        rows = iter(grid.rows)
+        top = titles.divide(_first_rows(rows, source))
         data = top.data
         if top.heading is None and len(data) == 1 and _is_list(data[0][1]):
             data = [(data[0][0], [cell]) for cell in data[0][1] if cell != ""]
@@ -52,7 +53,7 @@ class Sheet:
             )
         width = len(top.heading) if top.heading else max((len(cells) for _, cells in data), default=0)
         require_within_limits(source, grid.height - _HEADING_WITHIN, width)
-        numbers, cells = _gather(itertools.chain(data, filled), width, source, notes)
+        numbers, cells = _gather(itertools.chain(data, rows), width, source, notes)
         if not len(numbers):
             raise WithstandError(f"{source}: there are no rows of data. Add one row for each unit tested.")
         columns = named(top.heading or [""] * width, (cells[i::width] for i in range(width)), top.units)
@@ -129,9 +130,13 @@ def require_within_limits(source: str, height: int, width: int) -> None:
         raise WithstandError(f"{source}: more than {limits.CELLS:,} cells. Remove unused columns.")
 
 
+def _is_filled(row: Row) -> bool:
+    return row[1].count("") < len(row[1])
+
+
 def _first_rows(rows: Iterator[Row], source: str) -> list[Row]:
     top: list[Row] = []
-    for row in itertools.islice(rows, _HEADING_WITHIN):
+    for row in itertools.islice(filter(_is_filled, rows), _HEADING_WITHIN):
         if top and len(top[-1][1]) > limits.COLUMNS:  # only a list on one line may be so long
             require_within_limits(source, 0, len(top[-1][1]))
         top.append(row)
@@ -149,31 +154,40 @@ def _gather(rows: Iterator[Row], width: int, source: str, notes: list[str]) -> t
     numbers = array("q")
     flat: list[Cell] = []
     comments: list[Row] = []
-    for number, cells in itertools.islice(rows, min(limits.ROWS, limits.CELLS // max(width, 1)) + 1):
-        first = cells[0]
-        if (
-            isinstance(first, str)
-            and first[:2] == "# "
-            and not any(numerals.is_number(text_of(c)) for c in cells)
-        ):
-            comments.append((number, cells))
-            continue
-        if len(cells) != width:
-            if any(cell != "" for cell in cells[width:]):
-                raise WithstandError(
-                    f"{source}, row {number}: {len(cells)} cells, but the table has "
-                    f"{counted(width, 'column')}. Quote any number that holds the separator, name the extra "
-                    "column, or state --separator."
-                )
-            cells = [*cells, *[""] * width][:width]
-        numbers.append(number)
-        flat += cells
-    require_within_limits(source, len(numbers) + len(comments), width)
+    while batch := list(itertools.islice(rows, BATCH)):
+        places, table = zip(*batch, strict=True)
+        regular = set(map(len, table)) == {width} and [""] * width not in table
+        if not regular or "# " in "".join(map(str, map(itemgetter(0), table))):
+            comments += filter(_is_comment, batch)
+            batch = [row for row in batch if _is_filled(row) and not _is_comment(row)]
+            places, table = (
+                tuple(number for number, _ in batch),
+                tuple(_fitted(r, width, source) for r in batch),
+            )
+        numbers.extend(places)
+        flat.extend(itertools.chain.from_iterable(table))
+        require_within_limits(source, len(numbers), width)
     if width == 1 and numbers and (gaps := numbers[-1] - numbers[0] + 1 - len(numbers) - len(comments)) > 0:
         notes.append(f"skipped {counted(gaps, 'empty row')} between values")
     if comments:
         notes.append(f"skipped {counted(len(comments), 'comment')}: {_quote(comments)}")
     return np.array(numbers), flat
+
+
+def _is_comment(row: Row) -> bool:
+    cells = row[1]
+    opens = bool(cells) and isinstance(cells[0], str) and cells[0].startswith("# ")
+    return opens and not any(numerals.is_number(text_of(cell)) for cell in cells)
+
+
+def _fitted(row: Row, width: int, source: str) -> list[Cell]:
+    number, cells = row
+    if any(cell != "" for cell in cells[width:]):
+        raise WithstandError(
+            f"{source}, row {number}: {len(cells)} cells, but the table has {counted(width, 'column')}. "
+            "Quote any number that holds the separator, name the extra column, or state --separator."
+        )
+    return [*cells, *[""] * width][:width]
 
 
 def _hidden(hidden: frozenset[int], numbers: Array) -> list[Caution]:

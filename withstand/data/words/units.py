@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import lru_cache
 
 from withstand.data.words.spelling import unaccented, word_set
 
@@ -69,5 +70,6 @@ OTHER_UNITS = word_set("mm cm m um µm nm in kg g lb lbs v kv mv a ma w kw hz kh
 """Units of test conditions and sizes. Values in them are never converted."""
 
 
+@lru_cache(maxsize=1024)
 def unit_of(text: str) -> Unit | None:
     return UNITS.get(unaccented(text).removesuffix(".").removesuffix("(s)"))

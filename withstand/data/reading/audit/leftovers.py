@@ -13,6 +13,7 @@ from withstand.data.reading import counts, status
 from withstand.data.reading.audit.unread_status import refuse_unread_status
 from withstand.data.reading.column import Column, Content, digit, quoted
 from withstand.data.reading.ledger import Ledger
+from withstand.data.reading.notation import dates
 from withstand.data.reading.records import Records
 from withstand.data.words.roles import INDICATORS, Role
 from withstand.data.words.states import NOTHING, state_of
@@ -41,6 +42,12 @@ def judge(ledger: Ledger, records: Records) -> None:
 
 
 def refuse_late_entry(ledger: Ledger, column: Column) -> NoReturn:
+    if column.whole and not column.unit and all(map(dates.from_number, column.numbers.tolist())):
+        ledger.fail(
+            f"{column} may hold dates saved as numbers. If so, name the first and last date with --dates "
+            "A,B. If it is the age at which units came under observation, such late entry is not supported. "
+            f"If it is neither, use --ignore {column.argument}."
+        )
     ledger.fail(
         f"{column} looks like the age at which units came under observation. Such late entry is not "
         "supported, and leaving it out overstates reliability. If the times count from new and every unit "

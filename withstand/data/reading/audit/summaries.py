@@ -8,7 +8,7 @@ from withstand.data.reading.notation import statistics
 from withstand.data.reading.notation.cells import text_of
 from withstand.data.reading.notation.statistics import CENTRAL
 from withstand.data.reading.sheet import Sheet
-from withstand.data.words.roles import Role
+from withstand.data.words.roles import MEASURES, Role
 from withstand.data.words.states import state_of
 from withstand.errors import WithstandError, counted, listing
 from withstand.numerics.ops import Array
@@ -26,13 +26,19 @@ def without_summaries(sheet: Sheet) -> Sheet:
     data = ~skipped & ~np.isin(np.arange(len(sheet)), list(labels))
     usual = [c for c in sheet.columns if c.role != Role.REMARK and not c.blank[data].any()]
     odd = {row for row, column in labels.items() if column.numeric or any(c.blank[row] for c in usual)}
-    numbers = [np.array([*map(loose_number, c.cells)]) for c in sheet.columns if c.numeric and not c.binary]
+    numbers = {
+        c: np.array([*map(loose_number, c.cells)]) for c in sheet.columns if c.numeric and not c.binary
+    }
+    # In a full row, a small count beside the word "average" could agree by chance.
+    measured = [column for column in numbers if column.role in MEASURES] or list(numbers)
     for row in list(labels)[-_MOST_CHECKED:]:
         name = statistics.named_by(text_of(labels[row].cells[row]))
-        if name in CENTRAL or row in odd or _stands_out(labels, row, name):
-            skipped[row] |= any(_bears_out(name, values, data, row) for values in numbers)
-    for row in [*sorted(labels), *sorted(labels, reverse=True)]:
-        skipped[row] |= skipped[max(row - 1, 0) : row + 2].any()
+        if row in odd or _stands_out(labels, row, name):
+            skipped[row] |= any(
+                _bears_out(name, numbers[c], data, row) for c in (numbers if row in odd else measured)
+            )
+    for row in [*labels, *reversed(labels)]:
+        skipped[row] |= skipped[max(row - 1, 0) : row + 2].any() and labels[row].role != Role.ASIDE
     for row, column in labels.items():
         if not skipped[row] and _in_doubt(column, row, row in odd, at_end=not data[row:].any()):
             _refuse(sheet, row, f"{text_of(column.cells[row])!r} marks a summary")
@@ -70,8 +76,14 @@ def _labels(sheet: Sheet) -> dict[int, Column]:
 def _stands_out(labels: dict[int, Column], row: int, name: str) -> bool:
     """An operator called Max may well have the longest life. A specimen is not called so."""
     column = labels[row]
-    neighbours = {column.cells[near] for near in (row - 1, row + 1) if near in labels} - {column.cells[row]}
-    return (bool(neighbours) and column.role != Role.ASIDE) or (column.role == Role.LABEL and name != "other")
+    if column.role in (Role.ASIDE, Role.REMARK):
+        return name in CENTRAL and len(text_of(column.cells[row]).split()) <= 2
+    if name in CENTRAL or column.cells.count(column.cells[row]) > 1:
+        return name in CENTRAL
+    closing = all(later in labels for later in range(row, len(column.cells)))
+    return (closing and len(labels) > 1 and len(column.cells) - len(labels) > 2) or (
+        column.role == Role.LABEL and name != "other"
+    )
 
 
 def _bears_out(name: str, values: Array, data: Array, row: int) -> bool:

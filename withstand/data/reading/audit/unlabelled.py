@@ -11,7 +11,7 @@ from withstand.data.reading.notation import statistics
 from withstand.data.reading.notation.cells import text_of
 from withstand.data.reading.quantities import Values
 from withstand.data.reading.sheet import Sheet
-from withstand.data.words.roles import Role
+from withstand.data.words.roles import INDICATORS, Role
 from withstand.data.words.states import state_of
 from withstand.numerics.ops import Array
 
@@ -29,15 +29,17 @@ def refuse_summaries(ledger: Ledger, column: Column, values: Values) -> None:
     beside = [each for each in companions(sheet) if each is not column]
     for position, others in _suspects(numbers, rows, beside):
         row, value = int(rows[position]), float(numbers[position])
-        if len(others) < 2 or values.marked[row] or (beside and all(fits_in(each, row) for each in beside)):
+        if len(others) < 2 or values.marked[row]:
             continue
         name = "sum" if statistics.agrees(value, others.sum()) else "mean"
         if not statistics.agrees(value, statistics.results(name, others)[0]):
             continue
-        set_apart = (
-            beside or _follows_gap(sheet, row) or (name == "sum" and _sums_another(sheet, column, row))
-        )
-        odds = math.inf if set_apart else statistics.odds_against_chance(name, value, others)
+        odds = statistics.odds_against_chance(name, value, others)
+        if beside and all(fits_in(each, row) for each in beside):
+            named_only = name == "sum" and ledger.having(*INDICATORS) == ledger.statuses == []
+            odds = _ODDS_TO_CAUTION if named_only and odds >= _ODDS_TO_STOP else 0
+        elif beside or _follows_gap(sheet, row) or (name == "sum" and _sums_another(sheet, column, row)):
+            odds = math.inf
         doubt = f"that is the {name} of the other rows, so it may be a summary and no unit"
         if odds >= _ODDS_TO_STOP:
             remedy = "Remove the row or, if it is a unit, give every row a status."

@@ -66,9 +66,13 @@ def records(ledger: Ledger, start: Column, end: Column) -> Records:
     order = _order(ledger, [start, end, *seen])
     began, ended = _days(ledger, start, order), _days(ledger, end, order)
     ledger.reject(np.isnan(began), start, "every unit needs the date when it went into service. Fill it in.")
-    states = _states(ledger, end, np.isfinite(ended))
+    stated = outcome(ledger, end)
+    states = _by_end_date(ledger, end, np.isfinite(ended)) if stated is None else stated
     for column in seen:
-        ended = np.where(np.isnan(ended), _days(ledger, column, order), ended)
+        later = _days(ledger, column, order)
+        if column.heading.says(Sense.REMOVED):
+            ledger.reject(later < ended, end, f"it comes after {column.name}. Correct the dates.")
+        ended = np.where(np.isnan(ended) | ((states == State.SUSPENDED) & np.isfinite(later)), later, ended)
     ledger.reject(
         np.isnan(ended) & (states != State.SUSPENDED), end, "the unit failed, so it needs a date. Fill it in."
     )
@@ -81,7 +85,7 @@ def records(ledger: Ledger, start: Column, end: Column) -> Records:
         "use a column of ages and write <1 there. Removing the row would overstate reliability.",
     )
     ledger.notes.append(f"ages are in days from {start.name} to {end.name}")
-    return Records(ended - began, states, "days", count(ledger))
+    return Records(ended - began, states, "days", count(ledger), states_given=stated is not None)
 
 
 def _dated(ledger: Ledger) -> list[Column]:
@@ -112,10 +116,7 @@ def _ends(ledger: Ledger) -> list[Column]:
     ]
 
 
-def _states(ledger: Ledger, end: Column, has_date: Array) -> Array:
-    stated = outcome(ledger, end)
-    if stated is not None:
-        return stated
+def _by_end_date(ledger: Ledger, end: Column, has_date: Array) -> Array:
     if not end.heading.says(Sense.FAILED):
         if end.heading.says(Sense.CURRENT, Sense.SUSPENDED, Sense.CENSOR):
             ledger.fail(

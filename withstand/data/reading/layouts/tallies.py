@@ -70,7 +70,7 @@ def _counts_unfailed(column: Column, failures: Column) -> bool:
 
 
 def _tally(ledger: Ledger, purpose: str, column: Column) -> Array:
-    return quantities.plain(ledger, purpose, column, blank=0.0)
+    return quantities.plain(ledger, purpose, column, blank_is_zero=True)
 
 
 def _life_table(ledger: Ledger, periods: Periods, failures: Column, others: Column) -> Records:

@@ -18,6 +18,8 @@ class Uncalculated:
 
 Cell = str | float | datetime | timedelta | Uncalculated
 Row = tuple[int, list[Cell]]
+BATCH = 128
+"""Rows handled at once: enough to save steps in Python, too few to set off the garbage collector."""
 
 
 @dataclass(frozen=True)

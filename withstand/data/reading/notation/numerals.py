@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -23,7 +24,7 @@ def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
 
 _STYLES = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_BEYOND_PLAIN = {".": re.compile(r"[^0-9.eE\n-]"), ",": re.compile(r"[^0-9,eE\n-]")}
+_BEYOND_PLAIN = {mark: re.compile(rf"[^0-9{mark}eE\n+*<>=-]") for mark in _STYLES}
 _SIGNS = {">": State.SUSPENDED, "≥": State.SUSPENDED, "⩾": State.SUSPENDED, "<": State.LEFT, "≤": State.LEFT}
 
 
@@ -107,15 +108,18 @@ def stated_mark(decimal: str) -> str:
     return marks[decimal]
 
 
-def all_plain(cells: Sequence[str], mark: str) -> Array | None:
-    """The numbers of a column at once, if it has no marks, groups or gaps."""
-    if _BEYOND_PLAIN[mark].search("\n".join(cells)):
-        return None
-    pointed = cells if mark == "." else (cell.replace(",", ".") for cell in cells)
-    try:
-        return np.fromiter(map(float, pointed), float, len(cells))
-    except ValueError:
-        return None
+def plain_numbers(cells: Sequence[str], mark: str) -> Array:
+    """The cells that need no closer look, quickly, and NaN for the others."""
+    if not _BEYOND_PLAIN[mark].search("\n".join(cells)):
+        for convert in (float, _float_if_unmarked):
+            pointed = cells if mark == "." else (cell.replace(",", ".") for cell in cells)
+            with suppress(ValueError):
+                return np.fromiter(map(convert, pointed), float, len(cells))
+    return np.full(len(cells), np.nan)
+
+
+def _float_if_unmarked(cell: str) -> float:
+    return float(cell) if cell[-1:].isdigit() and cell[0] not in "<>" else np.nan
 
 
 def value_of(cell: str) -> float:

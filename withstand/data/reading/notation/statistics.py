@@ -43,7 +43,7 @@ def results(name: str, values: Array) -> list[float]:
     """What may stand in a row of that name, the usual one first."""
     size = len(values)
     if name == "sum":
-        return [values.sum(), size]
+        return [values.sum()]
     if name == "sd":
         return [values.std(ddof=size > 1), values.std()]
     if name == "other":

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 from xml.etree import ElementTree
 
-from withstand.data.reading.sheet import require_within_limits
+from withstand import limits
 
 _AGGREGATE = re.compile(
     r"(?:_xlfn\.)?(?:SUM|AVERAGE|MEDIAN|STDEV\w*|VAR|MIN|MAX|COUNTA?|SUBTOTAL)(?:\.\w)?"
@@ -28,55 +28,66 @@ class Markup:
 
 
 class Extent(NamedTuple):
+    """What can be told of a worksheet without parsing it, so that one too large is refused at once."""
+
+    path: str
     height: int
+    width: int
     special: bool
     """Whether it has formulas, merged cells or hidden rows, which take a second reading."""
 
 
-def extents(archive: zipfile.ZipFile, source: str) -> dict[str, Extent]:
-    """Each worksheet's size, by its path. Nothing is parsed, so that a sheet too long is refused at once."""
-    return {
-        path: _extent(archive, path, source)
-        for path in archive.namelist()
-        if path.endswith(".xml") and "sheet" in path.lower()
-    }
+def extents(archive: zipfile.ZipFile) -> dict[str, Extent]:
+    """Each worksheet's extent, by its title."""
+    path, book = _book(archive)
+    links = _links(archive, path)
+    found = {}
+    for sheet in book.iterfind("{*}sheets/{*}sheet"):
+        kind, part = links.get(next((v for key, v in sheet.items() if key.endswith("}id")), ""), ("", ""))
+        if kind.endswith("/worksheet") and part in archive.namelist():
+            found[sheet.attrib["name"]] = _extent(archive, part)
+    return found
 
 
-def survey(archive: zipfile.ZipFile, title: str, known: dict[str, Extent]) -> Markup:
-    path, recalculates = _locate(archive, title)
-    height, special = known.get(path, Extent(0, True))
-    markup = Markup(height)
-    if special:
-        _read(archive, path, recalculates, markup)
+def survey(archive: zipfile.ZipFile, extent: Extent) -> Markup:
+    markup = Markup(extent.height)
+    if extent.special:
+        settings = _book(archive)[1].iterfind("{*}calcPr")
+        _read(
+            archive,
+            extent.path,
+            any(each.get("fullCalcOnLoad") in ("1", "true") for each in settings),
+            markup,
+        )
     return markup
 
 
-def _extent(archive: zipfile.ZipFile, path: str, source: str) -> Extent:
-    rows = values = 0
+def _extent(archive: zipfile.ZipFile, path: str) -> Extent:
+    rows = values = width = 0
     special, overlap = False, b""
     with archive.open(path) as xml:
-        while block := xml.read(2**22):
+        while min(rows, values) <= limits.ROWS + 100 and (block := xml.read(2**22)):
+            width = width or max(map(_values_in, block.split(b"</row>", 100)[:100]))
             rows += block.count(b"</row>")
-            require_within_limits(source, rows - 100, 1)
-            if values < rows:  # rows may be formatted, yet empty
-                values += block.count(b"</v>") + block.count(b"</is>")
+            values += _values_in(block) if values < rows else 0  # rows may be formatted, yet empty
             special = special or _is_special(overlap + block)
             overlap = block[-12:]
-    return Extent(min(rows, values), special)
+            if width > limits.COLUMNS or min(rows, values) * width > limits.CELLS + 100 * width:
+                break
+    return Extent(path, min(rows, values), width, special)
+
+
+def _values_in(xml: bytes) -> int:
+    return xml.count(b"</v>") + xml.count(b"</is>")
 
 
 def _is_special(xml: bytes) -> bool:
     return any(sign in xml for sign in (b"<f", b":f>", b"mergeCell", b'hidden="1', b'hidden="t'))
 
 
-def _locate(archive: zipfile.ZipFile, title: str) -> tuple[str, bool]:
-    """A sheet's path, and whether the workbook's writer left the formulas for Excel to calculate."""
+def _book(archive: zipfile.ZipFile) -> tuple[str, ElementTree.Element]:
     path = next(link for kind, link in _links(archive, "").values() if kind.endswith("/officeDocument"))
-    book = ElementTree.fromstring(archive.read(path))
-    sheet = next(each for each in book.iterfind(".//{*}sheet") if each.get("name") == title)
-    link = next(value for key, value in sheet.items() if key.endswith("}id"))
-    recalculates = any(each.get("fullCalcOnLoad") in ("1", "true") for each in book.iterfind("{*}calcPr"))
-    return _links(archive, path)[link][1], recalculates
+    return path, ElementTree.fromstring(archive.read(path))
 
 
 def _links(archive: zipfile.ZipFile, part: str) -> dict[str, tuple[str, str]]:

@@ -4,11 +4,13 @@ import csv
 import itertools
 import re
 from collections.abc import Iterable, Iterator
+from typing import NoReturn, cast
 
 from withstand import limits
 from withstand.data.reading.notation import dates, numerals, written
-from withstand.data.reading.notation.cells import Grid, Row
+from withstand.data.reading.notation.cells import BATCH, Cell, Grid, Row
 from withstand.data.reading.options import Options
+from withstand.data.reading.sheet import require_within_limits
 from withstand.data.reading.sources import decoding
 from withstand.data.words.headings import classify
 from withstand.data.words.roles import MEASURES, Role
@@ -18,6 +20,7 @@ from withstand.errors import WithstandError
 
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "semicolon": ";", "comma": ",", "space": " ", "none": ""}
 _UNIT_WORDS = {*UNITS, "mm"} - {"day", "week", "month", "year", "cycle", "tag", "bar", "rev", "y"}
+_SPACE_AT_AN_EDGE = re.compile(r"\s(?:\0|(?<=\0.))", re.DOTALL)
 _PEEK = 300
 _VALUE = "-0e0"
 """Stands for a date or a duration: a number, but never part of a longer one."""
@@ -25,8 +28,7 @@ _VALUE = "-0e0"
 
 def grid(content: bytes, name: str, options: Options) -> Grid:
     height = content.count(b"\n") or content.count(b"\r")
-    if height > limits.ROWS + _PEEK:
-        raise WithstandError(f"{name}: more than {limits.ROWS:,} rows. Merge equal rows with a count column.")
+    require_within_limits(name, height - _PEEK, 1)
     lines = decoding.lines(content, name, options.encoding)
     top, separator = _top(lines), options.separator
     if top and (declared := re.fullmatch(r'"?sep=(.)"?[^\w\n]*\n', top[0], re.IGNORECASE)):
@@ -38,6 +40,9 @@ def grid(content: bytes, name: str, options: Options) -> Grid:
         raise WithstandError(
             f"The separator {separator!r} is not known. Use one character, tab, space or none."
         )
+    widths = sorted(line.count(separator) for line in top) if separator.strip() else []
+    if len(widths) > 1 and widths[-2] > 50 * limits.COLUMNS:  # far more than quoted text could explain
+        require_within_limits(name, 0, widths[-2])
     if separator and any(line.count(separator) > limits.ROWS for line in top):
         raise WithstandError(f"{name}: a line has more than {limits.ROWS:,} cells. Put one unit on each row.")
     return Grid(name, _split(itertools.chain(top, lines), separator, name), height, separator)
@@ -86,7 +91,7 @@ def _detect(lines: list[str], name: str, decimal: str | None) -> str:
         headed = any(separator in line and line not in data for line in lines[: lines.index(data[-1])])
         if 2 * uses > len(data) or (uses and headed):
             return separator
-    lone = [line for line in lines[first:] if numerals.is_number(line)]
+    lone = [line for line in lines[first:] if numerals.is_number(line) and not line.endswith(",")]
     if 2 * len(lone) > len(lines) - first and 2 * len(lone) >= len(data):
         return _for_lone_numbers(lines[:first], lone, name, decimal)
     commas = 2 * sum("," in line for line in data) >= len(data)
@@ -125,17 +130,32 @@ def _split(lines: Iterable[str], separator: str, name: str) -> Iterator[Row]:
     if separator == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
     reader = csv.reader(lines, delimiter=separator or "\x01", skipinitialspace=True)
-    begun = 1
-    try:
-        for cells in reader:
-            if reader.line_num > begun and not _is_wrapped_text(cells, separator):
-                raise csv.Error("a quotation mark is not closed on its line")
-            yield begun, [*map(str.strip, cells)]
-            begun = reader.line_num + 1
-    except csv.Error as error:
-        raise WithstandError(
-            f"{name}, row {begun}: {error}. Check the quotation marks and --separator."
-        ) from None
+    while True:
+        first = reader.line_num + 1
+        batch: list[list[str]] = []
+        try:
+            batch.extend(itertools.islice(reader, BATCH))
+        except csv.Error as error:
+            _refuse_quotes(name, first + sum(map(_lines_taken, batch)), str(error))
+        if not batch:
+            return
+        numbers: Iterable[int] = range(first, reader.line_num + 1)
+        if reader.line_num >= first + len(batch):
+            numbers = list(itertools.accumulate(map(_lines_taken, batch), initial=first))
+            for number, cells in zip(numbers, batch, strict=False):
+                if not _is_wrapped_text(cells, separator):
+                    _refuse_quotes(name, number, "a quotation mark is not closed on its line")
+        if _SPACE_AT_AN_EDGE.search("\0" + "\0".join(itertools.chain.from_iterable(batch)) + "\0"):
+            batch = [[*map(str.strip, cells)] for cells in batch]
+        yield from zip(numbers, cast(list[list[Cell]], batch), strict=False)
+
+
+def _lines_taken(cells: list[str]) -> int:
+    return 1 + sum(cell.count("\n") for cell in cells)
+
+
+def _refuse_quotes(name: str, row: int, cause: str) -> NoReturn:
+    raise WithstandError(f"{name}, row {row}: {cause}. Check the quotation marks and --separator.") from None
 
 
 def _is_wrapped_text(cells: list[str], separator: str) -> bool:

@@ -12,8 +12,9 @@ from typing import Any
 from withstand import limits
 from withstand.checks import Caution
 from withstand.data.reading.column import quoted
-from withstand.data.reading.notation import numerals, written
-from withstand.data.reading.notation.cells import Cell, Grid, Row, Uncalculated, as_cell, text_of
+from withstand.data.reading.notation import dates, written
+from withstand.data.reading.notation.cells import BATCH, Cell, Grid, Row, Uncalculated, as_cell, text_of
+from withstand.data.reading.sheet import require_within_limits
 from withstand.data.reading.sources import markup
 from withstand.data.reading.sources.markup import Area, Markup
 from withstand.data.words.spelling import fold
@@ -35,13 +36,16 @@ def grid(content: bytes, name: str, sheet: str | int | None) -> Grid:
                 f"{name}: unpacks to more than the limit of {limits.UNPACKED_BYTES // 2**20} MiB. "
                 "Save the sheet with the data as CSV."
             )
-        extents = markup.extents(archive, name)
+        extents = markup.extents(archive)
+        title = None if sheet is None else _named(list(extents), name, sheet)
+        for each in extents if title is None else [title]:
+            require_within_limits(f"{name}, sheet {each!r}", extents[each].height - 100, extents[each].width)
         from openpyxl import load_workbook
 
         book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-        chosen, passed_over = _choose(book, name) if sheet is None else (_named(book, name, sheet), [])
+        chosen, passed_over = _choose(book, name) if sheet is None else (book[title], [])
         source = f"{name}, sheet {chosen.title!r}"
-        found = markup.survey(archive, chosen.title, extents)
+        found = markup.survey(archive, extents[chosen.title])
     unseen = Caution(
         "hidden sheet", f"The data are from the hidden sheet {chosen.title!r}. Check that it is current."
     )
@@ -77,7 +81,7 @@ def _rows(sheet: Any, source: str) -> Iterator[Row]:
     rows = enumerate(sheet.iter_rows(values_only=True), start=1)
     while True:
         with _as_workbook(source):
-            batch = list(itertools.islice(rows, 200))
+            batch = list(itertools.islice(rows, BATCH))
         if not batch:
             return
         for number, values in batch:
@@ -124,19 +128,18 @@ def _put(cells: list[Cell], column: int, cell: Cell) -> None:
     cells[column - 1] = cell
 
 
-def _named(book: Any, name: str, wanted: str | int) -> Any:
-    sheets = book.worksheets
-    by_number = {str(number): sheet for number, sheet in enumerate(sheets, start=1)}
-    found = (by_number | {fold(sheet.title): sheet for sheet in sheets}).get(fold(str(wanted)))
+def _named(titles: list[str], name: str, wanted: str | int) -> str:
+    by_number = {str(number): title for number, title in enumerate(titles, start=1)}
+    found = (by_number | {fold(title): title for title in titles}).get(fold(str(wanted)))
     if found is None:
-        raise unknown_name("sheet", wanted, [sheet.title for sheet in sheets], name)
+        raise unknown_name("sheet", wanted, titles, name)
     return found
 
 
 def _choose(book: Any, name: str) -> tuple[Any, list[str]]:
     """The one sheet with data, and the titles of hidden ones that hold numbers too."""
-    with_values = [sheet for sheet in book.worksheets if _holds(sheet, name, written.is_value)]
-    with_numbers = [sheet for sheet in with_values if _holds(sheet, name, numerals.is_number)]
+    with_values = [sheet for sheet in book.worksheets if _holds(sheet, name, _has_value)]
+    with_numbers = [sheet for sheet in with_values if _holds(sheet, name, _has_times)]
     for state, sheets in itertools.product(("visible", "hidden"), (with_numbers, with_values)):
         found = [sheet for sheet in sheets if sheet.sheet_state == state]
         if len(found) > 1:
@@ -156,6 +159,15 @@ def _choose(book: Any, name: str) -> tuple[Any, list[str]]:
     ), []
 
 
-def _holds(sheet: Any, name: str, wanted: Callable[[str], bool]) -> bool:
+def _holds(sheet: Any, name: str, wanted: Callable[[list[str]], bool]) -> bool:
     filled = (cells for _, cells in _rows(sheet, name) if cells.count("") < len(cells))
-    return any(wanted(text_of(cell)) for cells in itertools.islice(filled, 200) for cell in cells)
+    return any(wanted([*map(text_of, cells)]) for cells in itertools.islice(filled, 200))
+
+
+def _has_value(row: list[str]) -> bool:
+    return any(map(written.is_value, row))
+
+
+def _has_times(row: list[str]) -> bool:
+    """A number or a duration, or two dates. One date may be that of the report."""
+    return any(map(written.take_apart, filter(written.is_value, row))) or sum(map(dates.is_date, row)) > 1
