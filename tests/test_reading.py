@@ -184,6 +184,18 @@ def test_bad_files_are_refused_with_the_place(content, message):
         read(content)
 
 
+def test_the_advice_on_an_encoding_leads_to_the_sample():
+    content = "Время\n850\n1200".encode("cp1251")
+    with pytest.raises(ws.WithstandError, match="--encoding"):
+        read(content, encoding="utf-8")
+    assert read(content, encoding="cp1251").origin.columns == (("time", "Время"),)
+
+
+def test_a_quoted_cell_may_span_lines_without_moving_the_rows():
+    with pytest.raises(ws.WithstandError, match="row 204: Hours"):
+        read('Hours,Note\n850,"leak\nat the seal"\n' + "1200,\n" * 200 + "x,\n")
+
+
 def test_conventions_and_leftovers_are_reported():
     notes = " ".join(read("Rig 4\ntime,status,repaired,lot\n1,1,0,x\n2,0,1,y").origin.notes)
     for expected in ("as in R", "repaired looks like a status", "not used: repaired, lot", "'Rig 4'"):

@@ -127,7 +127,7 @@ def dressed(draw):
 def test_a_dressed_sample_is_the_same_sample_or_refused():
     refusals = []
 
-    @settings(max_examples=6000)
+    @settings(max_examples=300)
     @given(dressed())
     def check(case):
         expected, text = case

@@ -74,6 +74,14 @@ def test_a_sample_does_not_lose_an_index_that_holds_data(series):
     assert notation(ws.read(series)) == "850x2 1200+"
 
 
+def test_the_sizes_from_a_groupby_are_not_lost():
+    groups = FRAME.groupby(["hours", "failed"]).size()
+    for table, name in ((groups.reset_index(), "0"), (groups.reset_index(name="size"), "size")):
+        with pytest.raises(ws.WithstandError, match=f"--count {name}"):
+            ws.read(table)
+        assert notation(ws.read(table, count=name)) == "850x2 1200+"
+
+
 def test_series_in_different_orders_are_refused():
     times, failed = FRAME["hours"].sort_values(ascending=False), FRAME["failed"]
     for build in (

@@ -142,7 +142,7 @@ class Sample(Observations):
     ) -> "Sample":
         """A sample from columns that are already checked, named as in ``SAMPLE_COLUMNS``."""
         sample = cls.__new__(cls)
-        sample._fill(origin, design, replacement, **rows)
+        cls._fill(sample, origin, design, replacement, **rows)
         return sample
 
     @property

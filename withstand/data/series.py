@@ -28,12 +28,17 @@ def require_same_order(columns: Mapping[str, Any]) -> None:
 
 def holds_tallies(series: Any) -> bool:
     """Whether the times are in its index, as after ``value_counts`` or ``groupby(...).size()``."""
-    own = classify(str(series.name or "")).role
-    timed = any(classify(str(name)).role in MEASURES for name in series.index.names if name is not None)
-    unnamed = series.name is None and series.dtype.kind in "iub"
-    return series.name in ("count", "proportion") or (
-        timed and (unnamed or own in (*_ABOUT_UNITS, Role.COUNT_OR_SERIAL))
-    )
+    if series.name in ("count", "proportion"):
+        return True
+    index = series.index
+    numeric = [
+        name for i, name in enumerate(index.names) if name and index.get_level_values(i).dtype.kind in "iufm"
+    ]
+    roles = {classify(str(name)).role for name in numeric}
+    timed = not roles.isdisjoint(MEASURES)
+    if series.name is None:
+        return series.dtype.kind in "iub" and (timed or (Role.OTHER in roles and bool((series == 1).any())))
+    return timed and classify(str(series.name)).role in (*_ABOUT_UNITS, Role.COUNT_OR_SERIAL)
 
 
 def require_plain(values: Any, has_status: bool) -> None:

@@ -260,7 +260,7 @@ def _content(cell: Cell) -> Content:
         return Content.DATE if isinstance(cell, datetime) else Content.NUMBER
     parts = written.take_apart(cell)
     if parts is None or parts.earliest:
-        if dates.is_date(cell):
+        if dates.is_date(cell) or dates.is_month(cell):
             return Content.DATE
         if re.fullmatch(r"\d\d?:\d\d(:\d\d)? ?[ap]m", cell, re.IGNORECASE):
             return Content.CLOCK

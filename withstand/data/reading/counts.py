@@ -48,7 +48,11 @@ def refuse_unread_counts(ledger: Ledger, column: Column, records: Records) -> No
             f"{column} may hold weights, and only whole numbers of units are supported. If each row is one "
             f"unit, use --ignore {column.argument}."
         )
-    if not column.whole or column.numbered or has_serial_numbers(ledger):
+    if column.number == ledger.sheet.group_sizes and column.whole:
+        ask(ledger, column, "something else")
+    # Beside a serial number, "Blade count" describes the one unit.
+    of_things = len(column.heading.words) > 1 or column.role == Role.OTHER
+    if not column.whole or column.numbered or (of_things and has_serial_numbers(ledger)):
         return
     if column.role in (Role.MAYBE_COUNT, Role.TESTED) and not _is_index(values):
         ask(ledger, column, "something else")

@@ -85,7 +85,6 @@ def _statuses(ledger: Ledger, time: Column) -> list[Column]:
     named, own = _named(ledger), time.heading.qualifier
     elsewhere = {c.heading.qualifier for c in ledger.having(*MEASURES) if c.numeric} - {own, ()}
     others = [column for column in named if column.heading.qualifier in elsewhere]
-    ledger.settle(*others)
     matched = [column for column in named if column.heading.qualifier == own != ()]
     named = matched if len(matched) == 1 else [column for column in named if column not in others]
     wanted = [text_of(as_cell(value)) for value in each(ledger.options.failed_value)]

@@ -12,7 +12,7 @@ from withstand.data.reading.ledger import Ledger
 from withstand.data.reading.notation import numerals, written
 from withstand.data.words.roles import MEASURES, Role
 from withstand.data.words.states import State
-from withstand.data.words.units import HOURS, MINUTES, Unit, unit_of
+from withstand.data.words.units import DAYS, HOURS, MINUTES, Unit, unit_of
 from withstand.errors import listing
 from withstand.numerics.ops import Array
 
@@ -153,7 +153,9 @@ def _added_up(parts: written.Written, mark: str, leading: Unit) -> tuple[float, 
         return numerals.number_of(number, mark), unit
     # In 1,234:30 the comma groups digits, and in 0:01:02,5 it is the decimal mark.
     read = numerals.value_of if parts.clock else lambda text: numerals.number_of(text, mark)
-    return sum(read(number) * unit.size for number, unit in parts.terms if unit) / leading.size, leading
+    finest = parts.terms[-1][1] or leading
+    unit = finest if finest.size > DAYS.size else leading
+    return sum(read(number) * each.size for number, each in parts.terms if each) / unit.size, unit
 
 
 def _one_unit(ledger: Ledger, column: Column, units: dict[int, Unit], is_open: Array) -> tuple[Unit, Array]:

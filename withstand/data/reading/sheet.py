@@ -35,6 +35,8 @@ class Sheet:
     merged: dict[int, list[int]] = field(default_factory=dict)
     values: int | None = None
     """The number of the column of values, where the source has settled it, as a Series does."""
+    group_sizes: int | None = None
+    """The number of a column that looks as if a DataFrame's ``groupby`` had added it."""
 
     def __len__(self) -> int:
         return len(self.columns[0].cells)

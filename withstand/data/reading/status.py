@@ -73,12 +73,9 @@ def tells_by_absence(column: Column) -> bool:
 
 def names_no_failure(text: str) -> bool:
     """Whether an entry under a failure mode says that there was none."""
-    plain = unaccented(text)
-    return (
-        plain in NOTHING
-        or (len(plain) > 1 and state_of(plain) == State.SUSPENDED)
-        or says_still_working(text)
-    )
+    plain = unaccented(text).strip("()[]").partition(" (")[0]
+    suspended = len(plain) > 1 and state_of(plain) == State.SUSPENDED
+    return plain in NOTHING or suspended or says_still_working(text)
 
 
 def may_be_no_failure(column: Column, text: str) -> bool:
@@ -87,7 +84,9 @@ def may_be_no_failure(column: Column, text: str) -> bool:
         return False
     of_failures = column.heading.says(Sense.FAILED, Sense.MODE)
     beside_failure = not of_failures and not column.distinct.isdisjoint(["failure", "failed"])
-    return says_taken_out(text) or digit(text) == 0 or beside_failure
+    # Among modes A and B, C is another. Among words, it is short for censored.
+    abbreviated = state_of(text) == State.SUSPENDED and "a" not in column.distinct
+    return says_taken_out(text) or digit(text) == 0 or beside_failure or abbreviated
 
 
 def _failed_values(column: Column) -> str:
@@ -124,7 +123,10 @@ def _meaning(column: Column, text: str) -> State | None:
     if np.isnan(value):
         return state_of(text, sides=True)
     conventional = column.role in (Role.FAILED, Role.SUSPENDED, Role.STATUS) and "2" not in column.distinct
-    return State((value == 1) == says_failed) if conventional and value in (0, 1) else None
+    if not conventional or value not in (0, 1):
+        return None
+    kind = state_of(" ".join(column.heading.words[-2:]))  # "Left censored"
+    return kind if value == 1 and kind in (State.LEFT, State.INTERVAL) else State((value == 1) == says_failed)
 
 
 def _explain(ledger: Ledger, column: Column) -> NoReturn:

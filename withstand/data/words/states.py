@@ -18,19 +18,19 @@ class State(IntEnum):
 
 
 _WORDS = {
-    State.FAILED: """f fail failed failure event dead died death broken broke fractured ruptured
+    State.FAILED: """= f fail failed failure event dead died death broken broke fractured ruptured
         uncensored not_censored exact exact_failure ausfall ausgefallen defekt bruch defaillance
         defaillant panne en_panne fallo falla fallado averia falha falhou guasto rotto defect gefaald
         awaria отказ 고장 故障 失效""",
-    State.SUSPENDED: """s c susp suspend suspended suspension cens censor censored right_censored rc
-        running still_running still_working still_in_service survived survivor survival alive working
+    State.SUSPENDED: """> >= ≥ s c susp suspend suspended suspension cens censor censored right_censored
+        rc running still_running still_working still_in_service survived survivor survival alive working
         operating operational in_service in_operation in_use runout run_out unfailed not_failed
         non_failed no_failure no_fail did_not_fail unbroken intact pass passed ok zensiert lauft
         in_betrieb intakt durchlaufer kein_ausfall nicht_ausgefallen censure suspendu en_service
         en_marche censurado suspendido suspenso suspensao funcionando en_servicio operando em_operacao
         sospeso censurato funzionante in_bedrijf работает исправен 중단 중도절단 정상 正常 删失 打ち切り
         稼働中""",
-    State.LEFT: "left_censored",
+    State.LEFT: "left_censored < <= ≤",
     State.INTERVAL: "interval_censored",
 }
 _STATES = {word: state for state, words in _WORDS.items() for word in word_set(words)}
@@ -44,8 +44,9 @@ NOTHING = word_set(
 ) | {""}
 """What people write for "there is none"."""
 _STILL_WORKING = re.compile(
-    r"\b(still (run|work|op|in |ok|go|ali|func|on )|suspended|censored|run ?outs?$|surviv|unfailed|"
-    r"unbroken|(not?|never|without|didn't) (yet )?(fail|broke|break|fract|fault|defect)|running$|"
+    r"\b(still (run|work|op|in |ok|go|ali|func|on )|suspended|censored|run ?outs?$|surviv|unfailed|unbroken|"
+    r"(not?|never|without|didn't) (yet )?(fail|broke|break|fract|fault|defect)\w*"
+    r"($|[,;.]| (found|yet|seen|observed|detected|so far|at|after|by|in)\b)|(?<!not )(?<!stopped )running$|"
     r"test (was )?(stopped|ended|halted|terminated|ongoing)|end of test|removed (working|intact|from test))"
 )
 _TAKEN_OUT = re.compile(

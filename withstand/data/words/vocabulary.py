@@ -49,22 +49,22 @@ class Sense(Enum):
 
 _WORDS = {
     Sense.LIFE: """time times hour hours hr hrs cycle cycles megacycles kilocycles kcycles life lives
-        lifetime lifetimes lifespan ttf tbf tsn tso csn cso duration km kms kilometers kilometres miles
-        mileage odometer distance minutes seconds days weeks months years revolutions runtime uptime nf
-        reversals actuations zeit dauer stunden tage monate jahre zyklen lastwechsel lastspiele
-        lastspielzahl schwingspielzahl laufleistung draaiuren bedrijfsuren kilometerstand temps duree
-        heures jours kilometrage vie tiempo tempo horas dias meses duracion duracao vida ciclos
-        kilometraje ore durata cicli giorni tijd uren levensduur tid timmar czas время наработка часы
-        пробег циклы 시간 수명 주행거리 사이클 時間 时间 小时 寿命 里程""",
+        lifetime lifetimes lifespan ttf endurance tbf tsn tso csn cso duration km kms kilometers
+        kilometres miles mileage odometer distance minutes seconds days weeks months years revolutions
+        runtime uptime nf reversals actuations zeit dauer stunden tage monate jahre zyklen lastwechsel
+        lastspiele lastspielzahl schwingspielzahl laufleistung draaiuren bedrijfsuren kilometerstand
+        temps duree heures jours kilometrage vie tiempo tempo horas dias meses duracion duracao vida
+        ciclos kilometraje ore durata cicli giorni tijd uren levensduur tid timmar czas время наработка
+        часы пробег циклы 시간 수명 주행거리 사이클 時間 时间 小时 寿命 里程""",
     Sense.AGE: "age ages alter edad idade leeftijd возраст",
     Sense.STRENGTH: "strength strengths uts festigkeit resistencia resistenza прочность 강도 强度 強度",
     Sense.STRESS: """stress stresses load loads force spannung kraft belastung contrainte carga esfuerzo
         carico нагрузка 응력 부하 하중 应力 応力 载荷 荷重""",
     Sense.ELSEWHERE: """repair repairs restart restarts starts reboot reboots reset resets down downtime
-        outage ttr mttr mtbf mttf wait waiting lead response labor labour man travel delivery dwell soak
-        ramp hold cure curing setup idle storage warranty planned scheduled target rated nominal
-        expected predicted estimated required remaining residual duty per daily annual log ln restore
-        fix wrench delay maintenance overhauls error errors alarm alarms retry retries visits
+        outage ttr mission rest mttr mtbf mttf wait waiting lead response labor labour man travel
+        delivery dwell soak ramp hold cure curing setup idle storage warranty planned scheduled target
+        rated nominal expected predicted estimated required remaining residual duty per daily annual log
+        ln restore fix wrench delay maintenance overhauls error errors alarm alarms retry retries visits
         inspections spare spares stock order ordered attempts cylinders phases stages poles blades teeth
         layers plies cores channels axles pins holes owners users reparatur stillstand stillstands
         reparation arret reparacion reparo parada riparazione ремонта простоя 수리 修理 维修""",
@@ -74,9 +74,9 @@ _WORDS = {
     Sense.INSTALLED: """install installed installation fitted fitment commissioned commissioning
         inservice startup purchase purchased bought acquired acquisition sale sold deployed einbau
         inbetriebnahme pose instalacion instalacao installazione montaje установки ввода 설치 設置 安装""",
-    Sense.ENTRY: """entry entered enter entrance truncation truncated trunc enrolment enrollment initial
-        starting prior previous already baseline monitoring observation eintritt eintritts entree
-        entrada""",
+    Sense.ENTRY: """entry entered enter entrance truncation truncated trunc ltrunc enrolment enrollment
+        initial starting prior previous already baseline monitoring observation eintritt eintritts
+        entree entrada""",
     Sense.END: "end ended stop stopped finish finished ende fin fim fine конец окончания 종료 終了 结束",
     Sense.REMOVED: """removal removed replaced replacement retired retirement returned return scrapped
         exit decommissioned outofservice ausbau depose retiro retirada remocao rimozione снятия 교체
@@ -165,6 +165,8 @@ _PHRASES = {
     r"\blast (inspected|inspection|good|ok|passed|pass|working|checked)\b": "lastgood",
     r"\b(first (bad|failed)|found failed)\b": "firstbad",
     r"\bfirst (observed|seen|observation|reading)\b": "entry",
+    r"\b(delayed|late) entry\b|\b(observed|watched|monitored) (from|since)$": "entry",
+    r"^(age|time)(in|out)$": r"\1 \2",
     r"^n f$": "nf",
     r"^(failure|fail) t$": "failure time",
     r"\bas of\b": "asof",

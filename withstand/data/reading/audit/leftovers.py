@@ -101,7 +101,15 @@ def _report(ledger: Ledger, column: Column, records: Records) -> None:
                 f"--failed-value {quoted(modes[0])}"
             )
     elif column.role in (*INDICATORS, Role.OTHER) and _resembles_status(column):
-        ledger.notes.append(f"{column.name} looks like a status but was not used; --status selects it")
+        ledger.notes.append(
+            f"{column.name} looks like a status but was not used; --status and --failed-value select it"
+        )
+    if column.role == Role.OTHER and _resembles_entry(column, records):
+        ledger.caution(
+            "late entry",
+            f"{column} is 0 or lies below the time in every row. If it is the age at which units came under "
+            f"observation, the answer overstates reliability; if not, use --ignore {column.argument}.",
+        )
     if _may_split(column, records):
         gaps = "" in column.cells
         choice = quoted(f"{column.handle}={column.levels[0]}")
@@ -113,6 +121,13 @@ def _report(ledger: Ledger, column: Column, records: Records) -> None:
         if not records.states_given and column.role == Role.OTHER and not gaps:
             detail += f" If it says which units failed, use --status {column.argument} and --failed-value."
         ledger.caution("mixed population", detail)
+
+
+def _resembles_entry(column: Column, records: Records) -> bool:
+    values = column.numbers
+    if not 3 < len(values) == len(records.times) or values.min() != 0:
+        return False
+    return bool(np.all(values < records.times) and values.max() > max(np.median(records.times) / 5, 20))
 
 
 def _resembles_status(column: Column) -> bool:

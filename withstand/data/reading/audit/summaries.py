@@ -15,6 +15,7 @@ from withstand.numerics.ops import Array
 
 _NEAR_AN_END = 200
 _MOST_CHECKED = 2_000
+_OFTEN_EMPTY = (Role.REMARK, Role.MODE, Role.DATE, Role.START, Role.END, Role.OTHER, Role.ASIDE)
 
 
 def without_summaries(sheet: Sheet) -> Sheet:
@@ -24,7 +25,7 @@ def without_summaries(sheet: Sheet) -> Sheet:
         return sheet
     skipped = sheet.in_rows(sheet.aggregates)
     data = ~skipped & ~np.isin(np.arange(len(sheet)), list(labels))
-    usual = [c for c in sheet.columns if c.role != Role.REMARK and not c.blank[data].any()]
+    usual = [c for c in sheet.columns if c.role not in _OFTEN_EMPTY and not c.blank[data].any()]
     odd = {row for row, column in labels.items() if column.numeric or any(c.blank[row] for c in usual)}
     numbers = {
         c: np.array([*map(loose_number, c.cells)]) for c in sheet.columns if c.numeric and not c.binary
@@ -81,9 +82,8 @@ def _stands_out(labels: dict[int, Column], row: int, name: str) -> bool:
     if name in CENTRAL or column.cells.count(column.cells[row]) > 1:
         return name in CENTRAL
     closing = all(later in labels for later in range(row, len(column.cells)))
-    return (closing and len(labels) > 1 and len(column.cells) - len(labels) > 2) or (
-        column.role == Role.LABEL and name != "other"
-    )
+    in_block = len(labels) > 1 and len(column.cells) - len(labels) > 2
+    return closing and (in_block or (column.role == Role.LABEL and name != "other"))
 
 
 def _bears_out(name: str, values: Array, data: Array, row: int) -> bool:

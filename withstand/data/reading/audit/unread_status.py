@@ -57,10 +57,13 @@ def _doubt(column: Column) -> str:
     if column.role == Role.MODE and not column.heading.says(Sense.FAILED, Sense.MODE):
         return f"If some of the entries under {column} are no failures, {_remedy(column)}."
     if (
-        column.role == Role.OTHER
-        and status.tells_by_absence(column)
-        and not column.name.startswith("column ")
+        column.role == Role.ASIDE
+        and column.heading.says(Sense.FAILED)
+        and "" in column.cells
+        and column.levels
     ):
+        return f"If {column} is empty where a unit is still running, add a status column."
+    if column.role == Role.OTHER and status.tells_by_absence(column):
         return f"If {column} is empty where a unit is still running, use --status {column.argument}."
     return ""
 
@@ -85,6 +88,6 @@ def _looks_like_status(column: Column) -> bool:
     if both or State.SUSPENDED in spelt or column.role == Role.REMARK:
         return both or State.SUSPENDED in spelt
     some_failed = len(column.distinct) > 1 and (State.FAILED in spelt or values == {"f"})
-    coded = values <= TICKS or (column.binary and len(column.distinct) > 1)
+    coded = values <= TICKS | {">", ">=", "≥"} or (column.binary and len(column.distinct) > 1)
     categories = "" not in column.distinct and all(len(value.split()) <= 2 for value in values)
     return some_failed or coded or State.LEFT in states or (categories and any(map(says_taken_out, values)))

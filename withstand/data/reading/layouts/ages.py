@@ -16,6 +16,7 @@ from withstand.data.reading.records import Records
 from withstand.data.words.roles import Role
 from withstand.data.words.spelling import unaccented
 from withstand.data.words.states import NOTHING, State, state_of
+from withstand.data.words.units import HOURS
 from withstand.data.words.vocabulary import Sense
 from withstand.errors import WithstandError, counted, listing
 from withstand.numerics.ops import Array
@@ -32,6 +33,14 @@ def is_of_service(column: Column) -> bool:
 def dated_ends(ledger: Ledger) -> bool:
     """Whether there are dates that could bound a life."""
     return bool(_starts(ledger) and _ends(ledger))
+
+
+def belie(ledger: Ledger, life: Column) -> bool:
+    """Whether a few hours, beside dates of installation and failure, are more likely those of the repair."""
+    in_hours = life.unit == HOURS or (life.unit is None and life.heading.is_vague)
+    installed = any(column.heading.says(Sense.INSTALLED) for column in _starts(ledger))
+    few = life.content == Content.NUMBER and life.numbers.max(initial=0) <= 48
+    return in_hours and few and installed and dated_ends(ledger) and not life.heading.says(Sense.FAILED)
 
 
 def find_dates(ledger: Ledger) -> list[Column]:
@@ -70,7 +79,7 @@ def records(ledger: Ledger, start: Column, end: Column) -> Records:
     states = _by_end_date(ledger, end, np.isfinite(ended)) if stated is None else stated
     for column in seen:
         later = _days(ledger, column, order)
-        if column.heading.says(Sense.REMOVED):
+        if column.heading.says(Sense.REMOVED, Sense.END):
             ledger.reject(later < ended, end, f"it comes after {column.name}. Correct the dates.")
         ended = np.where(np.isnan(ended) | ((states == State.SUSPENDED) & np.isfinite(later)), later, ended)
     ledger.reject(
@@ -180,7 +189,7 @@ def _days(ledger: Ledger, column: Column, order: str) -> Array:
     ledger.reject(
         np.isinf(found),
         column,
-        "it must be a real, full date, such as 2024-03-31. Correct it or, if only the years are known, give "
+        "it must be a real, full date, such as 2024-03-31. Correct it or, if the days are not known, give "
         "a column of ages.",
     )
     return found

@@ -96,6 +96,8 @@ def _named(ledger: Ledger, measures: list[Column]) -> Axis | None:
     lives, strengths, stresses, values = ([c for c in measures if c.role == role] for role in MEASURES)
     if ledger.options.stresses and (stresses or strengths):
         return _one_of(ledger, stresses or strengths)
+    if len(lives) == 1:
+        _question(ledger, lives[0])
     if lives:
         return _one_of(ledger, lives + [c for c in strengths + values if _rivals_life(c, lives[0])])
     if strengths:
@@ -189,10 +191,10 @@ def _unnamed(ledger: Ledger) -> list[Column]:
 
 
 def _large_counts(ledger: Ledger) -> list[Column]:
-    """In fatigue, N is a life."""
-    return [
-        c for c in ledger.having(Role.COUNT_OR_SERIAL, Role.FAILED) if np.all(c.numbers >= 100) and c.whole
-    ]
+    """In fatigue N is a life, and under "breakdown" may stand its time."""
+    counts = [c for c in ledger.having(Role.COUNT_OR_SERIAL) if c.whole and c.numbers.min() >= 100]
+    failures = [c for c in ledger.having(Role.FAILED) if not c.heading.counts_failures]
+    return counts + [column for column in failures if np.all(column.numbers > 2) and len(column.numbers)]
 
 
 def _is_misnamed(column: Column) -> bool:
@@ -205,6 +207,16 @@ def _is_misnamed(column: Column) -> bool:
         and not column.heading.says(Sense.LABEL, Sense.NUMBER)
         and len(column.numbers) > 0
     )
+
+
+def _question(ledger: Ledger, life: Column) -> None:
+    """The only time in a table may still be that of something else."""
+    if ages.belie(ledger, life):
+        ages.undecided(ledger, instead=life)
+    if life.unit is None and len(life.heading.words) > 1 and not life.heading.says(Sense.FAILED):
+        for column in _unnamed(ledger):
+            if not column.numbered and _scatter(column) > 5 * _scatter(life):
+                _caution_on_choice(ledger, life, f"and not from {column}")
 
 
 def _rivals_life(column: Column, life: Column) -> bool:
@@ -226,6 +238,11 @@ def _rivals_of_vague(ledger: Ledger, named: Column) -> list[Column]:
     others = [
         c for c in ledger.having(Role.OTHER, Role.VALUE, Role.END) if c.numeric and c.role != named.role
     ]
+    logs = [
+        c
+        for c in ledger.having(Role.OTHER_TIME, Role.ASIDE)
+        if c.numeric and {"log", "ln"} & set(c.heading.words) and not c.heading.says(Sense.STRESS)
+    ]
     wider = [
         column
         for column in others + _large_counts(ledger)
@@ -233,7 +250,7 @@ def _rivals_of_vague(ledger: Ledger, named: Column) -> list[Column]:
         and (column.content != Content.NUMBER or _scatter(column) > _scatter(named))
     ]
     is_set = named.whole or 3 * len(named.distinct) <= 2 * len(named.numbers)
-    rivals = [column for column in wider if _is_likely_life(column, named, is_set)]
+    rivals = logs + [column for column in wider if _is_likely_life(column, named, is_set)]
     if doubtful := [column for column in wider if column not in rivals and _scatter(column) > 2]:
         _caution_on_choice(ledger, named, f"and not from {doubtful[0]}")
     return rivals

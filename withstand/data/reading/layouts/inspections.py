@@ -18,7 +18,9 @@ from withstand.numerics.ops import Array
 
 def records(ledger: Ledger, first: Column, second: Column) -> Records:
     # "Start" and "end" may also be dates, or the ages at which a unit entered and left the records.
-    certain = bool(ledger.options.inspections) or not first.heading.says(Sense.START)
+    certain = bool(ledger.options.inspections) or not (
+        first.heading.says(Sense.START) or "from" in first.heading.words
+    )
     certain = certain or bool({"interval", "inspection"} & set(first.heading.words))
     found = quantities.measured(ledger, {"start": first, "end": second}, quantities.OPEN_ENDS)
     for column, values in zip((first, second), found, strict=True):

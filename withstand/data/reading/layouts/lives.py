@@ -149,6 +149,7 @@ def pairs(ledger: Ledger, columns: list[Column]) -> Pairs:
             f"{columns[0]} never exceeds {columns[1]}, yet they were read as two components. If each unit "
             f"failed between the two, use --inspections {columns[0].argument},{columns[1].argument}.",
         )
+    ledger.used.sort(key=lambda use: use[0][-1])  # each time beside its status
     counts, unit = count(ledger), quantities.unit_name(found)
     given_states = stated[0] is not None or ledger.no_status
     leftovers.judge(

@@ -33,6 +33,14 @@ def is_date(text: str) -> bool:
     return len(text) < 60 and any(moment(text, order) for order in ORDERS)
 
 
+def is_month(text: str) -> bool:
+    """A month without its day, such as 2021-03 or Mar 2021."""
+    year = r"(19|20)\d\d"
+    return bool(
+        re.fullmatch(rf"{year}[-/][01]\d|[01]?\d/{year}|{_NAME}[- ]({year}|\d\d)", text, re.IGNORECASE)
+    )
+
+
 def moment(cell: Cell, order: str) -> datetime | None:
     """The date in a cell. ``order`` matters only where the cell leaves it open."""
     if isinstance(cell, datetime):

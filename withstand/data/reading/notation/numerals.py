@@ -72,7 +72,7 @@ def decimal_mark(cells: Sequence[str], separator: str, origin: Origin) -> tuple[
     if len(proof) == 2:
         origin.fail(
             f"{proof['.']!r} has a decimal point, but {proof[',']!r} has a decimal comma. Write all numbers "
-            "one way, or state the mark with --decimal."
+            "one way."
         )
     if proof or not unsure:
         return next(iter(proof), "."), []

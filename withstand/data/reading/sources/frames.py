@@ -31,7 +31,13 @@ def sheet(table: Any) -> Sheet:
     require_within_limits(_SOURCE, height, len(pairs))
     columns = named([_name(name) for name, _ in pairs], (_cells(values) for _, values in pairs))
     own_values = is_series(table) and not holds_tallies(table)
-    return Sheet(Origin(_SOURCE, np.arange(1, height + 1)), columns, values=1 if own_values else None)
+    grouped = len(pairs) > 1 and pairs[-1][0] in (0, "size", "len")
+    return Sheet(
+        Origin(_SOURCE, np.arange(1, height + 1)),
+        columns,
+        values=1 if own_values else None,
+        group_sizes=len(pairs) if grouped else None,
+    )
 
 
 def _named_values(table: Any) -> list[tuple[object, Any]]:
