@@ -133,3 +133,17 @@ def test_a_save_that_runs_out_of_room_keeps_the_results_and_the_old_file(tmp_pat
         True,
     )
     assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("fit.nc", "old")]
+
+
+def test_a_constant_stress_is_a_mission_of_that_size(tmp_path):
+    strengths, loaded = [310, 280, 355, 330, 298], ws.StressStrength(ws.Weibull(), ws.Normal())
+    expected = ws.compare(ws.Weibull(), strengths, time=250, system="1-of-2").estimates
+    for model, stress in ((ws.Weibull(), 250), (loaded, 250), (ws.StressStrength(ws.Weibull(), 250), None)):
+        table = ws.compare(model, strengths, stress, system="1-of-2")
+        assert (table.estimates, "under a stress of 250" in table.answer.text) == (expected, True)
+    fit = ws.fit(ws.Weibull(), strengths, 250, engine="exact", seed=1)
+    fit.save(tmp_path / "fit.nc")
+    assert ws.load(tmp_path / "fit.nc").reliability().value == fit.reliability().value
+    assert ws.StressStrength(ws.Normal(300, 25), 250).failure_probability() == approx(0.0227501, abs=1e-7)
+    with pytest.raises(ws.WithstandError, match="both a constant"):
+        ws.compare(ws.StressStrength(ws.Weibull(), ws.Normal(1, 2)), strengths, 250)

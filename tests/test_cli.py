@@ -138,7 +138,7 @@ def test_bad_input_exits_2_before_any_sampling(content, options, message, cli, w
 
 
 def test_names_from_a_file_cannot_steer_the_terminal(cli, write):
-    outcome = cli("compare", write("[red]시간\x1b[2J $x$\n1\n2\n3"))
+    outcome = cli("compare", write("[red]시간\x1b[2J $x$\n1\n2\n3").name)
     assert "[red]시간\\x1b[2J $x$" in outcome.out
 
 

@@ -23,9 +23,9 @@ _ARGUMENTS = frozenset((
     "time", "system", "level", "bound", "interval", "target", "b-life", "prior", "stress", "seed", "engine",
     "draws", "chains", "tune", "reliability", "failures", "test-time", "good", "columns", "status",
     "failed-value", "count", "where", "sheet", "separator", "decimal", "encoding", "units", "replaced",
-    "replacement", "design", "ignore", "inspections", "dates", "as-of",
+    "replacement", "design", "ignore", "inspections", "dates", "as-of", "date-order",
 ))  # fmt: skip
-_CHOICES = "none|other|failure-terminated|exact|nuts|lower|series|parallel|same-age|new|point|comma|tab|space"
+_CHOICES = "none|other|failure-terminated|exact|nuts|lower|series|parallel|same-age|new|point|comma|tab|space|dmy|mdy|ymd"
 _QUOTED = r"""'[^']*'|"[^"]*\""""
 _HINT = re.compile(
     rf"(?P<special>{'|'.join(map(re.escape, _SPECIAL))})(?![\w-])"

@@ -30,7 +30,7 @@ class Request:
     def missions(self, model: Model) -> list[Mission]:
         """Checks the whole request, so that a mistake is found before any sampling."""
         self.confidence, self.lives(model)
-        times = validate.listed(self.time) or ([None] if model.under_stress else [])
+        times = validate.listed(self.time) or ([None] if model.bears_a_stress else [])
         if not times and (self.system is not None or self.target is not None or self.positive_stress_only):
             raise WithstandError(
                 "A system or a target needs a question. Give a mission time (--time), or a stress."
@@ -43,6 +43,6 @@ class Request:
     def lives(self, model: Model) -> list[Life]:
         """The B10 life is among them whenever it is the answer."""
         percents = validate.listed(self.b_life)
-        if model.one_population and not (percents and validate.listed(self.time)):
+        if model.one_population and not (percents and (validate.listed(self.time) or model.bears_a_stress)):
             percents.append(10)
         return list(dict.fromkeys(quantities.life(model, each) for each in [None, *percents] if percents))

@@ -31,7 +31,8 @@ def fit(
     model
         Such as ``Weibull()``, ``MarshallOlkin(shape=2)`` or a ``StressStrength``.
     data, stress
-        A ``Sample``, ``Pairs``, a list of failure times, a DataFrame or a path.
+        A ``Sample``, ``Pairs``, a list of failure times, a DataFrame or a path. The stress may also be one
+        number.
     prior
         Beliefs from ``elicit`` or ``read_prior``.
     seed

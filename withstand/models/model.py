@@ -133,6 +133,11 @@ class Model(Displayed):
         return not (self.under_stress or self.main.paired)
 
     @property
+    def bears_a_stress(self) -> bool:
+        """Whether a stress, random or constant, is the question, so that no time is needed."""
+        return self.under_stress or self.main.constant_stress is not None
+
+    @property
     def slope_groups(self) -> list[list[str]]:
         """The parts, grouped by the slope that they have in common."""
         return [[part] for part in self.parts]
@@ -219,6 +224,8 @@ class Component(Model):
     """The systems whose lives a test shows; the first is the one to show when none is asked for."""
     members: ClassVar[tuple[Structure, ...]]
     """Each component on its own."""
+    constant_stress: float | None = field(default=None, kw_only=True)
+    """A stress that does not vary. To bear it is to survive to that value, so it stands in for the time."""
 
     def __post_init__(self) -> None:
         for name, value in self.stated().items():
@@ -243,6 +250,10 @@ class Component(Model):
 
     def with_values(self, values: Mapping[str, Given]) -> Self:
         return replace(self, **values)
+
+    def under_constant(self, stress: float) -> Self:
+        pool = tuple((weight, each.main.under_constant(stress)) for weight, each in self.pool)
+        return replace(self, constant_stress=validate.finite("stress", stress), pool=pool)
 
     def with_free_slope(self) -> "Component | None":
         """The model without its known slope, if it has one."""
@@ -296,6 +307,9 @@ class Component(Model):
     def mission(
         self, time: object, system: object, independent: bool = False, positive_stress_only: bool = False
     ) -> Mission:
+        if self.constant_stress is not None and time is not None:
+            raise WithstandError("The constant stress is the question. Leave out the time, or the stress.")
+        time = self.constant_stress if time is None else time
         if time is None:
             raise WithstandError("A mission needs its length. Give --time.")
         if positive_stress_only:

@@ -7,7 +7,7 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from withstand.data.inputs import as_observations
+from withstand.data.inputs import as_observations, as_stresses, constant
 from withstand.data.observations import Observations
 from withstand.errors import Unavailable, WithstandError
 from withstand.models.likelihoods.likelihood import Likelihood, why_improper
@@ -63,6 +63,10 @@ class Problem:
             raise WithstandError(
                 f"The first argument must be a model such as withstand.Weibull(), not {model!r:.60}."
             )
+        if (load := constant(stress)) is not None:
+            if model.under_stress and (model.pool or model.parts[STRESS] != type(model.parts[STRESS])()):
+                raise WithstandError("The stress is both a constant and a stated model. Leave one out.")
+            model, stress = model.main.under_constant(load), None
         if prior is not None:
             if not isinstance(prior, Beliefs):
                 raise WithstandError("prior must come from withstand.elicit or withstand.read_prior.")
@@ -71,8 +75,10 @@ class Problem:
             raise WithstandError(
                 "Stress data need a stress model. Use StressStrength(strength=..., stress=...)."
             )
-        given = {part: each for part, each in ((MAIN, data), (STRESS, stress)) if each is not None}
-        return cls(model, tuple(model.parts[p].likelihood(as_observations(d), p) for p, d in given.items()))
+        given = (MAIN, data, as_observations), (STRESS, stress, as_stresses)
+        return cls(
+            model, tuple(model.parts[p].likelihood(read(d), p) for p, d, read in given if d is not None)
+        )
 
     @cached_property
     def parts(self) -> dict[str, Component]:

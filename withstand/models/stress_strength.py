@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 
+from withstand.data.inputs import constant
 from withstand.errors import WithstandError
 from withstand.models import interference
 from withstand.models.life import LifeModel
@@ -27,7 +28,7 @@ class StressStrength(Model):
     strength
         Any single-component or pair model.
     stress
-        Any single-component model.
+        Any single-component model; or a number, for a stress that does not vary.
     common_shape
         Whether both have the same shape (or ``sigma``, or ``sd``). State it on either side.
 
@@ -42,6 +43,11 @@ class StressStrength(Model):
     stress: LifeModel
     common_shape: bool = False
     under_stress = True
+
+    def __new__(cls, strength: object = None, stress: object = None, *_: object, **__: object) -> Self:
+        if isinstance(strength, Component) and (load := constant(stress)) is not None:
+            return cast(Self, strength.under_constant(load))  # there is nothing to integrate over
+        return super().__new__(cls)
 
     def __post_init__(self) -> None:
         if not isinstance(self.strength, Component) or not isinstance(self.stress, LifeModel):

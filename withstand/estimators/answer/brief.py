@@ -49,7 +49,7 @@ def inputs(table: "Comparison") -> Paragraph:
     for part, data in problem.data.items():
         role = (part or "strength").capitalize() if model.under_stress else ""
         source = ", ".join(filter(None, [role, data.origin.source])) or "Data"
-        lines.append(f"{source}: {data.summary(loads=model.under_stress)}.")
+        lines.append(f"{source}: {data.summary(loads=model.bears_a_stress)}.")
     known = [
         (f"{each.part} " if each.part else "") + each.text
         for each in problem.parameters

@@ -183,6 +183,8 @@ def subject_of(problem: Problem, mission: Mission) -> str:
     system = "" if mission.structure == ONE_UNIT else f"for {mission.structure.spoken(names)} "
     if mission.time is None:
         return f"{system}under the stress"
+    if problem.model.bears_a_stress:
+        return f"{system}under a stress of {as_given(mission.time, unit_of(problem))}"
     return f"{system}at {'' if unit_of(problem) else 'time '}{as_given(mission.time, unit_of(problem))}"
 
 
