@@ -8,6 +8,7 @@ from hypothesis import settings
 from support import EXAMPLES
 
 import withstand as ws
+from withstand import hints
 from withstand.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
@@ -68,6 +69,13 @@ def cli(capsys, tmp_path, monkeypatch):
         return Outcome(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def flags_in_hints():
+    """Messages as the command line words them."""
+    with hints.command_line():
+        yield
 
 
 @pytest.fixture

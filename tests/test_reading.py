@@ -9,6 +9,8 @@ import pytest
 import withstand as ws
 from withstand import limits
 
+pytestmark = pytest.mark.usefixtures("flags_in_hints")
+
 CLEAN = [(850.5, True, 1), (1200, True, 2), (12500, False, 3)]
 
 

@@ -14,6 +14,8 @@ from support import ROOT
 import withstand as ws
 from withstand.cli.data_options import READING
 
+pytestmark = pytest.mark.usefixtures("flags_in_hints")
+
 CASES = cases()
 FLAG = re.compile(r"--[a-z][a-z-]+")
 

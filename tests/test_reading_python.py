@@ -14,6 +14,8 @@ import withstand as ws
 from withstand.data.inputs import as_observations, as_stresses, constant
 from withstand.files import write_text
 
+pytestmark = pytest.mark.usefixtures("flags_in_hints")
+
 PUMPS = {"hours": [850, 850, 1200], "failed": [True, True, False]}
 FRAME = pd.DataFrame(PUMPS)
 SPANS = [timedelta(hours=hours) for hours in PUMPS["hours"]]

@@ -8,6 +8,8 @@ from openpyxl.worksheet.formula import ArrayFormula
 
 import withstand as ws
 
+pytestmark = pytest.mark.usefixtures("flags_in_hints")
+
 PUMPS = [["Hours", "Status"], [850, "F"], [1200, "S"], [640, "F"]]
 
 

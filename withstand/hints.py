@@ -25,7 +25,10 @@ _ARGUMENTS = frozenset((
     "failed-value", "count", "where", "sheet", "separator", "decimal", "encoding", "units", "replaced",
     "replacement", "design", "ignore", "inspections", "dates", "as-of", "date-order",
 ))  # fmt: skip
-_CHOICES = "none|other|failure-terminated|exact|nuts|lower|series|parallel|same-age|new|point|comma|tab|space|dmy|mdy|ymd"
+_CHOICES = (
+    "none|other|failure-terminated|exact|nuts|lower|series|parallel|same-age|new|"
+    "point|comma|tab|space|dmy|mdy|ymd"
+)
 _QUOTED = r"""'[^']*'|"[^"]*\""""
 _HINT = re.compile(
     rf"(?P<special>{'|'.join(map(re.escape, _SPECIAL))})(?![\w-])"

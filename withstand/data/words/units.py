@@ -66,7 +66,9 @@ UNITS = {
     for spelling in word_set(f"{name} {others}")
 }
 SECONDS, MINUTES, HOURS, DAYS = (UNITS[name] for name in ("seconds", "minutes", "hours", "days"))
-OTHER_UNITS = word_set("mm cm m um µm nm in kg g lb lbs v kv mv a ma w kw hz khz mhz rpm c °c °f k % rh")
+OTHER_UNITS = word_set(
+    "mm cm m um \N{MICRO SIGN}m nm in kg g lb lbs v kv mv a ma w kw hz khz mhz rpm c °c °f k % rh"
+)
 """Units of test conditions and sizes. Values in them are never converted."""
 
 

@@ -193,7 +193,7 @@ def parameters(table: "Comparison") -> Table:
         if life is None:
             remark = row.note or (
                 problem.parts[part].reading(name, row.lower, row.upper)
-                if not problem.model.under_stress
+                if not problem.model.bears_a_stress
                 else ""
             )
             rows.append([_label(table, row.name), value, _interval(row), remark])
