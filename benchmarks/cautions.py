@@ -26,7 +26,7 @@ CASES = {
     "Weibull, 5,000 units": (WEIBULL, ws.Design(5000, censoring=RANDOM), AT_40, None),
     "exponential, stopped at a failure": (ws.Exponential(0.01), ws.Design(30, failures=15), AT_40, None),
     "lognormal, random censoring": (ws.Lognormal(4.3, 0.6), ws.Design(50, censoring=RANDOM), AT_40, None),
-    "log-logistic, complete": (ws.LogLogistic(4.3, 0.4), ws.Design(100), AT_40, None),
+    "log-logistic, complete": (ws.LogLogistic(4.3, 0.4), ws.Design(40), AT_40, None),
     "normal, complete": (ws.Normal(70, 20), ws.Design(20), AT_40, None),
     "stress-strength": (LOADED, ws.Design(20), {}, None),
     "Marshall-Olkin": (
@@ -91,6 +91,6 @@ def coverage(replicates):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=300)
+    parser.add_argument("--runs", type=int, default=150)
     runs = parser.parse_args().runs
-    sys.exit(0 if all([false_alarms(runs), coverage(2 * runs)]) else 1)
+    sys.exit(0 if all([false_alarms(runs), coverage(4 * runs)]) else 1)

@@ -17,7 +17,7 @@ class Logistic(Standard):
     least_slope_with_mean = 1.0
 
     def log_density(self, z: Value, ops: Ops = NUMPY) -> Value:
-        return self.log_survival(z, ops) + self.log_failure(z, ops)
+        return z + 2 * self.log_survival(z, ops)
 
     def log_survival(self, z: Value, ops: Ops = NUMPY) -> Value:
         return -ops.logaddexp(0.0, z)
