@@ -113,7 +113,21 @@ def test_a_model_prints_as_its_priors_and_its_data(pumps):
     ]
     assert lines[0] == "shape ~ LogNormal(0.7, 1.5)"
     assert lines[1].startswith("log_scale ~ Flat(")
-    assert lines[-1] == "observed ~ CensoredWeibull(f(shape), log_scale)"
+    assert lines[-1] == "observed ~ CensoredWeibull(shape, scale)"
+
+
+def test_an_intervention_on_a_named_parameter_reaches_the_data():
+    with pm.do(ws.pymc_model(ws.Weibull(), [1, 2, 3]), {"shape": 2.0, "scale": 10.0}) as model:
+        times = pm.draw(model["observed"], 500, random_seed=1, mode=interpreted())[..., 0]
+    assert_share(times < 10, 1 - np.exp(-1))
+
+
+def test_named_models_may_each_hold_the_same_test():
+    with pm.Model() as whole:
+        for name in ("a", "b"):
+            with pm.Model(name):
+                ws.pymc_model(ws.Weibull(), CENSORED)
+    assert [variable.name for variable in whole.observed_RVs] == ["a::observed", "b::observed"]
 
 
 def test_simulated_tests_follow_the_model():

@@ -88,7 +88,8 @@ class Fit(Posterior):
             for name, values in component.other_forms(local(self.params, part)).items():
                 if np.all((values > 0) & (values < np.inf)):
                     posterior[qualified(part, name)] = values
-        posterior = posterior | free_variables(self.problem, self.params) | posterior
+        for name, values in free_variables(self.problem, self.params).items():
+            posterior.setdefault(name, values)
         groups = {"posterior": posterior, "sample_stats": self._sampled.statistics}
         return from_dict(
             {group: {k: np.array(v) for k, v in values.items()} for group, values in groups.items() if values}

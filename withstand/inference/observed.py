@@ -7,14 +7,14 @@ import numpy as np
 
 from withstand.data.inputs import as_observations
 from withstand.errors import Unavailable, WithstandError, listing, unknown_name
-from withstand.inference.stack import TENSOR, double, pm, pt, pytensor
+from withstand.inference.stack import TENSOR, pm, pt, pytensor
 from withstand.models.families.chain import LOG_ZERO
 from withstand.models.likelihoods.likelihood import Likelihood
 from withstand.models.likelihoods.repeats import each_unit
 from withstand.models.model import Component
 from withstand.models.parameters import Parameter, Params
 from withstand.numerics.domains import REAL
-from withstand.numerics.ops import Array, Value, quiet
+from withstand.numerics.ops import NUMPY, Array, Ops, Value, quiet
 from withstand.priors.anchors import Anchored
 from withstand.priors.distributions import LogNormal, Normal, Prior
 
@@ -54,12 +54,10 @@ def observe(name: str, family: type[Component], data: object, **parameters: Valu
         raise WithstandError("observe adds to a PyMC model. Call it inside `with pm.Model():`.")
     require_doubles()
     component = _with_placeholders(family(), parameters)
-    likelihood, declared = component.likelihood(as_observations(data)), component.parameters()
-    if any(each.default for each in declared):
+    if any(each.default for each in component.parameters()):
         missing = component.with_values(dict.fromkeys(parameters, 1.0)).missing()
         raise WithstandError(f"observe has no default priors. Give a number or a variable for: {missing}.")
-    linked = [_linked(each, parameters[each.name], likelihood) for each in declared if each.free]
-    return add_observed(name, component, likelihood, component.assemble(declared, linked, {}, TENSOR))
+    return add_observed(name, family, component.likelihood(as_observations(data)), parameters)
 
 
 def require_doubles() -> None:
@@ -86,26 +84,41 @@ def _with_placeholders(blank: Component, parameters: dict[str, Value]) -> Compon
     return blank.with_values(values)
 
 
-def _linked(parameter: Parameter, given: Value, likelihood: Likelihood) -> Value:
-    value, rows = pt.as_tensor(given).astype("float64"), len(likelihood.data)
+def _checked(name: str, given: Value, likelihood: Likelihood) -> Value:
+    value, rows = (
+        pt.as_tensor(np.asarray(given, float) if isinstance(given, Number) else given),
+        len(likelihood.data),
+    )
     if value.ndim > 1 or (value.ndim and value.type.shape[0] not in (None, rows)):
         raise WithstandError(
-            f"{parameter.name} has the shape {value.type.shape}, but it must be one value, or one for each "
-            f"of the {rows:,} rows of the data."
+            f"{name} has the shape {value.type.shape}, but it must be one value, or one for each of the "
+            f"{rows:,} rows of the data. Rows with a count of 0 are not among them."
         )
     if value.ndim and not likelihood.rows_are_units:
         raise WithstandError(
-            f"{parameter.name} must be one value: the rows of a replacement test are not those that you gave."
+            f"{name} must be one value: the rows of a replacement test are not those that you gave."
         )
-    value = pt.specify_shape(value, (rows,)) if value.ndim else value
-    if parameter.link == REAL:
-        return value
-    return pt.maximum(pt.log(value), LOG_ZERO) if parameter.role.may_be_on_boundary else pt.log(value)
+    return (pt.specify_shape(value, (rows,)) if value.ndim else value).astype("float64")
 
 
-def add_observed(name: str, component: Component, likelihood: Likelihood, params: Params) -> Value:
+def _coordinates(component: Component, values: dict[str, Value], ops: Ops) -> Params:
+    def linked(parameter: Parameter) -> Value:
+        if parameter.link == REAL:
+            return values[parameter.name]
+        log = ops.log(values[parameter.name])
+        return ops.maximum(log, LOG_ZERO) if parameter.role.may_be_on_boundary else log
+
+    declared = component.parameters()
+    return component.assemble(declared, [linked(each) for each in declared if each.free], {}, ops)
+
+
+def add_observed(
+    name: str, family: type[Component], likelihood: Likelihood, parameters: dict[str, Value]
+) -> Value:
     """Each unit is one observation, so a row with a count of 5 appears five times."""
-    data, coordinates = likelihood.data, likelihood.family.coordinates
+    data, component = likelihood.data, _with_placeholders(family(), parameters)
+    names = [key for key in component.stated() if key in parameters]
+    inputs = [_checked(key, parameters[key], likelihood) for key in names]
     expanded = data.units <= max(_MOST_UNITS, len(data))
     if not expanded:
         warnings.warn(
@@ -116,7 +129,9 @@ def add_observed(name: str, component: Component, likelihood: Likelihood, params
     rows = each_unit(np.arange(len(data)), data.count) if expanded else np.arange(len(data))
 
     def logp(table: Value, *values: Value) -> Value:
-        each = likelihood.by_row(dict(zip(coordinates, values, strict=True)), table, TENSOR)
+        each = likelihood.by_row(
+            _coordinates(component, dict(zip(names, values, strict=True)), TENSOR), table, TENSOR
+        )
         return pt.where(pt.isnan(each), -np.inf, each if expanded else each * data.count)
 
     @quiet
@@ -126,24 +141,26 @@ def add_observed(name: str, component: Component, likelihood: Likelihood, params
         tables = np.empty((*size, len(likelihood.columns)))
         for test in np.ndindex(*size[:-1]):
             drawn = (np.broadcast_to(v, (*size[:-1], np.shape(v)[-1]))[test].squeeze() for v in values)
-            repeat = likelihood.repeat(dict(zip(coordinates, drawn, strict=True)), rng)
+            repeat = likelihood.repeat(
+                _coordinates(component, dict(zip(names, drawn, strict=True)), NUMPY), rng
+            )
             tables[test] = each_unit(likelihood.table(repeat), repeat.count)
         return tables
 
-    model, dims = pm.modelcontext(None), (f"{name}_unit", f"{name}_column")
+    model = pm.modelcontext(None)
+    dims = f"{model.name_for(name)}_unit", f"{model.name_for(name)}_column"
     if any(dim in model.coords for dim in dims):
         raise WithstandError(
             f"The model already has one of the dimensions {listing(dims)}. Use another name."
         )
     model.add_coords({dims[0]: np.arange(len(rows)), dims[1]: likelihood.columns})
-    values = [pt.as_tensor(double(params[key])) for key in coordinates]
     return pm.CustomDist(
         name,
-        *(value[rows] if value.ndim else value for value in values),
+        *(value[rows] if value.ndim else value for value in inputs),
         logp=logp,
         random=random,
-        signature=f"{','.join('()' for _ in values)}->({len(likelihood.columns)})",
-        class_name=likelihood.label + type(component).__name__,
+        signature=f"{','.join('()' for _ in inputs)}->({len(likelihood.columns)})",
+        class_name=likelihood.label + family.__name__,
         observed=likelihood.table(data)[rows],
         dims=dims,
     )

@@ -43,16 +43,15 @@ def pymc_model(
     """
     problem = Problem.of(model, data, stress, prior)
     require_doubles()
-    with pm.Model() as graph:
+    with pm.Model.get_context(error_if_none=False) or pm.Model() as graph:
         if condensed:
             add_condensed(problem)
             return graph
         params = add_priors(problem, problem.constants)
         _add_parameters(problem, params)
         for each in problem.likelihoods:
-            add_observed(
-                qualified(each.part, "observed"), problem.parts[each.part], each, local(params, each.part)
-            )
+            values = _named_parameters(problem, each.part, graph)
+            add_observed(qualified(each.part, "observed"), type(problem.parts[each.part]), each, values)
     return graph
 
 
@@ -64,6 +63,20 @@ def add_condensed(problem: Problem) -> None:
     for each in problem.likelihoods:
         condensed = _map_arrays(each.condensed, f"data_{qualified(each.part, 'test')}", pm.Data)
         pm.Potential(qualified(each.part, "likelihood"), condensed.total(local(params, each.part), TENSOR))
+
+
+def _named_parameters(problem: Problem, part: str, graph: "pm.Model") -> dict[str, Value]:
+    """A part's numbers and named variables. The data depend on these, so that ``pm.do`` on one has effect."""
+    unknown, component = problem.model.distinct(problem.known_params()), problem.parts[part]
+    values = {}
+    for name, given in component.stated().items():
+        if isinstance(given, float):
+            values[name] = given
+        elif qualified(part, name) in unknown:
+            values[name] = graph[qualified(part, name)]
+        elif name == component.slope_name:  # in common with the main part
+            values[name] = graph[name]
+    return values
 
 
 def data_values(problem: Problem) -> dict[str, Array]:
