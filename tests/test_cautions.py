@@ -110,3 +110,19 @@ def test_false_alarms_are_rare():
     tests = (truth.simulate(40, seed, end_time=90) for seed in range(60))
     alarms = sum(bool(fitted(ws.Weibull(), data, time=40).cautions) for data in tests)
     assert stats.binomtest(alarms, 60, 0.1, alternative="greater").pvalue > 0.01
+
+
+def test_a_verdict_from_a_rejected_model_says_not_to_sign():
+    question = {"time": 30, "target": 0.5}
+    assert "Do not sign" in ws.compare(ws.Weibull(), bathtub(100), **question).answer.text
+    assert (
+        "Do not sign"
+        not in ws.compare(ws.Weibull(), ws.Weibull(2, 70).simulate(100, 1), **question).answer.text
+    )
+
+
+def test_stress_and_strength_in_different_units_are_refused(cli, write):
+    strengths = write("Strength (MPa)\n410\n422\n399\n450", "strengths.csv")
+    outcome = cli("compare", strengths, "--stress", write("Stress (ksi)\n58\n61\n57\n64"))
+    assert (outcome.status, "multiply by 6.89476" in outcome.err) == (2, True)
+    assert cli("compare", strengths, "--stress", write("Stress (MPa)\n400\n421\n393\n441")).status == 0

@@ -1,6 +1,7 @@
 """Whatever a caller passes as data, as a sample or pairs."""
 
 import os
+from collections.abc import Sequence
 from numbers import Real
 from operator import attrgetter
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 from withstand.data.observations import Observations
 from withstand.data.sample import Sample
 from withstand.data.series import is_series
+from withstand.data.words.units import UNITS
 from withstand.errors import WithstandError
 
 
@@ -28,6 +30,21 @@ def constant(data: Any) -> float | None:
     if isinstance(data, np.ndarray) and data.ndim == 0:
         data = data.item()
     return float(data) if isinstance(data, Real) and not isinstance(data, bool) else None
+
+
+def require_one_unit(data: Sequence[Observations]) -> None:
+    """Values that are compared as numbers must not state different units."""
+    stated = [each.origin for each in data if each.origin.unit]
+    if len({origin.unit for origin in stated}) < 2:
+        return
+    first, other = stated[:2]
+    known = {unit.name: unit for unit in UNITS.values()}
+    to, of = known.get(first.unit), known.get(other.unit)
+    how = f": multiply by {of.size / to.size:.6g}" if to and of and to.dimension == of.dimension else ""
+    other.fail(
+        f"the values are in {other.unit}, but those of {first.source or 'the other data'} are in "
+        f"{first.unit}. Put these in {first.unit} too{how}, and change the heading."
+    )
 
 
 def _observations(data: Any, stresses: bool) -> Observations:

@@ -17,7 +17,7 @@ from withstand.numerics.ops import log_sum
 
 SURPRISE = 0.01
 """A check fails when data this extreme would arise less often than this."""
-_DOUBT = 0.025
+_DOUBT = 0.02
 """Below this it is a caution."""
 FAR = 2.0
 FEW_FAILURES = 10

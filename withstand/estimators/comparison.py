@@ -1,6 +1,7 @@
 """The result of a comparison."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -11,6 +12,7 @@ from withstand.estimators.answer import brief, full, verdict
 from withstand.estimators.answer.cautions import cautions
 from withstand.estimators.answer.quote import Quoter
 from withstand.estimators.answer.verdict import Answer
+from withstand.estimators.goodness import goodness_of_fit
 from withstand.estimators.intervals import Confidence
 from withstand.estimators.request import Request
 from withstand.estimators.results import Estimate, Omission, ParameterEstimate
@@ -51,17 +53,25 @@ class Comparison(Displayed):
     @quiet
     def answer(self) -> Answer:
         """The estimate, the one bound to quote, and the verdict."""
-        return verdict.answer(self.quoter, self.request, self.estimates, self.derived, self.checks)
+        return verdict.answer(self.quoter, self.request, self.estimates, self.derived, self._all_checks)
 
     @cached_property
     @quiet
     def cautions(self) -> tuple[Caution, ...]:
         """All that a reviewer should be told, failed checks included."""
-        checks = (*self.checks, *self.model_checks)
         return (
-            *cautions(self.quoter, self.request, self.answer, self.estimates, checks),
+            *cautions(self.quoter, self.request, self.answer, self.estimates, self._all_checks),
             *self.other_cautions,
         )
+
+    @cached_property
+    def _all_checks(self) -> list[Check]:
+        """With the test of fit, which speaks up even where it is not listed."""
+        checks = [*self.checks, *self.model_checks]
+        for part in self.problem.data if self.problem.free else ():
+            with suppress(Unavailable):
+                checks.append(goodness_of_fit(self.quoter.analysis, part))
+        return list(dict.fromkeys(checks))
 
     @property
     def problem(self) -> Problem:

@@ -19,7 +19,7 @@ from withstand.numerics.ops import Array, Value
 
 POOR_FAMILY = "Look at the probability plot, and compare families: give --model several times."
 LEAST_FAILURES, _MOST_STRETCHES = 6, 10
-_FAILS, _CAUTION = 0.005, 0.03
+_FAILS, _CAUTION = 0.005, 0.015
 _MATTERS = 0.1
 """A large test shows up any flaw, so a count must also be out by this share."""
 

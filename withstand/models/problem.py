@@ -7,7 +7,7 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from withstand.data.inputs import as_observations, as_stresses, constant
+from withstand.data.inputs import as_observations, as_stresses, constant, require_one_unit
 from withstand.data.observations import Observations
 from withstand.errors import Unavailable, WithstandError
 from withstand.models.likelihoods.likelihood import Likelihood, why_improper
@@ -76,9 +76,9 @@ class Problem:
                 "Stress data need a stress model. Use StressStrength(strength=..., stress=...)."
             )
         given = (MAIN, data, as_observations), (STRESS, stress, as_stresses)
-        return cls(
-            model, tuple(model.parts[p].likelihood(read(d), p) for p, d, read in given if d is not None)
-        )
+        observed = {part: read(each) for part, each, read in given if each is not None}
+        require_one_unit(list(observed.values()))
+        return cls(model, tuple(model.parts[part].likelihood(each, part) for part, each in observed.items()))
 
     @cached_property
     def parts(self) -> dict[str, Component]:

@@ -14,7 +14,7 @@ from withstand.estimators.answer.verdict import Answer, best_of, unit_of
 from withstand.estimators.assumptions import FAR, FEW_FAILURES, rests_on_few_failures
 from withstand.estimators.classical.mle import Mle
 from withstand.estimators.classical.nonparametric import KaplanMeierEstimator
-from withstand.estimators.goodness import POOR_FAMILY, goodness_of_fit
+from withstand.estimators.goodness import POOR_FAMILY
 from withstand.estimators.request import Request
 from withstand.estimators.results import Estimate
 from withstand.estimators.uncertain import Drawn
@@ -35,7 +35,6 @@ def cautions(
     found = [check.as_caution() for check in sorted(checks, key=lambda c: c.passed) if check.needs_attention]
     found += [caution for data in problem.data.values() for caution in data.origin.cautions]
     if problem.free:
-        found += _poor_fit(quoter, checks)
         found += _few_failures(quoter, estimates)
         found += _lives_past_the_data(quoter, request, answer)
         for mission in request.missions(problem.model):
@@ -43,14 +42,6 @@ def cautions(
             found += _far_from_kaplan_meier(quoter, mission, rows)
             found += _doubts_on_the_posterior(quoter, mission, answer) if mission.time == answer.time else []
     return list(dict.fromkeys(found))
-
-
-def _poor_fit(quoter: Quoter, checks: Sequence[Check]) -> Iterator[Caution]:
-    for part in quoter.problem.data:
-        with suppress(Unavailable):
-            check = goodness_of_fit(quoter.analysis, part)
-            if check.needs_attention and check not in checks:
-                yield check.as_caution()
 
 
 def _few_failures(quoter: Quoter, estimates: Sequence[Estimate]) -> Iterator[Caution]:
@@ -62,8 +53,8 @@ def _few_failures(quoter: Quoter, estimates: Sequence[Estimate]) -> Iterator[Cau
             name = problem.slope_name(slope)
             yield Caution(
                 "rests on the prior",
-                f"The data do not bound {name}, so the answer rests on its default prior. State what you "
-                f"know of {name}, or test more units to failure.",
+                f"These results cannot show how much the units scatter, so the answer leans on the default "
+                f"prior for {name}. State what you know of {name}, or test more units to failure.",
             )
     if not problem.data:
         yield Caution(
@@ -94,14 +85,16 @@ def _lives_past_the_data(quoter: Quoter, request: Request, answer: Answer) -> It
     latest, unit = problem.data[MAIN].latest, unit_of(problem)
     asked = request.b_life is not None or not request.missions(problem.model)
     reach = 1.0 if rests_on_few_failures(problem) else FAR if asked else _FAR_IF_NOT_ASKED
+    remedy = (
+        "Test for longer, or quote a reliability within the test." if asked else "Do not quote that life."
+    )
     for life in answer.lives:
         value = life.value if life.value is not None and quoter.posterior else life.lower
         if life.question.percent is not None and value is not None and value > max(reach * latest, latest):
             yield Caution(
                 "life past the data",
                 f"The {life.question.title} of {f'{amount(value)} {unit}'.strip()} lies past the data, "
-                f"which end at {as_given(latest, unit)}, so it rests on the model's form. Test for longer, "
-                "or quote a reliability within the test.",
+                f"which end at {as_given(latest, unit)}, so it rests on the model's form. {remedy}",
             )
 
 

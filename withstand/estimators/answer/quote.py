@@ -44,6 +44,7 @@ class Quote:
     bound: float
     name: str
     why: str
+    needs_the_model: bool = True
 
 
 @dataclass(frozen=True)
@@ -113,7 +114,10 @@ class Quoter:
             limit = conservative.life_limit(self.analysis, question, self._tail)
         else:
             limit = conservative.reliability_limit(self.analysis, question.mission, self._tail)
-        return Quote(Conservative.name, limit.value, *_CONSERVATIVE[limit.kind]) if limit else None
+        if limit is None:
+            return None
+        counted = limit.kind in (conservative.CLOPPER_PEARSON, conservative.BINOMIAL)
+        return Quote(Conservative.name, limit.value, *_CONSERVATIVE[limit.kind], not counted)
 
     def _bayes(
         self, method: str, posterior: Posterior, question: Reliability | Life, name: str, why: str

@@ -135,6 +135,9 @@ def answer(
     sentences = [opening, " ".join(figures)] if opening else figures
     if not trusted:
         sentences.append("The sampler's checks failed, so that bound cannot be quoted.")
+    doubted = any(not check.passed and check.kind != "sampler" for check in checks)
+    if verdict == DEMONSTRATED and doubted and quote and quote.needs_the_model:
+        sentences.append("Do not sign that yet: a check failed, and the bound rests on the model.")
     if problem.has_stated_priors and quote:
         sentences.append(_without_prior(alone, target))
     return Answer(
