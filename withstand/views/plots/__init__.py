@@ -1,8 +1,14 @@
-"""Plots. Each takes optional Matplotlib axes, returns the figure, and shows nothing unasked."""
+"""Plots. Each takes optional Matplotlib axes, returns the figure, and shows nothing unasked.
 
-from withstand.views.plots.answers import estimates, prior_posterior, study, systems
-from withstand.views.plots.data import interference, pairs, prior, probability, reliability
+A second fit on the same axes gets its own colour and its own entries in the legend. ``label`` names it.
+"""
+
+from withstand.views.plots.answers import estimates, prior_posterior, systems
+from withstand.views.plots.curves import prior, reliability
+from withstand.views.plots.data import interference, pairs
+from withstand.views.plots.paper import probability
 from withstand.views.plots.sampler import rank, trace
+from withstand.views.plots.studies import study
 
 __all__ = [
     "estimates",

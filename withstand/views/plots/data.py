@@ -1,217 +1,120 @@
-"""Plots of the data, and of the fitted curves over them."""
-
-from contextlib import suppress
-from typing import Any
+"""Plots of two things at once: stress and strength, and the two lives of a pair."""
 
 import numpy as np
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
-from withstand import validate
-from withstand.data.kaplan_meier import KaplanMeier
 from withstand.data.pairs import Pairs
-from withstand.elicitation.elicited import Elicited
-from withstand.elicitation.feedback import Implications, band
 from withstand.errors import Unavailable, WithstandError
+from withstand.estimators.comparison import Comparison
 from withstand.estimators.posterior import Posterior
-from withstand.figures import percent
-from withstand.models.model import Component
-from withstand.models.parameters import MAIN, STRESS, local
+from withstand.models.parameters import MAIN, STRESS
+from withstand.models.problem import Problem
 from withstand.numerics.ops import Array, quiet
+from withstand.systems.pair import MEMBERS
 from withstand.systems.s_of_k import ONE_UNIT
 from withstand.systems.structure import Structure
-from withstand.views.plots import style
-from withstand.views.plots.style import BLUE, GREY, INK, ORANGE
+from withstand.views.plots import scales, style
+from withstand.views.plots.fitted import Fitted
+from withstand.views.plots.style import GREY
+
+_TAILS = np.array([0.005, 0.99])
+"""The shares of a distribution between which its density is drawn."""
 
 
 @quiet
-def probability(fit: Posterior, ax: Any = None, *, level: float = 0.95, stress: bool = False) -> Any:
-    """The failures on the family's probability paper, where the model is a straight line.
-
-    Points lie halfway up the steps of the Kaplan-Meier estimate, which allows for censoring.
-    """
-    part = STRESS if stress else MAIN
-    if part not in fit.problem.data or fit.model.parts[part].paired:
-        raise Unavailable("a probability plot needs a single-component model and its data")
-    ax, component, sample = (
-        style.axes(ax),
-        fit.model.parts[part].as_life(),
-        fit.problem.data[part].as_sample(),
-    )
-    ends = component.axis(np.append(sample.times[sample.failed], sample.latest))
-    grid = np.linspace(*style.padded(ends.min(), ends.max()), 60)
-    scores = component.family.score({key: values[:, None] for key, values in _some(fit, part).items()}, grid)
-    _draw_band(
-        ax, component.family.support.from_unbounded(grid), np.quantile(scores, _levels(level), axis=0), level
-    )
-    heights = list(np.quantile(scores, 0.5, axis=0)[[0, -1]])
-    try:
-        steps = KaplanMeier.of(sample)
-        shown = style.thinned(len(steps.times))
-        points = component.family.standard.score_at_hazard(-np.log1p(-steps.midpoints[shown]))
-        ax.plot(steps.times[shown], points, "o", color=INK, markersize=4, label="failures")
-        heights += list(points)
-    except Unavailable as reason:
-        ax.plot([], [], " ", label=f"no points: {reason}")
-    low, high = style.padded(
-        max(min(heights), -25) - 0.5, min(max(heights), component.family.standard.knots[-2]) + 0.3, 0.04
-    )
-    ax.set_ylim(low, high)
-    style.probability_ticks(
-        ax.yaxis, low, high, lambda log_odds: component.family.standard.score_at_log_odds(-log_odds), most=9
-    )
-    if component.positive:
-        ax.set_xscale("log")
-        span = (grid[-1] - grid[0]) / np.log(10)
-        digits = [1] if span > 2.2 else [1, 2, 5] if span > 1 else [1, 2, 3, 5, 7]
-        ax.xaxis.set_major_locator(LogLocator(subs=digits, numticks=7) if span > 0.6 else MaxNLocator(6))
-        ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-        ax.xaxis.set_minor_formatter(NullFormatter())
-    ax.set(
-        ylabel="fraction failed", title=f"{'Stress' if stress else 'Data'} on {component.name.title()} paper"
-    )
-    return _finished(ax, style.column_label(sample, "time", "time"))
-
-
-@quiet
-def reliability(
-    fit: Posterior,
-    ax: Any = None,
-    *,
-    system: str | None = None,
-    level: float = 0.95,
-    until: float | None = None,
-) -> Any:
-    """Reliability against time, or a fixed load, over any Kaplan-Meier estimate."""
-    component, data = fit.problem.model.main, fit.problem.data.get(MAIN)
-    if data is None and until is None:
-        raise Unavailable("without data, the curve needs until=")
-    structure, ax = component.structure(system), style.axes(ax)
-    end = 1.1 * max(data.latest if data is not None else -np.inf, -np.inf if until is None else until)
-    start = 0.0 if component.positive else min(fit.b_life(0.1).value, end - abs(end) / 5)
-    times = np.linspace(start, end, 120)
-    _draw_band(
-        ax, times, band(component, fit.params, times, structure, validate.probability("level", level)), level
-    )
-    if data is not None and structure.life_is_observed:
-        with suppress(Unavailable):  # inspection data have no Kaplan-Meier estimate
-            sample = data.lifetimes(structure)
-            steps = KaplanMeier.of(sample)
-            at = np.concatenate([[start], steps.times[style.thinned(len(steps.times))], [sample.latest]])
-            ax.step(at, steps.at(at)[0], where="post", color=INK, linewidth=1.1, label="Kaplan-Meier")
-    ax.ticklabel_format(axis="y", useOffset=False)
-    loaded = fit.model.under_stress
-    name = structure.spoken()
-    ax.set(
-        ylabel="reliability",
-        title=f"Reliability of {name} against {'a fixed load' if loaded else 'time'}",
-        xlim=(start, end),
-    )
-    return _finished(ax, style.column_label(data, "time", "load" if loaded else "time"))
-
-
-@quiet
-def prior(elicited: Elicited, ax: Any = None, *, level: float = 0.9) -> Any:
-    """The reliability curve that elicited beliefs imply."""
-    implied, ax = Implications(elicited.model), style.axes(ax)
-    times = np.linspace(0, 3 * implied.time, 120)
-    _draw_band(ax, times, elicited.curve(times, level), level, "prior median")
-    ax.ticklabel_format(axis="y", useOffset=False)
-    ax.set(ylabel="reliability", title="Reliability that the beliefs imply")
-    return _finished(ax, {"label": "time"})
-
-
-@quiet
-def interference(fit: Posterior, ax: Any = None) -> Any:
+def interference(fit: Posterior | Comparison, ax: Axes | None = None, *, label: str | None = None) -> Figure:
     """The predictive densities of stress and of one component's strength, and their overlap."""
-    model = fit.model
-    if not model.under_stress:
+    fitted = Fitted.of(fit)
+    problem = fitted.problem
+    if not problem.model.under_stress:
         raise WithstandError("This plot needs a stress-strength fit.")
-    ax, strength, stress = style.axes(ax), model.main, model.parts[STRESS].as_life()
-    own = {key: values[:, None] for key, values in _some(fit, MAIN).items()}
-    load = {key: values[:, None] for key, values in _some(fit, STRESS).items()}
-    systems = {
-        f"strength {i}" if strength.paired else "strength": each for i, each in enumerate(strength.members, 1)
-    }
-    ends = list(np.median(stress.value_at_hazard(load, np.array([0.002, 5.0])), axis=0))
-    if not strength.paired:
-        ends += list(np.median(strength.as_life().value_at_hazard(own, np.array([0.002, 4.5])), axis=0))
-    elif MAIN in fit.problem.data:
-        ends += [0, fit.problem.data[MAIN].latest]
+    if not fitted.has_estimate:
+        raise Unavailable("there is no estimate of the stress and the strength")
+    ax, strength, data = style.axes(ax), problem.model.main, problem.data.get(MAIN)
+    layer, names = style.Layer.on(ax, label or fitted.name), data.names if data is not None else ()
     # Each density gets its own share of the points, since one may be far narrower than the other.
-    edges = np.unique(
-        np.concatenate(
-            [np.linspace(*style.padded(min(ends), max(ends), 0.04), 200), np.linspace(ends[0], ends[1], 100)]
-        )
+    ranges = [_range(fitted, STRESS, ONE_UNIT), *(_range(fitted, MAIN, each) for each in strength.members)]
+    whole = scales.padded(np.min(ranges), np.max(ranges), 0.06)
+    edges = np.unique(np.concatenate([np.linspace(*ends, 120) for ends in (whole, *ranges)]))
+    edges = edges[np.append(True, np.diff(edges) > 1e-9 * np.ptp(edges))]
+
+    def density(part: str, system: Structure) -> Array:
+        component = problem.parts[part]
+        failed = np.exp(component.log_chance(fitted.draws(part), component.axis(edges), system, False))
+        return np.asarray(np.diff(failed.mean(axis=0)) / np.diff(edges))
+
+    centres, stresses = (edges[1:] + edges[:-1]) / 2, density(STRESS, ONE_UNIT)
+    ax.plot(
+        centres, stresses, ":" if layer.earlier else "-", color=layer.contrast, label=layer.entry("stress")
     )
-
-    def density(component: Component, params: dict[str, Array], system: Structure) -> Array:
-        at = component.axis(np.maximum(edges, 0) if component.positive else edges)
-        failed = np.exp(component.log_chance(params, at, system, False)).mean(axis=0)
-        return np.asarray(np.diff(failed) / np.diff(edges))
-
-    centres, stresses = (edges[1:] + edges[:-1]) / 2, density(stress, load, ONE_UNIT)
-    ax.plot(centres, stresses, color=ORANGE, label="stress")
-    for index, (label, system) in enumerate(systems.items()):
-        strengths = density(strength, own, system)
-        ax.plot(centres, strengths, "--" if index else "-", color=BLUE, label=label)
-        ax.fill_between(
-            centres,
-            np.minimum(stresses, strengths),
-            color=GREY,
-            alpha=0.35,
-            linewidth=0,
-            label=None if index else "overlap",
-        )
-    ax.set(ylabel="density", title="Stress and strength", ylim=(0, None))
-    return _finished(ax, style.column_label(fit.problem.data.get(MAIN), "time", "load"))
+    densities = [stresses]
+    for index, member in enumerate(strength.members):
+        densities.append(strengths := density(MAIN, member))
+        text = f"strength of {style.shortened(member.spoken(names))}" if strength.paired else "strength"
+        ax.plot(centres, strengths, "--" if index else "-", color=layer.colour, label=layer.named(text))
+        overlap = None if index or layer.earlier else "overlap"
+        ax.fill_between(centres, np.minimum(stresses, strengths), color=GREY, alpha=0.35, lw=0, label=overlap)
+    # A density may be infinite at 0, so its first few points do not set the height.
+    top = max(np.quantile(each, 0.98) for each in densities)
+    ax.set(ylim=layer.spanning((0, 1.15 * top or 1), ax.get_ylim()), yticks=[])
+    scales.value_ticks(ax.xaxis)
+    return style.finished(ax, "Stress and strength", _load_label(problem), "density")
 
 
-def pairs(data: Pairs | Posterior, ax: Any = None) -> Any:
+def _load_label(problem: Problem) -> str:
+    """Without a unit, the columns' names are the best hint of one."""
+    if unit := next((each.origin.unit for each in problem.data.values() if each.origin.unit), ""):
+        return f"stress and strength ({style.shortened(unit)})"
+    stress = style.column_label(problem.data.get(STRESS), "time", "stress")
+    strength = style.column_label(problem.data.get(MAIN), "time", "strength")
+    return stress if stress == strength else f"{stress} and {strength}"
+
+
+def _range(fitted: Fitted, part: str, system: Structure) -> tuple[float, float]:
+    """Where a typical draw of the model puts nearly all of its values."""
+    component, draws = fitted.problem.parts[part], fitted.draws(part)
+    if not component.paired:
+        low, high = np.median(component.as_life().value_at_hazard(draws, -np.log1p(-_TAILS)), axis=0)
+        return float(low), float(min(high, 1e300))
+    typical = {key: np.median(values) for key, values in draws.items()}
+    logs = np.linspace(-scales.FARTHEST, scales.FARTHEST, 50_001)
+    failed = np.exp(component.log_chance(typical, logs, system, False))
+    return 0.0, float(np.exp(logs[np.argmax(failed > _TAILS[1])]))
+
+
+def pairs(
+    data: Pairs | Posterior | Comparison, ax: Axes | None = None, *, label: str | None = None
+) -> Figure:
     """Each pair's two times. A triangle points the way in which a censored component's life goes on."""
-    found = data.problem.data.get(MAIN) if isinstance(data, Posterior) else data
+    found = data.problem.data.get(MAIN) if isinstance(data, Posterior | Comparison) else data
     if not isinstance(found, Pairs):
         raise WithstandError("This plot needs pairs, or a fit to pairs.")
     ax, one, two = style.axes(ax, 4.6), found.failed_1, found.failed_2
+    layer = style.Layer.on(ax, label or "pairs")
+    first, second = (style.shortened(member.spoken(found.names)) for member in MEMBERS)
     kinds = [
-        ("both failed", one & two & ~found.tied, "o", BLUE, True),
-        ("failed together", found.tied, "D", ORANGE, True),
-        ("1 censored", ~one & two, ">", BLUE, False),
-        ("2 censored", one & ~two, "^", BLUE, False),
-        ("both censored", ~one & ~two, "s", GREY, False),
+        ("both failed, apart", one & two & ~found.tied, "o", layer.colour, True),
+        ("failed together", found.tied, "D", layer.contrast, True),
+        (f"only {first} failed", one & ~two, "^", layer.colour, False),
+        (f"only {second} failed", ~one & two, ">", layer.colour, False),
+        ("neither failed", ~one & ~two, "s", layer.colour if layer.earlier else GREY, False),
     ]
     ax.axline((0, 0), slope=1, color=GREY, linewidth=0.7)
-    for label, rows, marker, colour, filled in kinds:
+    for kind, rows, marker, colour, filled in kinds:
         if rows.any():
             shown = np.flatnonzero(rows)[style.thinned(int(rows.sum()))]
+            text = f"{kind} ({found.count @ rows:,.0f})"
             ax.plot(
                 found.time_1[shown], found.time_2[shown], marker, color=colour, markersize=5,
-                markerfacecolor=colour if filled else "none", label=f"{label} ({found.count @ rows:,.0f})",
+                markerfacecolor=colour if filled else "none",
+                label=layer.named(text) if label else layer.entry(text),
             )  # fmt: skip
-    ax.set_title("The pairs")
-    ax.yaxis.set_label_text(**style.column_label(found, "time_2", "component 2"))
-    return _finished(
-        ax, style.column_label(found, "time_1", "component 1"), loc="upper left", bbox_to_anchor=(1, 1)
+    scales.value_ticks(ax.xaxis)
+    scales.value_ticks(ax.yaxis)
+    return style.finished(
+        ax,
+        "The pairs",
+        style.column_label(found, "time_1", first),
+        style.column_label(found, "time_2", second),
     )
-
-
-def _some(fit: Posterior, part: str) -> dict[str, Array]:
-    return {
-        key: values.ravel()[style.thinned(values.size)] for key, values in local(fit.params, part).items()
-    }
-
-
-def _levels(level: float) -> list[float]:
-    return [(1 - validate.probability("level", level)) / 2, 0.5, (1 + level) / 2]
-
-
-def _draw_band(ax: Any, x: Array, rows: Array, level: float, label: str = "posterior median") -> None:
-    ax.plot(x, rows[1], color=BLUE, label=label)
-    ax.fill_between(
-        x, rows[0], rows[2], color=BLUE, alpha=0.18, linewidth=0, label=f"{percent(level)} credible band"
-    )
-
-
-def _finished(ax: Any, label: dict[str, Any], **legend: Any) -> Any:
-    ax.xaxis.set_label_text(**label)
-    ax.legend(frameon=False, **legend)
-    return style.figure_of(ax)

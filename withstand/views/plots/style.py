@@ -1,19 +1,27 @@
-"""What the plots share: colours, axes for probabilities, and labels made from users' text."""
+"""What the plots share: colours, legends, and labels made from users' text."""
 
+import re
+import textwrap
+from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 import numpy as np
 from matplotlib import font_manager
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from scipy import special
+from matplotlib.lines import Line2D
+from matplotlib.text import Text
 
 from withstand.data.observations import Observations
-from withstand.numerics.ops import Array, Value
+from withstand.figures import percent
+from withstand.numerics.ops import Array
 from withstand.tables import printable
 
 BLUE, ORANGE, INK, GREY = "#1f66a8", "#d1701c", "#22272e", "#8a929c"
+COLOURS = (BLUE, "#2e8b57", "#a8327f", "#7a5c1e", "#17a2b0", "#6a4fc4", "#c23b32", "#59626d")
 MOST_POINTS = 1_500
+_LONGEST_NAME = 50
+_LINE = 54
 _WIDE_SCRIPT_FONTS = (
     "Noto Sans CJK KR",
     "Noto Sans CJK JP",
@@ -21,10 +29,9 @@ _WIDE_SCRIPT_FONTS = (
     "Apple SD Gothic Neo",
     "NanumGothic",
 )
-_TAILS = np.array([0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, *10.0 ** -np.arange(3, 301)])
 
 
-def axes(ax: Any, height: float = 4.0) -> Any:
+def axes(ax: Axes | None, height: float = 4.0) -> Axes:
     """The caller's axes, or new ones on a figure that pyplot does not know and so never shows."""
     if ax is None:
         ax = Figure(figsize=(7, height), layout="constrained").subplots()
@@ -34,18 +41,108 @@ def axes(ax: Any, height: float = 4.0) -> Any:
     return ax
 
 
-def figure_of(ax: Any) -> Any:
+def figure_of(ax: Axes) -> Figure:
     return ax.get_figure().figure
 
 
-def column_label(data: Observations | None, role: str, otherwise: str) -> dict[str, Any]:
-    """Arguments for an axis label that shows a column's name as plain text."""
-    name = printable(dict(data.origin.columns if data is not None else ()).get(role, otherwise))
-    return {
-        "label": name if len(name) <= 50 else name[:49] + "…",
-        "parse_math": False,
-        "fontfamily": _fonts(),
-    }
+@dataclass(frozen=True)
+class Layer:
+    """One of the fits on a set of axes. ``earlier`` holds the layers that were there before it."""
+
+    name: str
+    subject: object
+    earlier: tuple["Layer", ...]
+
+    @classmethod
+    def on(cls, ax: Axes, name: str, subject: object = None) -> "Layer":
+        earlier = tuple(line.layer for line in ax.lines if isinstance(line, _Bookmark))
+        if any(each.name == name for each in earlier):
+            name = f"{name} (fit {len(earlier) + 1})"
+        layer = cls(name, subject, earlier)
+        ax.add_line(_Bookmark(layer))
+        return layer
+
+    @property
+    def colour(self) -> str:
+        return COLOURS[len(self.earlier) % len(COLOURS)]
+
+    @property
+    def contrast(self) -> str:
+        """For what is set against the fit, such as its prior or the stress."""
+        return self.colour if self.earlier else ORANGE
+
+    @property
+    def ink(self) -> str:
+        """For the data."""
+        return self.colour if self.earlier else INK
+
+    def named(self, text: str) -> str:
+        return f"{self.name}: {text}"
+
+    def entry(self, text: str) -> str:
+        """For a lesser entry in the legend, which needs the name only to tell it from an earlier one."""
+        return self.named(text) if self.earlier else text
+
+    def spanning(self, limits: tuple[float, float], before: tuple[float, float]) -> tuple[float, float]:
+        """Limits that keep the earlier layers in view."""
+        return (min(limits[0], before[0]), max(limits[1], before[1])) if self.earlier else limits
+
+
+class _Bookmark(Line2D):  # type: ignore[misc]
+    """An empty line that keeps a layer with its axes, so that clearing them forgets it."""
+
+    def __init__(self, layer: Layer) -> None:
+        super().__init__([], [], color=layer.colour, visible=False)
+        self.layer = layer
+
+
+def draw_band(ax: Axes, layer: Layer, x: Array, low: Array, high: Array, level: float) -> None:
+    label = layer.entry(f"{percent(level)} credible band")
+    ax.fill_between(x, low, high, color=layer.colour, alpha=0.16, linewidth=0, label=label)
+
+
+def remark(ax: Axes, text: str) -> None:
+    """An entry in the legend with nothing drawn for it."""
+    ax.plot([], [], " ", color=GREY, label=text)
+
+
+def finished(ax: Axes, title: str, x_label: str, y_label: str = "") -> Figure:
+    plain(ax.set_title(textwrap.fill(printable(title), _LINE - 6), fontsize="medium"))
+    plain(ax.set_xlabel(x_label))
+    plain(ax.set_ylabel(y_label))
+    handles, labels = ax.get_legend_handles_labels()
+    if handles:
+        wrapped = [textwrap.fill(printable(label), _LINE) for label in labels]
+        legend = ax.legend(handles, wrapped, fontsize="small", edgecolor="none", framealpha=0.7)
+        for text in legend.get_texts():
+            plain(text)
+    return figure_of(ax)
+
+
+def plain(text: Text) -> None:
+    """A user's text stays text: dollar signs start no formula, and any script finds a font."""
+    text.set(parse_math=False, fontfamily=_fonts())
+
+
+def column_label(data: Observations | None, role: str, otherwise: str) -> str:
+    """A column's name, with the unit unless the name already gives it."""
+    if data is None:
+        return otherwise
+    name, unit = shortened(dict(data.origin.columns).get(role, otherwise)), shortened(data.origin.unit)
+    return f"{name} ({unit})" if unit and not _gives_unit(name.casefold(), unit.casefold()) else name
+
+
+def _gives_unit(name: str, unit: str) -> bool:
+    """In full, as in ``load_kn``, or cut short after other words, as in ``Life (hrs)``."""
+    letter = r"[^\W\d_]"
+    if re.search(rf"(?<!{letter}){re.escape(unit)}s?(?!{letter})", name):
+        return True
+    return any(re.match(".*".join(word), unit) for word in re.findall(f"{letter}+", name)[1:])
+
+
+def shortened(name: str) -> str:
+    name = printable(name)
+    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
 
 
 @cache
@@ -54,47 +151,5 @@ def _fonts() -> list[str]:
     return ["DejaVu Sans", *(name for name in _WIDE_SCRIPT_FONTS if name in installed), "sans-serif"]
 
 
-def probability_ticks(
-    axis: Any, low: float, high: float, place: Any = lambda log_odds: log_odds, most: int = 7
-) -> None:
-    """Label round probabilities between two positions. ``place`` turns log-odds into a position."""
-    tails = (
-        _TAILS
-        if high - low > 2.5
-        else np.unique(
-            np.concatenate(
-                [_TAILS, np.arange(5, 51, 5) / 100, np.outer(_TAILS[6:12], [0.3, 0.7, 1.5]).ravel()]
-            )
-        )
-    )
-    log_odds = np.unique(np.concatenate([special.logit(tails), -special.logit(tails)]).round(9))
-    chosen = log_odds[(place(log_odds) >= low) & (place(log_odds) <= high)]
-    if len(chosen) < 3:
-        fine = np.linspace(-60, 60, 240_001)
-        order = np.argsort(place(fine))
-        chosen = np.interp(np.linspace(low, high, 6)[1:-1], place(fine)[order], fine[order])
-    if axis.axis_name == "x" and high > 11:  # labels with many nines need more room
-        most = min(most, 4)
-    kept: list[float] = []
-    for value in chosen:
-        if not kept or abs(place(value) - place(kept[-1])) >= (high - low) / (most + 1):
-            kept.append(value)
-    digits = next((d for d in range(2, 9) if len({short_chance(v, d) for v in kept}) == len(kept)), 9)
-    axis.set_ticks([place(value) for value in kept], [short_chance(value, digits) for value in kept])
-
-
-def short_chance(log_odds: Value, digits: int = 2) -> str:
-    """A probability with ``digits`` significant digits in its smaller tail, so never a false 1."""
-    tail = float(f"{special.expit(-abs(log_odds)):.{digits}g}")
-    if log_odds <= 0:
-        return f"{tail:g}"
-    return f"1 - {tail:g}" if tail < 1e-6 else f"{1 - tail:.15g}"
-
-
 def thinned(size: int) -> Array:
     return np.unique(np.linspace(0, size - 1, min(size, MOST_POINTS)).astype(int))
-
-
-def padded(low: float, high: float, share: float = 0.08) -> tuple[float, float]:
-    margin = share * (high - low) or 0.5
-    return low - margin, high + margin

@@ -1,0 +1,141 @@
+"""The plots that a report's question calls for, as images with captions."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import matplotlib.style
+from matplotlib.figure import Figure
+
+from withstand.errors import Unavailable
+from withstand.estimators.comparison import Comparison
+from withstand.estimators.posterior import Posterior
+from withstand.inference.fit import Fit
+from withstand.models.parameters import MAIN, STRESS
+from withstand.views import plots
+from withstand.views.plots import style
+from withstand.views.plots.answers import LARGEST_SYSTEM
+from withstand.views.plots.fitted import Fitted
+
+_WIDTH = 5.2
+"""Inches: narrow enough that the text can be read on a phone."""
+_LEGEND_LINE = 0.22
+# Text stays text in the image, so the browser supplies any script that Matplotlib has no font for.
+_SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "withstand", "font.size": 11.5}
+
+
+@dataclass(frozen=True)
+class Image:
+    """A plot as base64 SVG, or else the reason that it is ``missing``."""
+
+    title: str
+    caption: str
+    svg: str = ""
+    missing: str = ""
+
+
+def of_data(table: Comparison) -> Iterator[Image]:
+    if MAIN in table.problem.data and table.problem.model.main.paired:
+        caption = "One mark for each pair. A triangle points the way in which the survivor's life goes on."
+        yield _image("The pairs", caption, partial(plots.pairs, table))
+
+
+def of_fit(table: Comparison, rivals: Sequence[Comparison]) -> Iterator[Image]:
+    """The probability plot of each family, for the main data and for any stress."""
+    problem, level = table.problem, table.request.level
+    if MAIN in problem.data and not problem.model.main.paired:
+        for each in (table, *rivals):
+            title = f"{each.problem.model.main.name.title()} probability plot"
+            yield _image(title, _about_paper(each, MAIN), partial(_paper, each))
+    if STRESS in problem.data:
+        families: dict[str, Comparison] = {}
+        for each in (table, *rivals):
+            families.setdefault(each.problem.parts[STRESS].name, each)
+        for each in families.values():
+            draw = partial(plots.probability, each, level=level, stress=True)
+            yield _image("Probability plot of the stress", _about_paper(each, STRESS), draw)
+
+
+def _paper(table: Comparison) -> Figure:
+    problem = table.problem
+    if not (Fitted.of(table).has_estimate or problem.data[MAIN].failures or problem.model.main.known_slope):
+        raise Unavailable("with no failures and an unknown shape, there are no points and no line")
+    return plots.probability(table, level=table.request.level)
+
+
+def _about_paper(table: Comparison, part: str) -> str:
+    fitted, problem = Fitted.of(table), table.problem
+    sentences = []
+    if fitted.has_estimate and problem.data[part].failures:
+        sentences.append("If the family fits, the points follow the solid line.")
+    if problem.model.one_population and problem.free and table.answer.quote:
+        sentences.append("The dashed line is the bound to quote for one unit, as the most that may fail.")
+    return " ".join(sentences)
+
+
+def of_answer(table: Comparison) -> Iterator[Image]:
+    problem, posterior = table.problem, table.quoter.posterior
+    if not table.missions:
+        return
+    if problem.model.under_stress:
+        caption = (
+            "A unit fails when its stress exceeds its strength. The grey area is not the chance of that."
+        )
+        yield _image("Stress and strength", caption, partial(plots.interference, table))
+    else:
+        caption = "Circles mark the figures in the verdict and in the table."
+        yield _image("Reliability against time", caption, partial(plots.reliability, table))
+    if posterior and not (problem.model.main.paired or table.request.positive_stress_only):
+        k = table.missions[0].s_of_k.k
+        if 1 < k <= LARGEST_SYSTEM:
+            draw = partial(plots.systems, posterior[1], time=table.answer.time, largest=max(k, 5))
+            yield _image("Other s-of-k systems", "These are posterior means, not bounds.", draw)
+
+
+def of_priors(table: Comparison) -> Iterator[Image]:
+    problem, posterior = table.problem, table.quoter.posterior
+    if posterior and problem.has_stated_priors and problem.data and table.missions:
+        draw = partial(
+            plots.prior_posterior,
+            posterior[1],
+            time=table.answer.time,
+            system=table.system,
+            positive_stress_only=table.request.positive_stress_only,
+        )
+        yield _image("Prior and posterior", "The more they differ, the more the data have said.", draw)
+
+
+def of_chains(fit: Posterior | None) -> Iterator[Image]:
+    if isinstance(fit, Fit) and fit.run["engine"] == "nuts":
+        yield _image("Trace of the chains", "Healthy chains overlap like noise.", partial(plots.trace, fit))
+
+
+def _image(title: str, caption: str, draw: Callable[[], Figure]) -> Image:
+    svg = io.BytesIO()
+    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        try:
+            _for_the_page(draw()).savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
+        except Unavailable as reason:
+            return Image(title, caption, missing=str(reason))
+        except Exception as error:  # the figures of a report must not be lost to one of its plots
+            return Image(title, caption, missing=f"plotting failed ({type(error).__name__}: {error})")
+    return Image(title, caption, base64.b64encode(svg.getvalue()).decode())
+
+
+def _for_the_page(figure: Figure) -> Figure:
+    """Narrow, with the legend underneath where it hides nothing."""
+    height = figure.get_figheight() if len(figure.axes) > 1 else min(figure.get_figheight(), 3.6)
+    if legend := figure.axes[0].get_legend():
+        handles, _ = figure.axes[0].get_legend_handles_labels()
+        labels = [text.get_text() for text in legend.get_texts()]
+        legend.remove()
+        below = figure.legend(handles, labels, loc="outside lower left", frameon=False, fontsize=10.5)
+        for text in below.get_texts():
+            style.plain(text)
+        height += _LEGEND_LINE * sum(len(label.splitlines()) for label in labels)
+    figure.set_size_inches(_WIDTH, height)
+    return figure
