@@ -2,12 +2,13 @@
 
 import copy
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from withstand.data.columns import Origin, frozen
 from withstand.numerics.ops import Array
+from withstand.records import Record
 from withstand.systems.structure import Structure
 from withstand.tables import Displayed, Table
 
@@ -85,7 +86,7 @@ class Observations(Displayed):
     @abstractmethod
     def description(self) -> list[str]: ...
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> Record:
         return {
             "units": self.units,
             "failures": self.failures,

@@ -1,7 +1,5 @@
 """Test results from systems of two components."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -11,6 +9,7 @@ from withstand.data.observations import Observations
 from withstand.data.sample import Sample
 from withstand.errors import counted
 from withstand.numerics.ops import Array
+from withstand.records import Record
 from withstand.systems.pair import MEMBERS, SERIES
 from withstand.systems.structure import Structure
 
@@ -101,13 +100,15 @@ class Pairs(Observations):
             return Sample(self.time_1, self.failed_1, self.count)
         return Sample(self.time_2, self.failed_2, self.count)
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> Record:
         return {**super().facts(), "ties": self.ties}
 
     @property
     def names(self) -> tuple[str, ...]:
         used = dict(self.origin.columns)
-        return (used["time_1"], used["time_2"]) if {"time_1", "time_2"} <= used.keys() else ()
+        names = tuple(used[role] for role in ("time_1", "time_2") if role in used)
+        merely_numbered = len({name.rstrip("12") for name in names}) < 2
+        return () if merely_numbered else names
 
     def summary(self, loads: bool = False) -> str:
         return self.description()[0].replace(":", ",", 1)

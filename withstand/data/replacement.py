@@ -1,9 +1,10 @@
 """Life tests with partial replacement, reduced to the age that each unit reached."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from withstand import limits, validate
 from withstand.data.columns import Origin, require_lifetimes
@@ -37,7 +38,7 @@ class Replacement:
 
 
 def unit_histories(
-    times: Array, count: Array, positions: Any, test: Replacement, origin: Origin
+    times: Array, count: Array, positions: ArrayLike | None, test: Replacement, origin: Origin
 ) -> tuple[Replacement, Array, dict[str, Array]]:
     """The test, the input row behind each new row, and the columns of a ``Sample``."""
     failures = int(count.sum())
@@ -72,7 +73,7 @@ def unit_histories(
     return replace(test, ages_known=test.kind == "same-age" or replaced == 0), rows, history
 
 
-def _labels(positions: Any, size: int, origin: Origin) -> list[Any]:
+def _labels(positions: ArrayLike, size: int, origin: Origin) -> list[Hashable]:
     array = np.asarray(positions, dtype=object)
     if array.shape != (size,):
         origin.fail(f"positions must be a list of {size:,} values, one for each failure.")
@@ -83,10 +84,10 @@ def _labels(positions: Any, size: int, origin: Origin) -> list[Any]:
 
 
 def _ages(
-    times: Array, order: Array, labels: list[Any], replaced: int, test: Replacement, origin: Origin
+    times: Array, order: Array, labels: list[Hashable], replaced: int, test: Replacement, origin: Origin
 ) -> tuple[Array, dict[str, Array]]:
-    installed: dict[Any, float] = {}
-    emptied: dict[Any, int] = {}
+    installed: dict[Hashable, float] = {}
+    emptied: dict[Hashable, int] = {}
     ages = []
     for rank, row in enumerate(order):
         label = labels[row]

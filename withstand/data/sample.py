@@ -1,7 +1,5 @@
 """Test results from one population."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -13,6 +11,7 @@ from withstand.data.replacement import Replacement, unit_histories
 from withstand.data.series import require_plain
 from withstand.errors import counted
 from withstand.numerics.ops import Array
+from withstand.records import Record
 from withstand.systems.structure import Structure
 
 DESIGNS = ("failure-terminated", "other")
@@ -196,7 +195,7 @@ class Sample(Observations):
     def as_sample(self) -> "Sample":
         return self
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> Record:
         return {**super().facts(), "failure_terminated": self.failure_terminated}
 
     def assumed_design(self) -> str | None:

@@ -82,7 +82,7 @@ class _Translation:
     def __init__(self, model: Model, beliefs: Sequence[Judgement]) -> None:
         self.model, self.beliefs = model, beliefs
         self.mets: list[Met] = []
-        self.set_by: dict[str, list[Judgement]] = {}
+        self.set_by: dict[str, Sequence[Judgement]] = {}
         for belief in beliefs:
             if subject(belief) not in (valid := subjects_of(model)):
                 hint = (
@@ -127,14 +127,14 @@ class _Translation:
         name, held = self.model.parts[part].stated_for(name)
         return qualified(part, name), held
 
-    def _require_open(self, part: str, name: str, beliefs: list[Any]) -> None:
+    def _require_open(self, part: str, name: str, beliefs: Sequence[Judgement]) -> None:
         slot, held = self._slot(part, name)
         if held is not None:
             earlier = self.set_by.get(slot, [f"the model's own {slot}"])
             raise conflict([*earlier, *beliefs], f"{_OVER}: each fixes {slot}. Leave one out.")
 
     def _set(
-        self, part: str, beliefs: list[Any], changes: dict[str, Given], mets: Sequence[Met] = ()
+        self, part: str, beliefs: Sequence[Judgement], changes: dict[str, Given], mets: Sequence[Met] = ()
     ) -> None:
         component = self.model.parts[part]
         for name in changes:

@@ -77,7 +77,7 @@ def write(
         data=list(tables.data(table)),
         data_figures=list(figures.of_data(table)),
         fit_figures=list(figures.of_fit(table, rivals)),
-        parameters=tables.parameters(table),
+        parameters=brief.parameters(table),
         ranking=ranking,
         families=ranking and tables.families(ranking, [table, *rivals]),
         model_checks=tables.checks(table, "model"),

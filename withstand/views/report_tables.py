@@ -10,7 +10,6 @@ import numpy as np
 from withstand.checks import checks_table
 from withstand.data.observations import Observations
 from withstand.data.sample import Sample
-from withstand.estimators.answer import brief
 from withstand.estimators.answer.verdict import subject_of, unit_of, written_bound
 from withstand.estimators.comparison import Comparison
 from withstand.figures import amount, as_given, digits_for, percent, probability
@@ -71,21 +70,6 @@ def _listed(times: Array, count: Array) -> str:
         as_given(value) + f" (\N{MULTIPLICATION SIGN}{n:,.0f})" * bool(n > 1)
         for value, n in zip(values, counts, strict=True)
     )
-
-
-def parameters(table: Comparison) -> Table:
-    """A two-sided interval ends below the bound on the probability plot, so a life's row names that too."""
-    shown, bounds = brief.parameters(table), {}
-    if table.confidence.two_sided and table.problem.free:
-        bounds = {
-            life.question.title: amount(life.lower, "down", digits_for(life.value, life.lower))
-            for life in table.answer.lives
-        }
-    rows = []
-    for name, *figures, remark in shown.rows:
-        quoted = f"quote its one-sided bound, {bounds[name]}" if bounds.get(name) else ""
-        rows.append([name, *figures, "; ".join(filter(None, [quoted, remark]))])
-    return replace(shown, rows=rows)
 
 
 def families(ranking: Ranking, tables: Sequence[Comparison]) -> Table:

@@ -1,5 +1,6 @@
 """A comparison in a screenful: the data, the answer, the cautions, the methods and the parameters."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -109,11 +110,7 @@ def _life_rows(table: "Comparison", life: LifeAnswer) -> Iterator[list[str]]:
     digits, unit = digits_for(life.value, life.lower), unit_of(table.problem)
     rows = [row for row in table.derived if row.name == life.question.name]
     for row in sorted(rows, key=lambda each: _place(each.method)):
-        value = (
-            ""
-            if _bound_only(row.method) or row.value is None
-            else f"{amount(row.value, digits=digits)} {unit}"
-        )
+        value = "" if _bound_only(row.method) else _value(row, unit, digits)
         limits = _interval(row) if table.confidence.two_sided else amount(row.lower_bound, "down", digits)
         if life.quote and life.quote.method == row.method != KNOWN:
             yield [
@@ -163,57 +160,56 @@ def _interval(row: ParameterEstimate) -> str:
 @quiet
 def parameters(table: "Comparison") -> Table:
     """The lives, the parameters and any dependence, each by the best method that there is."""
-    problem, unit, records = table.problem, unit_of(table.problem), (*table.derived, *table.parameters)
+    problem, records = table.problem, (*table.derived, *table.parameters)
     lives = {life.question.name: life for life in table.answer.lives}
     shown = problem.model.distinct(problem.known_params()).keys() | {row.name for row in table.derived}
-    method, rows = best_of(records), []
+    if not table.missions:  # the table of methods has it
+        shown -= {name for name, life in lives.items() if life.question.percent == 10}
+    method = best_of(records)
+    rows = [
+        _life_row(table, row, lives[row.name]) if row.name in lives else _parameter_row(table, row)
+        for row in records
+        if row.method == method and row.name in shown
+    ]
     kind = {KNOWN: "value", "mle": "mle"}.get(method or "", "median")
-    for row in records:
-        life = lives.get(row.name)
-        if (
-            row.method != method
-            or row.name not in shown
-            or (life and not table.missions and life.question.percent == 10)
-        ):
-            continue
-        if row.domain == UNIT:
-            value = probability(row.value) if row.interval else share_of_draws(row.value)
-            rows.append(
-                [
-                    _label(table, row.name),
-                    value,
-                    _interval(row),
-                    "mean" * (kind == "median" and bool(row.interval)),
-                ]
-            )
-            continue
-        part, name = unqualified(row.name)
-        in_units = life is not None or (not part and problem.parts[part].is_in_units(name))
-        value = f"{amount(row.value, digits=digits_for(row.value, row.lower))} {unit * in_units}".strip()
-        if life is None:
-            remark = row.note or (
-                problem.parts[part].reading(name, row.lower, row.upper)
-                if not problem.model.bears_a_stress
-                else ""
-            )
-            rows.append([_label(table, row.name), value, _interval(row), remark])
-            continue
-        bounded = not table.confidence.two_sided and life.lower is not None and method != KNOWN
-        limits = (
-            f"at least {amount(life.lower, 'down', digits_for(life.value, life.lower))}"
-            if bounded
-            else _interval(row)
-        )
-        past = MAIN in problem.data and (row.value or 0) > problem.data[MAIN].latest
-        rows.append([life.question.title, value, limits, "past the data" if past else ""])
     return Table(
         "", rows, ["", kind, "" if method == KNOWN else f"{percent(table.request.level)} limits", ""]
     )
 
 
-def _label(table: "Comparison", name: str) -> str:
-    data = table.problem.data.get(MAIN)
-    return table.problem.model.main.label(name, data.names if data else ())
+def _life_row(table: "Comparison", row: ParameterEstimate, life: LifeAnswer) -> list[str]:
+    data, limits, remarks = table.problem.data.get(MAIN), _interval(row), []
+    if life.lower is not None and row.method != KNOWN:
+        bound = amount(life.lower, "down", digits_for(life.value, life.lower))
+        if table.confidence.two_sided:
+            remarks.append(f"quote its one-sided bound, {bound}")
+        else:
+            limits = f"at least {bound}"
+    if data is not None and (row.value or 0) > data.latest:
+        remarks.append("past the data")
+    return [life.question.title, _value(row, unit_of(table.problem)), limits, "; ".join(remarks)]
+
+
+def _parameter_row(table: "Comparison", row: ParameterEstimate) -> list[str]:
+    problem, data = table.problem, table.problem.data.get(MAIN)
+    label = problem.model.main.label(row.name, data.names if data else ())
+    if row.domain == UNIT and row.interval is None:
+        return [label, share_of_draws(row.value), "", ""]
+    if row.domain == UNIT:
+        return [label, probability(row.value), _interval(row), "" if row.method == "mle" else "mean"]
+    part, name = unqualified(row.name)
+    component = problem.parts[part]
+    reading = "" if problem.model.bears_a_stress else component.reading(name, row.lower, row.upper)
+    unit = unit_of(problem) if component.is_in_units(name) else ""
+    return [label, _value(row, unit), _interval(row), row.note or reading]
+
+
+def _value(row: ParameterEstimate, unit: str, digits: int | None = None) -> str:
+    """An infinite MLE, as from no failures, is no estimate."""
+    if row.value is None or (row.method == "mle" and math.isinf(row.value)):
+        return ""
+    written = amount(row.value, digits=digits or digits_for(row.value, row.lower))
+    return f"{written} {unit}".strip() if math.isfinite(row.value) else written
 
 
 def notes(table: "Comparison") -> Iterator[str]:

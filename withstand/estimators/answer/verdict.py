@@ -106,37 +106,24 @@ def answer(
         b10 = next((life for life in lives if life.question.percent == 10), None)
         return Answer(level, target, _worded(_about_life(quoter, b10)), b10.quote if b10 else None, lives)
     mission = max(missions, key=lambda each: each.time or 0)
-    question = Reliability(problem.model, mission)
-    rows = [row for row in estimates if row.time == mission.time]
-    # With no failures the MLE is 1, which is no estimate at all.
-    best = next(
-        (
-            r
-            for r in rows
-            if r.method == best_of(rows) and (r.method != "mle" or quoter.problem.fewest_failures)
-        ),
-        None,
+    question, subject = Reliability(problem.model, mission), subject_of(problem, mission)
+    best, quote = (
+        _best_estimate(problem, [e for e in estimates if e.time == mission.time]),
+        quoter.quote(question),
     )
-    quote = quoter.quote(question)
     alone = quoter.from_data_alone(question) if problem.has_stated_priors and problem.data else None
-    trusted = not (
-        quote and quote.method == SAMPLED and any(c.kind == "sampler" and not c.passed for c in checks)
-    )
-    verdict = (
-        None if target is None else DEMONSTRATED if trusted and meets(quote, target) else NOT_DEMONSTRATED
-    )
-    subject = subject_of(problem, mission)
-    opening = (
-        f"{verdict.capitalize()}: reliability of {requirement(target)} {subject}."
-        if verdict and target
-        else ""
-    )
-    figures = list(_about_reliability(quoter, best, quote, "" if opening else subject))
-    sentences = [opening, " ".join(figures)] if opening else figures
-    if not trusted:
+    failed = {check.kind for check in checks if not check.passed}
+    unsound = quote is not None and quote.method == SAMPLED and "sampler" in failed
+
+    if target is None:
+        verdict, sentences = None, list(_about_reliability(quoter, best, quote, subject))
+    else:
+        verdict = DEMONSTRATED if meets(quote, target) and not unsound else NOT_DEMONSTRATED
+        opening = f"{verdict.capitalize()}: reliability of {requirement(target)} {subject}."
+        sentences = [opening, " ".join(_about_reliability(quoter, best, quote, ""))]
+    if unsound:
         sentences.append("The sampler's checks failed, so that bound cannot be quoted.")
-    doubted = any(not check.passed and check.kind != "sampler" for check in checks)
-    if verdict == DEMONSTRATED and doubted and quote and quote.needs_the_model:
+    if verdict == DEMONSTRATED and failed - {"sampler"} and quote and quote.needs_the_model:
         sentences.append("Do not sign that yet: a check failed, and the bound rests on the model.")
     if problem.has_stated_priors and quote:
         sentences.append(_without_prior(alone, target))
@@ -154,6 +141,13 @@ def answer(
         float(special.expit(alone.bound)) if alone else None,
         verdict,
     )
+
+
+def _best_estimate(problem: Problem, rows: Sequence[Estimate]) -> Estimate | None:
+    method = best_of(rows)
+    if method == "mle" and not problem.fewest_failures:
+        return None  # the MLE is then 1, which is no estimate at all
+    return next((row for row in rows if row.method == method), None)
 
 
 def meets(quote: Quote | None, target: float) -> bool:
