@@ -37,7 +37,9 @@ def test_a_known_shape_gives_chi_squared():
     assert ws.compare(ws.Weibull(2), TIMED, time=500)["mle"].interval == "likelihood"
 
 
-def test_a_fallback_from_an_exact_interval_says_so_without_a_time():
+def test_a_fallback_from_an_exact_interval_says_so_without_a_time(cho):
+    for model, data in ((ws.Weibull(), TIMED), (ws.MarshallOlkin(shape=2), cho)):
+        assert "no exact interval" in str(ws.compare(model, data, interval="exact"))
     assert "no exact interval" in parameters(ws.compare(ws.Weibull(), TIMED, interval="exact"))["shape"].note
 
 

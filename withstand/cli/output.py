@@ -98,17 +98,17 @@ def _print(options: Namespace, table: "Comparison", ranking: "Ranking | None") -
     ranks = ranking.tables() if ranking else []
     if options.json:
         _emit(_as_json(table.to_dict() | ({"ranking": ranking.to_dict()} if ranking else {})), sys.stdout)
+    else:
+        blocks = [*table.details().tables(), *ranks] if options.details else brief.blocks(table, ranks)
+        _emit(str(Page(blocks)), sys.stdout)
+    if options.json or not sys.stdout.isatty():  # otherwise these are on the screen already
         reading = (f"{d.origin.source}: {n}" for d in table.problem.data.values() for n in d.origin.notes)
         for line in (*reading, *table.notes):
             note(f"note: {line}")
         for caution in table.cautions:
             note(f"caution: {caution.detail}")
-        return
-    blocks = [*table.details().tables(), *ranks] if options.details else brief.blocks(table, ranks)
-    _emit(str(Page(blocks)), sys.stdout)
-    # Failed checks come last as well as first, where the eye lands.
-    if failures := failures_table([*table.checks, *table.model_checks]):
-        _emit("\n" + failures.text(), sys.stderr)
+    elif failures := failures_table([*table.checks, *table.model_checks]):
+        _emit("\n" + failures.text(), sys.stderr)  # last as well as first, where the eye lands
 
 
 def _save(fit: "Fit", path: str) -> None:

@@ -221,6 +221,13 @@ def notes(table: "Comparison") -> Iterator[str]:
         if guess := data.assumed_design():
             yield f"Note: {guess}."
     yield from (f"Note: {note}" for note in table.notes)
+    if not methods(table):  # its mle row would say why the interval is not the one asked for
+        fell_back = (
+            row for row in table.parameters if row.note and row.interval not in (None, table.request.interval)
+        )
+        yield from dict.fromkeys(
+            f"Note: {row.method}: {row.note}" for row in fell_back if table.request.interval
+        )
 
 
 def _closing(table: "Comparison") -> str:
