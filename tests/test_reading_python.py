@@ -159,3 +159,15 @@ def test_a_plain_file_needs_no_pandas(write):
         ).returncode
         == 0
     )
+
+
+def test_a_description_of_data_is_no_data():
+    frame = pd.DataFrame({"hours": [120, 340, 560, 800]})
+    for described in (frame.describe(), frame["hours"].describe()):
+        with pytest.raises(ws.WithstandError, match="table of statistics"):
+            ws.read(described)
+
+
+def test_a_count_of_zero_gets_a_note():
+    sample = ws.read({"hours": [120, 340], "count": [2, 0]})
+    assert "skipped 1 row with 0 under count: 2" in sample.origin.notes

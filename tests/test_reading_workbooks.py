@@ -164,3 +164,28 @@ def test_dates_on_one_sheet_and_numbers_on_another_are_two_candidates():
     with pytest.raises(ws.WithstandError, match="--sheet"):
         read(book_of(dates, [["Price"], [120], [80]]))
     assert notation(read(book_of([["Issued", datetime(2024, 1, 1)]], PUMPS))) == "850 1200+ 640"
+
+
+@pytest.mark.parametrize(
+    ("number_format", "expected"),
+    [
+        ('0"+"', "850+"),
+        ("0\\+", "850+"),
+        ('"<"0', "<850"),
+        ("+0;-0", "850"),
+        ('[>=850]0"+";0', "850+"),
+        ('[>850]0"+";0', "850"),
+        ("_(* #,##0_)", "850"),
+    ],
+)
+def test_a_mark_in_a_number_format_counts(number_format, expected):
+    book = book_of([["Hours"], [640], [850]])
+    book.active["A3"].number_format = number_format
+    assert notation(read(book)) == f"640 {expected}"
+
+
+def test_a_struck_row_gives_a_caution():
+    book = book_of(PUMPS)
+    book.active["A3"].font = openpyxl.styles.Font(strike=True)
+    [caution] = read(book).origin.cautions
+    assert "struck through in 1 row (3)" in caution.detail

@@ -11,13 +11,25 @@ from withstand.data.reading.records import Records
 from withstand.data.words.roles import Role
 from withstand.data.words.units import Dimension
 from withstand.data.words.vocabulary import Sense
-from withstand.errors import listing
+from withstand.errors import counted, listing
 from withstand.numerics.ops import Array
 
 
 def count(ledger: Ledger) -> Array | None:
     column = count_column(ledger)
-    return None if column is None else quantities.plain(ledger, "count", column)
+    if column is None:
+        return None
+    numbers = quantities.plain(ledger, "count", column)
+    if len(zeros := np.flatnonzero(numbers == 0)):
+        rows = listing(map(ledger.sheet.origin.row, zeros.tolist()))
+        ledger.notes.append(f"skipped {counted(len(zeros), 'row')} with 0 under {column.name}: {rows}")
+        if column.role == Role.FAILED:
+            ledger.caution(
+                "dropped units",
+                f"Rows with 0 under {column} were left out. If they are units that ran without a failure, "
+                "the answer is wrong: give each life a row, with a status.",
+            )
+    return numbers
 
 
 def count_column(ledger: Ledger) -> Column | None:
@@ -57,7 +69,7 @@ def refuse_unread_counts(ledger: Ledger, column: Column, records: Records) -> No
     if column.role in (Role.MAYBE_COUNT, Role.TESTED) and not _is_index(values):
         ask(ledger, column, "something else")
     if (
-        column.role == Role.OTHER
+        (column.role == Role.OTHER or (column.role == Role.LABEL and column.heading.names_several))
         and values.min() == 1
         and values.max() > 2
         and len(values) == len(records.times)

@@ -1,5 +1,6 @@
 """The numbers in columns, on one axis and in one unit."""
 
+import re
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from itertools import chain
@@ -123,6 +124,8 @@ def _values(
             numbers[index], units[index] = cell / timedelta(hours=1), HOURS
         elif isinstance(cell, str) and open_ends and cell.lower() in open_ends:
             is_open[index], states[index] = True, State.FAILED
+        elif isinstance(cell, str) and (short := _abbreviated(column, cell, mark)):
+            numbers[index] = short
         elif isinstance(cell, str) and earliest is not None and (parts := written.take_apart(cell, leading)):
             states[index], earliest[index] = parts.state, numerals.number_of(parts.earliest, mark)
             numbers[index], unit = _added_up(parts, mark, leading)
@@ -145,6 +148,15 @@ def _values(
             "heading.",
         )
     return Values(numbers * factors, states, unit, None if earliest is None else earliest * factors)
+
+
+def _abbreviated(column: Column, cell: str, mark: str) -> float | None:
+    """120k or 1.2M, under a heading that rules out kelvins, minutes and a second multiplier."""
+    found = re.fullmatch(r"([\d.,]+) ?([kKM])", numerals.split_mark(cell)[0])
+    unit = column.unit.name if column.unit else ""
+    if not found or unit not in ("cycles", "revolutions", *(("hours", "km", "miles") * (found[2] != "M"))):
+        return None
+    return round(numerals.number_of(found[1], mark) * (1e6 if found[2] == "M" else 1e3), 6)
 
 
 def _added_up(parts: written.Written, mark: str, leading: Unit) -> tuple[float, Unit | None]:

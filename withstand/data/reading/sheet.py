@@ -56,10 +56,15 @@ class Sheet:
         width = len(top.heading) if top.heading else max((len(cells) for _, cells in data), default=0)
         require_within_limits(source, grid.height - _HEADING_WITHIN, width)
         numbers, cells = _gather(itertools.chain(data, rows), width, source, notes)
+        if not len(numbers) and any(len(row) > 2 and _is_list(row[1:]) for _, row in top.titles):
+            raise WithstandError(
+                f"{source}: the table seems to run across the page. Transpose it, so that the headings are "
+                "in the first row and each unit has a row of its own."
+            )
         if not len(numbers):
             raise WithstandError(f"{source}: there are no rows of data. Add one row for each unit tested.")
         columns = named(top.heading or [""] * width, (cells[i::width] for i in range(width)), top.units)
-        cautions = (*grid.cautions, *_hidden(grid.hidden, numbers))
+        cautions = (*grid.cautions, *_hidden(grid.hidden, numbers), *_struck(grid.struck, numbers))
         return cls(
             Origin(source, numbers, notes=tuple(notes), cautions=cautions),
             columns,
@@ -199,6 +204,15 @@ def _hidden(hidden: frozenset[int], numbers: Array) -> list[Caution]:
         "read like the others. To leave them out, delete them or select rows with --where."
     )
     return [Caution("hidden rows", detail)] if rows else []
+
+
+def _struck(struck: set[int], numbers: Array) -> list[Caution]:
+    rows = sorted(struck.intersection(numbers.tolist())) if struck else []
+    detail = (
+        f"Cells are struck through in {counted(len(rows), 'row')} ({listing(rows)}), and were read like the "
+        "others. To leave such rows out, delete them."
+    )
+    return [Caution("struck rows", detail)] if rows else []
 
 
 def _joined(cells: list[Cell]) -> str:

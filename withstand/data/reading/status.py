@@ -1,9 +1,11 @@
 """Read a status column. A flipped status is the classic silent error, so nothing is guessed."""
 
+import re
 from typing import NoReturn
 
 import numpy as np
 
+from withstand.data.reading import counts
 from withstand.data.reading.column import Column, Content, digit, quoted
 from withstand.data.reading.ledger import Ledger
 from withstand.data.reading.notation import numerals
@@ -16,15 +18,19 @@ from withstand.data.words.states import (
     TICKS,
     State,
     answer_of,
+    legend_of,
     says_still_working,
     says_taken_out,
     state_of,
+    verdict_of,
 )
 from withstand.data.words.vocabulary import Sense
 from withstand.errors import listing
 from withstand.numerics.ops import Array
 
 _LETTERS = {"l": State.LEFT, "r": State.SUSPENDED, "i": State.INTERVAL, "e": State.FAILED}
+_WITH_COUNT = re.compile(r"\D*[x\u00d7*] ?\d+\)?|\d+ ?[x\u00d7*] ?\D+")
+_FRACTION = re.compile(r"\d+ ?(/|of|out of) ?(?!1\b)\d+\D*")
 
 
 def same_value(first: str, second: str) -> bool:
@@ -33,6 +39,8 @@ def same_value(first: str, second: str) -> bool:
 
 def decode(ledger: Ledger, column: Column) -> Array:
     """Each row's state."""
+    if not tells_by_absence(column):
+        _refuse_numbers_of_units(ledger, column)
     if ledger.options.failed_value is not None:
         return _as_stated(
             ledger, column, [text_of(as_cell(value)) for value in each(ledger.options.failed_value)]
@@ -42,6 +50,7 @@ def decode(ledger: Ledger, column: Column) -> Array:
     states = by_convention(column)
     if states is None:
         _explain(ledger, column)
+    _compare_with_legends(ledger, column)
     if column.role == Role.STATUS and any(digit(value) in (0, 1) for value in column.distinct):
         ledger.notes.append(
             f"under {column.name}, 1 was read as failed and 0 as suspended, as in R; if not, use "
@@ -50,6 +59,33 @@ def decode(ledger: Ledger, column: Column) -> Array:
     if column.distinct == {"f"} and column.role in (Role.SUSPENDED, Role.FAILED):
         ledger.notes.append(f"F under {column.name} was read as failed")
     return states
+
+
+def _refuse_numbers_of_units(ledger: Ledger, column: Column) -> None:
+    """No choice of --failed-value would make more than one unit of 1/77 or "S x16"."""
+    for level in column.levels:
+        plain = unaccented(level[:100])
+        beside = state_of(re.sub(r"\(\d+\)$|^\d+ | ?\(?[x\u00d7*] ?\d+\)?$|^\d+ ?[x\u00d7*] ?", "", plain))
+        if _FRACTION.fullmatch(plain):
+            remedy = "Put the two numbers in columns 'Failures' and 'Tested', in place of this one."
+        elif beside is not None and _WITH_COUNT.fullmatch(plain):
+            remedy = "Move the number to a column 'Count', with 1 in the other rows."
+        else:
+            continue
+        ledger.reject(column.mapped(level.__eq__, bool), column, f"that stands for several units. {remedy}")
+
+
+def _compare_with_legends(ledger: Ledger, column: Column) -> None:
+    for title in ledger.sheet.titles:
+        legend = legend_of(title)
+        read = {digit(level): _meaning(column, level) for level in column.levels}
+        if any(read.get(code, state) != state for code, state in legend.items()):
+            failures = [code for code, state in legend.items() if state == State.FAILED]
+            flags = " ".join(f"--failed-value {code:g}" for code in failures or {0, 1} - set(legend))
+            ledger.fail(
+                f"a title says {title[:60]!r}, which is not how {column} would be read. Say which value is a "
+                f"failure: by the title, {flags or '--failed-value for each of the others'}."
+            )
 
 
 def by_convention(column: Column) -> Array | None:
@@ -92,8 +128,10 @@ def may_be_no_failure(column: Column, text: str) -> bool:
 def _failed_values(column: Column) -> str:
     """The flags that select a column's failures, as far as they can be told."""
     failures = [v for v in column.levels if not (names_no_failure(v) or may_be_no_failure(column, v))]
-    if not 0 < len(failures) <= 8:
-        return "--failed-value for each value that means a failure"
+    # A reason for removal that we do not know may well be no failure.
+    sure = column.heading.says(Sense.FAILED, Sense.MODE) or all(state_of(v) == State.FAILED for v in failures)
+    if not (sure and 0 < len(failures) <= 8):
+        return f"with --failed-value for each value that means a failure (of {listing(column.levels)})"
     return " ".join(f"--failed-value {quoted(value)}" for value in failures)
 
 
@@ -120,8 +158,13 @@ def _meaning(column: Column, text: str) -> State | None:
         return State.FAILED
     # Beside T, the letter F is false, not failed.
     value = 0.0 if plain == "f" and "t" in column.distinct else digit(text)
+    if plain == "p" and not {"pass", "p"}.isdisjoint(column.heading.words):
+        return State.SUSPENDED
     if np.isnan(value):
-        return state_of(text, sides=True)
+        state = state_of(text, sides=True)
+        return verdict_of(text) if state is None and column.role in (Role.STATUS, Role.CODE) else state
+    if legend := legend_of(column.name):
+        return legend.get(value)
     conventional = column.role in (Role.FAILED, Role.SUSPENDED, Role.STATUS) and "2" not in column.distinct
     if not conventional or value not in (0, 1):
         return None
@@ -145,10 +188,14 @@ def _explain(ledger: Ledger, column: Column) -> NoReturn:
         and column.numbers.max() > 1
         and not column.heading.says(Sense.CUMULATIVE)
     ):
+        of_groups = column.numbers.min() > 0 and not counts.has_serial_numbers(ledger)
+        flag = (
+            f" If every unit failed, at its row's time, use --count {column.argument}." if of_groups else ""
+        )
         ledger.fail(
             f"{column} holds numbers of failures, but nothing says how many units did not fail. Add a column "
-            "of suspensions, or one with the number tested. If every unit failed, use --count "
-            f"{column.argument}."
+            "of suspensions, or one with the number tested. If they are repairs of one unit, give a row to "
+            f"each time between failures, and a suspension for the time since the last.{flag}"
         )
     ledger.reject(
         column.mapped(lambda text: _meaning(column, text) is None and digit(text) not in (0, 1), bool),

@@ -1,19 +1,27 @@
 """What a column's heading says: its role, its unit, and what sets it apart from others."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from withstand.data.words.roles import INDICATORS, MEASURES, Role, role_of
 from withstand.data.words.spelling import unaccented
 from withstand.data.words.units import OTHER_UNITS, UNITS, Unit, unit_of
-from withstand.data.words.vocabulary import PLURALS, SENSES, USAGE, Sense, split
+from withstand.data.words.vocabulary import PLURAL_THINGS, PLURALS, SENSES, USAGE, Sense, split
 
 _BRACKETS = re.compile(r"\((.*?)\)|\[(.*?)\]")
 _MULTIPLIED = re.compile(
     r"\b(k|m|x|e|kilo|mega|log|ln|per|mio|tsd|(thousand|million|hundred)s?)\b"
     r"|(?<!at )(?<!\d)(10+|000)(?!\d)|^2 nf"
 )
+_MULTIPLES = {
+    ("thousand", 1e3): r"\bthousands?\b|(?:\bx|[\u00d7*]) ?(?:1[, ]?000|10\^3|10³|1e3)(?![\d,])"
+    r"|(?<=[(\[])(?:k|1,?000s|'?000s?|10\^3|10³)(?=[)\]])",
+    (
+        "million",
+        1e6,
+    ): r"\bmillions?\b|(?:\bx|[\u00d7*]) ?(?:10\^6|10⁶|1e6)(?!\d)|(?<=[(\[])(?:10\^6|10⁶)(?=[)\]])",
+}
 _CLOCKS = {"h:mm": "h", "hh:mm": "h", "h:mm:ss": "h", "hh:mm:ss": "h", "mm:ss": "min", "m:ss": "min"}
 _MEASURED = (Sense.LIFE, Sense.AGE, Sense.STRENGTH, Sense.STRESS, Sense.FAILED)
 _UNQUALIFYING = {
@@ -44,6 +52,17 @@ class Heading:
     def is_vague(self) -> bool:
         """Whether it has a word that we do not know, which may turn its meaning."""
         return any(len(word) > 2 and word not in SENSES and word not in USAGE for word in self.words)
+
+    @property
+    def is_meter(self) -> bool:
+        """Whether its values run on through repairs, as an odometer's do."""
+        meters = {"meter", "odometer", "kilometerstand", "smu"}
+        return self.says(Sense.CUMULATIVE) or not meters.isdisjoint(self.words)
+
+    @property
+    def names_several(self) -> bool:
+        """Whether it says "Bearings", as against "Bearing"."""
+        return len(self.words) == 1 and self.words[0] in PLURAL_THINGS
 
     @property
     def counts_failures(self) -> bool:
@@ -83,6 +102,8 @@ def classify(heading: str) -> Heading:
         Sense.NOT in senses or re.search(r"\d\s*[=:]|=\s*\d|\bnot\b", heading.lower())
     ):
         role = Role.CODE
+    if unit is None and role in MEASURES:
+        unit = _multiple(heading)
     return Heading(role, tuple(words), senses, unit)
 
 
@@ -105,6 +126,15 @@ def _by_unit(role: Role, unit: Unit, bracketed: bool) -> Role:
     if role in (Role.FAILED, Role.SUSPENDED, Role.COUNT_OR_SERIAL):
         return role if not bracketed else Role.LIFE if unit.measures_life else Role.STRENGTH
     return Role.VALUE if bracketed and unit.measures_life else role
+
+
+def _multiple(heading: str) -> Unit | None:
+    """The unit of a heading such as "Cycles (x1000)"."""
+    for (name, factor), pattern in _MULTIPLES.items():
+        rest, found = re.subn(pattern, "", heading.lower())
+        if found == 1 and (unit := _unit(split(rest), [])):
+            return replace(unit, name=f"{name} {unit.name}", size=factor * unit.size)
+    return None
 
 
 def _unit(words: list[str], brackets: list[str]) -> Unit | None:

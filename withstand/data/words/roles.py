@@ -57,7 +57,8 @@ _WHOLE_HEADINGS = {
         Role.END: "right to xr right_endpoint right_bound hasta",
         Role.ENTRY: "t_0 tl time_0 time_in age_in hours_in left_truncation left_truncated",
         Role.UNIT: "unit_of_measure unit_of_measurement",
-        Role.STATUS: "f_s f_or_s f_c s_f fs outcome result test_result pass_fail ergebnis resultat resultado",
+        Role.STATUS: "f_s f_or_s f_c s_f fs outcome result test_result pass_fail ergebnis resultat resultado "
+        "p_f ok_nok ok_ng",
         Role.CODE: "c delta indicator flag",
         Role.COUNT: "number_in_state number_of_state number_in_group",
         Role.COUNT_OR_SERIAL: "n number num units nombre",

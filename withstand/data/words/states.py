@@ -37,6 +37,11 @@ _STATES = {word: state for state, words in _WORDS.items() for word in word_set(w
 _SIDES = {"left": State.LEFT, "right": State.SUSPENDED, "interval": State.INTERVAL}
 _ANSWERS = dict.fromkeys(word_set("yes y true t ja oui si sim wahr vrai verdadero да 예 是"), True)
 _ANSWERS |= dict.fromkeys(word_set("no n false nein non nao nee falsch faux falso нет 아니오 否"), False)
+_VERDICTS = dict.fromkeys(word_set("nok ng nio not_ok"), State.FAILED)
+_VERDICTS |= dict.fromkeys(word_set("good no_failure_found no_fault_found"), State.SUSPENDED)
+_QUALIFIED = re.compile(r"\b(no[nt]?|fail\w*|rig|fixture|test|invalid|excluded?|unrelated|other)\b|[\d?]")
+"""Details after a verdict that may overturn it, or that hold a time or a count."""
+PASS_WORDS = word_set("pass passed p ok good")
 TICKS = word_set("x + * ✓ ✔ √")
 NOTHING = word_set(
     """none na n/a n.a. #n/a nan nat null nil - -- --- \u2013 \u2014 . * no not_applicable
@@ -45,13 +50,15 @@ NOTHING = word_set(
 """What people write for "there is none"."""
 _STILL_WORKING = re.compile(
     r"\b(still (run|work|op|in |ok|go|ali|func|on )|suspended|censored|run ?outs?$|surviv|unfailed|unbroken|"
-    r"(not?|never|without|didn't) (yet )?(fail|broke|break|fract|fault|defect)\w*"
+    r"(not?|never|without|didn't) (yet )?(fail|broke|break|fract|fault|defect|burst|ruptur)\w*"
     r"($|[,;.]| (found|yet|seen|observed|detected|so far|at|after|by|in)\b)|(?<!not )(?<!stopped )running$|"
-    r"test (was )?(stopped|ended|halted|terminated|ongoing)|end of test|removed (working|intact|from test))"
+    r"test (was )?(stopped|ended|halted|terminated|ongoing)|end of test|removed (working|intact|from test)|"
+    r"inspect(ed|ion) only)"
 )
 _TAKEN_OUT = re.compile(
-    r"\b(preventative|preventiv[eoa]?|planned|scheduled|routine|pm|upgrade|obsolete|overhaul|nff|sold|"
-    r"time expired|life limit|retired|withdrawn|decommissioned|active|good|geplant|wartung)\b"
+    r"\b(preventative|preventiv[eoa]?|planned|scheduled|routine|pm(0\d)?|upgrade|obsolete|overhaul|nff|sold|"
+    r"time expired|life limit|retired|withdrawn|decommissioned|active|good|geplant|wartung|closure|"
+    r"(rig|machine) limit)\b"
 )
 
 
@@ -64,6 +71,28 @@ def state_of(text: str, sides: bool = False) -> State | None:
 def answer_of(text: str) -> bool | None:
     """Yes or no, true or false."""
     return _ANSWERS.get(_plain(text))
+
+
+def verdict_of(text: str) -> State | None:
+    """The state in words that are one only under a status heading: NOK, Good, "Failed - seal"."""
+    word, *rest = re.split(r" [-\u2013] |: ?| ?\(", unaccented(text[:300]), maxsplit=1)
+    state = _VERDICTS.get(_plain(word), state_of(word) if rest and len(word) > 1 else None)
+    detail = "".join(rest).rstrip(")")
+    if state == State.FAILED and (says_still_working(detail) or says_taken_out(detail)):
+        return None
+    return None if _QUALIFIED.search(detail) else state
+
+
+def legend_of(text: str) -> dict[float, State]:
+    """The codes that a title or a heading explains, as in "1 = suspended; 0 = failed"."""
+    plain, words = unaccented(text[:300]), r"[^\W\d][^\d=:;,./()\[\]]*"
+    forward = re.findall(rf"(?<![\w.-])(\d) ?[=:] ?({words})", plain)
+    backward = [(code, word) for word, code in re.findall(rf"({words})= ?(\d)\b", plain)]
+    for entries in (forward, backward):
+        states = {float(code): state_of(word.strip().removesuffix(" and")) for code, word in entries}
+        if known := {code: state for code, state in states.items() if state is not None}:
+            return known
+    return {}
 
 
 def says_still_working(text: str) -> bool:

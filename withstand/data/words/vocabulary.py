@@ -143,6 +143,11 @@ PASSES = word_set("pass passed passes successes good survived survivors")
 SEVERAL_THINGS = word_set(
     "items parts pieces pcs specimens samples devices components duts cases observations"
 )
+PLURAL_THINGS = frozenset(
+    word for word, sense in SENSES.items() if sense == Sense.THING and word.removesuffix("s") != word
+)
+RETURNS = word_set("returns returned claims")
+"""Failures, when they are counted beside the number sold."""
 USAGE = word_set(
     "operating operation operational run service survival test follow up flight usage use elapsed power "
     "meter reading fatigue exposure accumulated working"
@@ -159,6 +164,7 @@ _PHRASES = {
     r"\bout of service\b": "outofservice",
     r"\brun outs?\b": "runout",
     r"\b(sample|lot|batch|group) size\b": "samplesize",
+    r"^(units|qty|quantity|number) (sold|shipped)$|^units (installed|inservice)$": "number tested",
     r"\b(on|under) test\b": "ontest",
     r"\b(number )?(at|n) risk\b": "atrisk",
     r"\blast (seen|observed|contact|reading)\b": "lastseen",

@@ -4,12 +4,12 @@ One that would change the likelihood stops the run. One that may split the popul
 such a column to use, take it from the ledger before this judgement.
 """
 
-import re
 from typing import NoReturn
 
 import numpy as np
 
 from withstand.data.reading import counts, status
+from withstand.data.reading.audit import identifiers, prose
 from withstand.data.reading.audit.unread_status import refuse_unread_status
 from withstand.data.reading.column import Column, Content, digit, quoted
 from withstand.data.reading.ledger import Ledger
@@ -21,9 +21,9 @@ from withstand.data.words.vocabulary import Sense
 from withstand.errors import listing
 
 _MOST_GROUPS = 10
-_STATED_SIZE = re.compile(
-    r"(?:\bn ?=|sample size|on test|tested)\W{0,3}(\d+)\b(?![-/.:]\d)|(\d+) \w+ (?:on test|tested)",
-    re.IGNORECASE,
+IF_METER = (
+    "If a meter was read when each unit was fitted new and again at its end, put the difference in place of "
+    "the two readings."
 )
 
 
@@ -34,11 +34,15 @@ def judge(ledger: Ledger, records: Records) -> None:
         _refuse_unfailed_units(ledger, column)
         if not records.states_given:
             refuse_unread_status(ledger, column, records)
+        if not records.states_given or ledger.no_status:
+            identifiers.refuse_odd_names(ledger, column)
         if ledger.options.count is None and records.count is None:
             counts.refuse_unread_counts(ledger, column, records)
+            prose.refuse_counts_in_words(ledger, column, records)
         if column.uncalculated is None:
             _report(ledger, column, records)
-    _compare_with_titles(ledger, records)
+    identifiers.refuse_repeated_units(ledger, records)
+    prose.compare_with_titles(ledger, records)
 
 
 def refuse_late_entry(ledger: Ledger, column: Column) -> NoReturn:
@@ -48,10 +52,16 @@ def refuse_late_entry(ledger: Ledger, column: Column) -> NoReturn:
             "A,B. If it is the age at which units came under observation, such late entry is not supported. "
             f"If it is neither, use --ignore {column.argument}."
         )
+    if column.heading.is_meter:
+        ledger.fail(
+            f"{column} is not 0. {IF_METER} If it is the age at which units came under observation, such "
+            "late entry is not supported."
+        )
     ledger.fail(
         f"{column} looks like the age at which units came under observation. Such late entry is not "
-        "supported, and leaving it out overstates reliability. If the times count from new and every unit "
-        f"was watched from then, use --ignore {column.argument}."
+        "supported, and leaving it out overstates reliability. "
+        f"{IF_METER} If the times count from new and every unit was watched from then, "
+        f"use --ignore {column.argument}."
     )
 
 
@@ -149,15 +159,3 @@ def _may_split(column: Column, records: Records) -> bool:
     if column.role == Role.GROUP:
         return groups < rows or records.count is not None
     return groups <= min(_MOST_GROUPS, rows / 2)
-
-
-def _compare_with_titles(ledger: Ledger, records: Records) -> None:
-    """A title may say that more units were tested than the rows list."""
-    listed = len(records.times) if records.count is None else records.count.sum()
-    for title in ledger.sheet.titles if ledger.options.units is None and not ledger.options.where else ():
-        if (found := _STATED_SIZE.search(title[:300])) and int(found[1] or found[2]) > listed:
-            ledger.caution(
-                "missing units",
-                f"A title says {found[0]!r}, but the rows hold {listed:,.0f} units. Add those that did not "
-                "fail as suspensions.",
-            )

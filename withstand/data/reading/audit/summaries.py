@@ -23,6 +23,9 @@ def without_summaries(sheet: Sheet) -> Sheet:
     labels = _labels(sheet)
     if not labels and not sheet.aggregates:
         return sheet
+    named = {statistics.named_by(text_of(column.cells[row])) for row, column in labels.items()}
+    if {"mean", "sd"} <= named and 2 * len(labels) > len(sheet) and _has_only_summaries(labels):
+        sheet.origin.fail("this is a table of statistics, not of units. Give the values that they sum up.")
     skipped = sheet.in_rows(sheet.aggregates)
     data = ~skipped & ~np.isin(np.arange(len(sheet)), list(labels))
     usual = [c for c in sheet.columns if c.role not in _OFTEN_EMPTY and not c.blank[data].any()]
@@ -72,6 +75,11 @@ def _labels(sheet: Sheet) -> dict[int, Column]:
         for row in sorted(labels)
         if all(state_of(text_of(c.cells[row])) is None for c in worded)
     }
+
+
+def _has_only_summaries(labels: dict[int, Column]) -> bool:
+    names = map(text_of, next(iter(labels.values())).cells)
+    return all(row in labels or statistics.names_a_result(name) for row, name in enumerate(names))
 
 
 def _stands_out(labels: dict[int, Column], row: int, name: str) -> bool:

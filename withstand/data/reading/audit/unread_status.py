@@ -1,8 +1,13 @@
 """Before every unit is taken as failed, look for any column that says otherwise."""
 
+import re
+
+import numpy as np
+
 from withstand.data.reading import status
-from withstand.data.reading.column import Column, Content
+from withstand.data.reading.column import Column, Content, digit
 from withstand.data.reading.ledger import Ledger
+from withstand.data.reading.notation.cells import text_of
 from withstand.data.reading.records import Records
 from withstand.data.words.roles import INDICATORS, MEASURES, Role
 from withstand.data.words.states import TICKS, State, says_still_working, says_taken_out, state_of
@@ -11,6 +16,7 @@ from withstand.errors import listing
 
 _WAIVER = "If all units failed, use --status none."
 _MOST_STATUSES = 12
+_SHARE = re.compile(r"%|\b(percent|percentage|pct|fraction|proportion)\b", re.IGNORECASE)
 
 
 def refuse_unread_status(ledger: Ledger, column: Column, records: Records) -> None:
@@ -33,6 +39,12 @@ def refuse_unread_status(ledger: Ledger, column: Column, records: Records) -> No
             f"{column} is empty in some rows. If those units are still running and the others failed, "
             f"{remedy}. {_WAIVER}"
         )
+    if _is_share_of_units(column):
+        ledger.fail(
+            f"{column} holds shares, which do not say how many units there were. In its place, give "
+            "the units newly failed under 'Failures', and those left under 'Survivors'. If each row is one "
+            "failed unit, use --status none."
+        )
     if not empty and _looks_like_status(column):
         shown = listing(sorted(column.levels, key=lambda level: not says_still_working(level)), 5)
         ledger.fail(
@@ -43,8 +55,19 @@ def refuse_unread_status(ledger: Ledger, column: Column, records: Records) -> No
         ledger.caution("status", f"Every unit was taken as failed. {doubt}")
 
 
+def _is_share_of_units(column: Column) -> bool:
+    """Whether it says "% failed", and is not the evenly spaced plotting positions of a complete sample."""
+    named = column.heading.says(Sense.FAILED, Sense.SUSPENDED) and _SHARE.search(column.name)
+    if not named or column.heading.says(Sense.STRESS, Sense.CONDITION) or "at" in column.heading.words:
+        return False  # "Strain at failure (%)"
+    shares = np.sort([digit(text_of(cell).rstrip("% ")) for cell in column.cells[:2000]])
+    steps, whole = np.diff(shares), 100 if shares[-1] > 1 else 1
+    even = len(steps) > 0 and np.ptp(steps) <= 0.25 * steps.mean()
+    return bool(column.levels) and not (even and shares[-1] + 1.1 * steps.mean() >= whole)
+
+
 def _remedy(column: Column) -> str:
-    if column.role == Role.REMARK or len(column.levels) > _MOST_STATUSES:
+    if (column.role == Role.REMARK and column.blank.any()) or len(column.levels) > _MOST_STATUSES:
         return "add a status column"
     if status.by_convention(column) is not None:
         return f"use --status {column.argument}"
@@ -65,6 +88,8 @@ def _doubt(column: Column) -> str:
         return f"If {column} is empty where a unit is still running, add a status column."
     if column.role == Role.OTHER and status.tells_by_absence(column):
         return f"If {column} is empty where a unit is still running, use --status {column.argument}."
+    if column.role in (Role.OTHER, Role.REMARK) and (unsure := [*filter(says_taken_out, column.levels)]):
+        return f"If {unsure[0]!r} under {column} is no failure, {_remedy(column)}."
     return ""
 
 
@@ -81,6 +106,8 @@ def _looks_like_status(column: Column) -> bool:
     )
     if not vague and column.role != Role.REMARK:
         return False
+    if any(f"{no} {value}" in values for value in values for no in ("no", "not", "did not")):
+        return True  # "leak" and "no leak"
     states = {state_of(value, sides=vague) for value in values}
     # One letter could be a grade, "passed" may be about an inspection, and a car has a suspension.
     spelt = {state_of(value) for value in values - {"pass", "passed", "suspension"} if len(value) > 2}
@@ -88,6 +115,6 @@ def _looks_like_status(column: Column) -> bool:
     if both or State.SUSPENDED in spelt or column.role == Role.REMARK:
         return both or State.SUSPENDED in spelt
     some_failed = len(column.distinct) > 1 and (State.FAILED in spelt or values == {"f"})
-    coded = values <= TICKS | {">", ">=", "≥"} or (column.binary and len(column.distinct) > 1)
+    coded = values <= TICKS | {">", ">=", "≥", "✗", "✘"} or (column.binary and len(column.distinct) > 1)
     categories = "" not in column.distinct and all(len(value.split()) <= 2 for value in values)
     return some_failed or coded or State.LEFT in states or (categories and any(map(says_taken_out, values)))

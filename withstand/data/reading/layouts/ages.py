@@ -16,7 +16,7 @@ from withstand.data.reading.records import Records
 from withstand.data.words.roles import Role
 from withstand.data.words.spelling import unaccented
 from withstand.data.words.states import NOTHING, State, state_of
-from withstand.data.words.units import HOURS
+from withstand.data.words.units import HOURS, unit_of
 from withstand.data.words.vocabulary import Sense
 from withstand.errors import WithstandError, counted, listing
 from withstand.numerics.ops import Array
@@ -41,6 +41,18 @@ def belie(ledger: Ledger, life: Column) -> bool:
     installed = any(column.heading.says(Sense.INSTALLED) for column in _starts(ledger))
     few = life.content == Content.NUMBER and life.numbers.max(initial=0) <= 48
     return in_hours and few and installed and dated_ends(ledger) and not life.heading.says(Sense.FAILED)
+
+
+def start_of_outage(ledger: Ledger, life: Column) -> Column | None:
+    """The date when a unit went down, if a bare duration or a few hours beside it may say for how long."""
+    few = life.unit == HOURS and len(life.numbers) > 0 and np.median(life.numbers) <= 48
+    bare = len([word for word in life.heading.words if not unit_of(word)]) <= 1
+    lasted = not {"duration", "dauer", "duree", "duracion"}.isdisjoint(life.heading.words)
+    if not bare or not (lasted or (few and len(life.heading.words) == 1)):
+        return None
+    starts = [c for c in ledger.having(Role.DATE) if c.heading.says(Sense.START)]
+    down = {"down", "downtime", "outage", "repair"}
+    return next((c for c in starts if c.heading.says(Sense.FAILED) or down & set(c.heading.words)), None)
 
 
 def find_dates(ledger: Ledger) -> list[Column]:

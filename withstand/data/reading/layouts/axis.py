@@ -86,9 +86,16 @@ def _together(ledger: Ledger, columns: list[Column]) -> Axis | None:
         if are_limits(first.heading, second.heading) and len(ledger.statuses) < 2:
             return Axis(Shape.INSPECTIONS, [first, second])
         present = second.heading.says(Sense.CURRENT) or "running" in second.heading.words
+        present = present or (failures and _is_length_of_test(second, first))
         if failures and present and first.role in MEASURES and second.role in MEASURES and first.absent.any():
             return Axis(Shape.FAILED_OR_RUNNING, [first, second])
     return None
+
+
+def _is_length_of_test(column: Column, failures: Column) -> bool:
+    if "test" not in column.heading.words or column.role != Role.LIFE or column.heading.says(Sense.FAILED):
+        return False
+    return not np.any(failures.mapped(loose_number, float) > column.mapped(loose_number, float))
 
 
 def _named(ledger: Ledger, measures: list[Column]) -> Axis | None:
@@ -211,6 +218,11 @@ def _is_misnamed(column: Column) -> bool:
 
 def _question(ledger: Ledger, life: Column) -> None:
     """The only time in a table may still be that of something else."""
+    if outage := ages.start_of_outage(ledger, life):
+        ledger.fail(
+            f"beside {outage}, {life} looks like the time that a unit was down. Add a column with the time "
+            f"that it ran before each failure. If these are such times, use --columns {life.argument}."
+        )
     if ages.belie(ledger, life):
         ages.undecided(ledger, instead=life)
     if life.unit is None and len(life.heading.words) > 1 and not life.heading.says(Sense.FAILED):

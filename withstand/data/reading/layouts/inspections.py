@@ -3,6 +3,7 @@
 import numpy as np
 
 from withstand.data.reading import quantities
+from withstand.data.reading.audit.leftovers import IF_METER
 from withstand.data.reading.column import Column
 from withstand.data.reading.counts import count
 from withstand.data.reading.layouts import tallies
@@ -86,12 +87,13 @@ def _reconciled(
         from_new = (
             f" Every unit starts at 0, so if {second} is the exact age, use --columns {second.argument}."
             if not np.any(start > 0)
-            else ""
+            else f" {IF_METER}"
         )
         ledger.fail(
-            f"{first} and {second} stand beside the status {column}. If they are the ages at which units "
-            f"entered and left the records, such late entry is not supported.{from_new} If each failure "
-            f"happened between the two, use --inspections {first.argument},{second.argument}."
+            f"{first} and {second} stand beside the status {column}.{from_new} If they are the ages at which "
+            "units entered and left the records, such late entry is not supported. If they are ages, and "
+            "each failure happened at some time between the two, use --inspections "
+            f"{first.argument},{second.argument}."
         )
     seen_last = bool(ledger.options.inspections) or "lastgood" in first.heading.words
     rule = "that does not fit the row's start and end. Correct one of them."

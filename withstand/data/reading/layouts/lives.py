@@ -14,7 +14,7 @@ from withstand.data.reading.outcomes import outcome, outcomes_of_pair
 from withstand.data.reading.quantities import Values
 from withstand.data.reading.records import Records
 from withstand.data.words.roles import Role
-from withstand.data.words.states import NOTHING, State
+from withstand.data.words.states import NOTHING, PASS_WORDS, State
 from withstand.numerics.ops import Array
 
 _SUSPENSIONS_HEADING = frozenset(
@@ -41,6 +41,8 @@ def single(ledger: Ledger, column: Column) -> Records:
             )
         states = np.full(len(states), State.SUSPENDED)
         ledger.notes.append(f"every value under {column.name} was read as a suspension")
+    if stated is not None and not marked:
+        states = _as_verdicts(ledger, values.numbers, states)
     earliest = values.earliest if np.any(states == State.INTERVAL) else None
     return Records(
         values.numbers,
@@ -50,6 +52,27 @@ def single(ledger: Ledger, column: Column) -> Records:
         earliest,
         states_given=stated is not None or ledger.no_status,
     )
+
+
+def _as_verdicts(ledger: Ledger, times: Array, states: Array) -> Array:
+    """Units that pass or fail at one time were examined then, so the failures came at some time before."""
+    failed = states == State.FAILED
+    verdicts = [c for purpose, c in ledger.used if purpose == "status" and c.distinct & PASS_WORDS]
+    if not verdicts or ledger.options.design or not failed.any() or np.any(states > State.FAILED):
+        return states
+    if np.ptp(times) == 0:
+        ledger.notes.append(
+            f"{verdicts[0].name} was read as the result of a test to {times[0]:g}, and each failure as by "
+            "then; if they were exactly then, write F and S"
+        )
+        return np.where(failed, State.LEFT, states)
+    if np.isin(times[failed], times[~failed]).all():
+        ledger.caution(
+            "inspections",
+            "Every failure is at a time when other units passed, and was taken as exactly then. If it was "
+            f"only found then, write its time as in <{times[failed][0]:g}.",
+        )
+    return states
 
 
 def _refuse_gaps_as_status(ledger: Ledger, column: Column) -> None:

@@ -11,7 +11,7 @@ from withstand.data.reading.notation.cells import text_of
 from withstand.data.reading.records import Records
 from withstand.data.words.roles import Role
 from withstand.data.words.states import State
-from withstand.data.words.vocabulary import PASSES, SENSES, Sense
+from withstand.data.words.vocabulary import PASSES, RETURNS, SENSES, Sense
 from withstand.numerics.ops import Array
 
 _AS_INSPECTIONS = (
@@ -41,6 +41,8 @@ class Periods:
 def records(ledger: Ledger, periods: Periods) -> Records | None:
     """The records of a table with numbers of failures, or None if it is not one."""
     found = [column for column in ledger.having(Role.FAILED) if column.numeric and column.whole]
+    if not found and ledger.having(Role.TESTED):
+        found = [c for c in ledger.spare if c.whole and not RETURNS.isdisjoint(c.heading.words)]
     if ledger.statuses or ledger.no_status or ledger.options.failed_value is not None or not found:
         return None
     failures, *more = sorted(found, key=lambda column: column.heading.says(Sense.CUMULATIVE))

@@ -38,6 +38,8 @@ class Grid:
     """Rows with a formula that sums up its own column."""
     merged: dict[int, list[int]] = field(default_factory=dict)
     """By column number, the rows that took their value from a merged cell above."""
+    struck: set[int] = field(default_factory=set)
+    """Rows with a cell that is struck through, known once the rows are read."""
 
 
 def as_cell(value: object) -> Cell:

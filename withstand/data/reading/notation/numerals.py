@@ -8,7 +8,7 @@ from contextlib import suppress
 import numpy as np
 
 from withstand.data.columns import Origin
-from withstand.data.words.states import State
+from withstand.data.words.states import State, state_of
 from withstand.errors import WithstandError
 from withstand.numerics.ops import Array
 
@@ -37,6 +37,10 @@ def split_mark(cell: str) -> tuple[str, State]:
         cell = "".join(spaces_and_digits).replace("\u2212", "-")
     if cell[-1:] in ("+", "*"):
         return cell[:-1].rstrip(), State.SUSPENDED
+    if cell[-1:] == ")":
+        bare, _, remark = cell[:-1].rpartition("(")
+        if bare and len(remark) > 1 and state_of(remark) == State.SUSPENDED:
+            return bare.rstrip(), State.SUSPENDED
     if cell[:1] in _SIGNS:
         return cell[1:].removeprefix("=").lstrip(), _SIGNS[cell[0]]
     return cell, State.FAILED

@@ -29,6 +29,11 @@ _LABELS = {
     )
     for name, words in _NAMES.items()
 }
+_RESULT = re.compile(
+    r"(weibull |design |min(imum)? )?([bl](10|50)|b\d+ life|eta|beta|alpha|[ηβ]|shape|scale|slope|r2|"
+    r"characteristic|reliability|confidence|requirement|required|req|spec|specification|target|goal|limit|"
+    r"[lu]sl|(25|50|75)%|p(10|50|90) life)( (life|limit|value|parameter|hours))?( ?\(.*\))?[:.]?"
+)
 _ANY = re.compile("|".join(_NAMES.values()))
 
 
@@ -37,6 +42,11 @@ def named_by(text: str) -> str:
     if len(text) > 40 or not _ANY.search(plain := " ".join(re.findall(r"\w+", unaccented(text)))):
         return ""
     return next((name for name, label in _LABELS.items() if label.fullmatch(plain)), "")
+
+
+def names_a_result(name: str) -> bool:
+    """Whether a folded label is that of a fitted value or a requirement, which no row can bear out."""
+    return bool(_RESULT.fullmatch(name))
 
 
 def results(name: str, values: Array) -> list[float]:

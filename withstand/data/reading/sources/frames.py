@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from withstand.data.columns import Origin
+from withstand.data.reading.notation import statistics
 from withstand.data.reading.notation.cells import Cell, as_cell
 from withstand.data.reading.sheet import Sheet, named, require_within_limits
 from withstand.data.series import holds_tallies, is_series, require_same_order
@@ -67,6 +68,8 @@ def _with_index(table: Any) -> list[tuple[object, Any]]:
     ]
     if table.ndim == 1 and table.name == "count" and index.names == [None]:  # from value_counts
         levels = [("value", index)]
+    elif index.names == [None] and any(statistics.named_by(str(name)) for name in index[-10:]):
+        levels = [("index", index)]  # from describe, or with a row of totals
     return own + levels
 
 

@@ -4,6 +4,7 @@ import posixpath
 import re
 import zipfile
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 from xml.etree import ElementTree
 
@@ -60,6 +61,40 @@ def survey(archive: zipfile.ZipFile, extent: Extent) -> Markup:
             markup,
         )
     return markup
+
+
+def styles_matter(archive: zipfile.ZipFile) -> bool:
+    """Whether some style strikes a cell through or shows a censoring mark. Styles are slow to read."""
+    links = _links(archive, _book(archive)[0]).values()
+    parts = [part for kind, part in links if kind.endswith("/styles") and part in archive.namelist()]
+    if not parts:
+        return False
+    styles = ElementTree.fromstring(archive.read(parts[0]))
+    formats = ";".join(each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/{*}numFmt"))
+    struck = (each.get("val") not in ("0", "false") for each in styles.iterfind("{*}fonts/{*}font/{*}strike"))
+    return any(struck) or any(_template(section) != "{}" for section in formats.split(";"))
+
+
+def shown_with(number_format: str, value: float) -> str:
+    """A template with the censoring mark that a number format adds to a value: "{}+" for ``0"+"``."""
+    for section in number_format.split(";"):
+        condition = re.search(r"\[([<>=]+)(-?\d+\.?\d*)\]", section)
+        if not condition or _relation(value, float(condition[2])) in condition[1]:
+            return _template(section)
+    return "{}"
+
+
+def _relation(value: float, limit: float) -> str:
+    return "<" if value < limit else ">" if value > limit else "="
+
+
+@lru_cache(maxsize=256)
+def _template(section: str) -> str:
+    parts = re.findall(r'"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].|(.)', section[:255])
+    shown = "".join(map("".join, parts)).strip()
+    if shown.endswith(("+", "*")):
+        return "{}+"
+    return shown[0] + "{}" if shown.startswith(tuple("<>≤≥")) else "{}"
 
 
 def _extent(archive: zipfile.ZipFile, path: str) -> Extent:

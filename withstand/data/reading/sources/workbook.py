@@ -46,19 +46,23 @@ def grid(content: bytes, name: str, sheet: str | int | None) -> Grid:
         chosen, passed_over = _choose(book, name) if sheet is None else (book[title], [])
         source = f"{name}, sheet {chosen.title!r}"
         found = markup.survey(archive, extents[chosen.title])
+        styled = markup.styles_matter(archive)
     unseen = Caution(
         "hidden sheet", f"The data are from the hidden sheet {chosen.title!r}. Check that it is current."
     )
     merged: dict[int, list[int]] = defaultdict(list)
+    struck: set[int] = set()
+    rows = _rows(chosen, source, struck if styled else None)
     return Grid(
         source,
-        _filled_down(_with_formulas(_rows(chosen, source), found), found.merged, merged),
+        _filled_down(_with_formulas(rows, found), found.merged, merged),
         found.height,
         notes=(f"hidden sheets not read: {listing(passed_over)}",) if passed_over else (),
         cautions=(unseen,) if sheet is None and chosen.sheet_state != "visible" else (),
         hidden=frozenset(found.hidden),
         aggregates=frozenset(found.aggregates),
         merged=merged,
+        struck=struck,
     )
 
 
@@ -76,9 +80,10 @@ def _as_workbook(name: str) -> Iterator[None]:
         ) from None
 
 
-def _rows(sheet: Any, source: str) -> Iterator[Row]:
+def _rows(sheet: Any, source: str, struck: set[int] | None = None) -> Iterator[Row]:
+    """With ``struck``, styles are read too, and it gathers the rows that are struck through."""
     sheet.reset_dimensions()  # some programs declare a smaller range than they fill
-    rows = enumerate(sheet.iter_rows(values_only=True), start=1)
+    rows = enumerate(sheet.iter_rows(values_only=True) if struck is None else _as_shown(sheet, struck), 1)
     while True:
         with _as_workbook(source):
             batch = list(itertools.islice(rows, BATCH))
@@ -91,6 +96,20 @@ def _rows(sheet: Any, source: str) -> Iterator[Row]:
                     "not data."
                 )
             yield number, [*map(as_cell, values[: limits.COLUMNS])]
+
+
+def _as_shown(sheet: Any, struck: set[int]) -> Iterator[list[object]]:
+    for number, cells in enumerate(sheet.iter_rows(), start=1):
+        if any(cell.value is not None and cell.font.strike for cell in cells):
+            struck.add(number)
+        yield [*map(_with_mark, cells)]
+
+
+def _with_mark(cell: Any) -> object:
+    if type(cell.value) not in (int, float):
+        return cell.value
+    template = markup.shown_with(cell.number_format, cell.value)
+    return cell.value if template == "{}" else template.format(cell.value)
 
 
 def _with_formulas(rows: Iterator[Row], found: Markup) -> Iterator[Row]:
