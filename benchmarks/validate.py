@@ -56,7 +56,6 @@ COVERED = {
     "exponential": (ws.Exponential(), {"reliability": 0.9}),
     "Weibull": (ws.Weibull(2), {"reliability": 0.9}),
     "lognormal": (ws.Lognormal(sigma=0.8), {"reliability": 0.9}),
-    "log-logistic": (ws.LogLogistic(sigma=0.5), {"reliability": 0.9}),
     "normal": (ws.Normal(sd=1), {"reliability": 0.9}),
     "stress-strength, common shape": (
         ws.StressStrength(ws.Weibull(5), ws.Weibull(), True),

@@ -44,10 +44,15 @@ class StressStrength(Model):
     common_shape: bool = False
     under_stress = True
 
-    def __new__(cls, strength: object = None, stress: object = None, *_: object, **__: object) -> Self:
+    def __new__(
+        cls, strength: Component, stress: LifeModel | float, common_shape: bool = False, **_: object
+    ) -> Self:
         if isinstance(strength, Component) and (load := constant(stress)) is not None:
             return cast(Self, strength.under_constant(load))  # there is nothing to integrate over
         return super().__new__(cls)
+
+    def __getnewargs__(self) -> tuple[Component, LifeModel]:
+        return self.strength, self.stress
 
     def __post_init__(self) -> None:
         if not isinstance(self.strength, Component) or not isinstance(self.stress, LifeModel):
