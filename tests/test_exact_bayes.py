@@ -143,3 +143,8 @@ def test_foreign_priors_keep_their_distribution(foreign):
 def test_what_is_not_a_prior_is_refused(bad):
     with pytest.raises(ws.WithstandError, match="continuous SciPy or PreliZ"):
         ws.Weibull(shape=bad)
+
+
+def test_with_billions_of_units_the_mean_is_the_mle():
+    table = ws.compare(ws.Weibull(), ws.Sample([100, 200, 300], [1, 1, 0], [1e9, 2e9, 5e9]), time=150)
+    assert table["bayes"].reliability == approx(table["mle"].reliability, abs=2e-8)

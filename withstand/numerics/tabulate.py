@@ -28,7 +28,9 @@ class Table:
         self.points = centre[:, None] + width[:, None] * np.sinh(t)
         heights = np.fmax(log_density + np.log(width[:, None] * np.cosh(t)), -1e300)
         self.log_total = log_sum(heights) + np.log(self._step)
-        self.log_weights = np.maximum(heights - log_sum(heights)[:, None], -3 * _DROP)
+        # With billions of units the heights are huge, and weights from their own sum would not add up to 1.
+        relative = heights - heights.max(axis=1, keepdims=True)
+        self.log_weights = np.maximum(relative - log_sum(relative)[:, None], -3 * _DROP)
 
     @property
     def variable(self) -> Mapped:
