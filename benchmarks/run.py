@@ -153,7 +153,7 @@ def cases(folder):
             both_samplers(lambda sampler, cold=cold, n=repeats: whole(peer("refit", 0, sampler), n, cold)),
         )  # fmt: skip
     yield (
-        "A second NUTS fit, 4 x 1,000 draws", 10, 0.015,
+        "A second NUTS fit with `numba=True`, 4 x 1,000 draws", 10, 0.015,
         lambda: in_process(ours("refit", 11)),
         both_samplers(lambda sampler: in_process(peer("refit", 3, sampler))),
     )  # fmt: skip

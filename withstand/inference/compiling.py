@@ -59,6 +59,7 @@ def _compile(problem: Problem, numba: bool) -> Compiled:
     # PyTensor prints where it left the C code that failed, which must not end up among the results.
     with warnings.catch_warnings(), redirect_stdout(io.StringIO()):
         warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")  # no matrix product is used
+        warnings.filterwarnings("ignore", "Loop fusion failed")
         try:
             if pytensor.config.cxx and not numba:
                 try:
