@@ -1,5 +1,6 @@
 """The PyMC models that users get, under PyMC's and ArviZ's own functions."""
 
+import arviz as az
 import numpy as np
 import pytest
 from pytest import approx
@@ -8,7 +9,6 @@ from support import assert_share, frozen, interpreted, log_likelihood_by_row
 
 import withstand as ws
 from withstand import priors
-from withstand.inference.stack import arviz as az
 from withstand.inference.stack import pm
 
 SHAPE, RATE = priors.LogNormal(0.4, 0.2), priors.Gamma(30, 30)

@@ -12,7 +12,6 @@ try:
         # ArviZ 0.23, which PyMC 5 imports, announces its successor on every import.
         warnings.simplefilter("ignore", FutureWarning)
         logging.getLogger("arviz").setLevel(logging.WARNING)
-        import arviz
         import nutpie
         import pymc as pm
         import pytensor
@@ -32,7 +31,7 @@ except (OSError, ValueError) as error:
     ) from None
 
 __all__ = [
-    "TENSOR", "CLinker", "CompileError", "Mode", "Transform", "VMLinker", "arviz", "double", "for_arviz",
+    "TENSOR", "CLinker", "CompileError", "Mode", "Transform", "VMLinker", "double", "for_arviz",
     "from_pyfunc", "nutpie", "pm", "pt", "pytensor",
 ]  # fmt: skip
 
@@ -74,4 +73,6 @@ TENSOR = Ops(
 
 def for_arviz(tree: Value) -> Value:
     """A DataTree as the installed ArviZ and PyMC take it: before ArviZ 1, an InferenceData."""
+    import arviz  # PyMC 6 does not import it, and it takes seconds
+
     return arviz.InferenceData.from_datatree(tree) if arviz.__version__.startswith("0.") else tree
