@@ -23,11 +23,12 @@ _ARGUMENTS = frozenset((
     "time", "system", "level", "bound", "interval", "target", "b-life", "prior", "stress", "seed", "engine",
     "draws", "chains", "tune", "reliability", "failures", "test-time", "good", "columns", "status",
     "failed-value", "count", "where", "sheet", "separator", "decimal", "encoding", "units", "replaced",
-    "replacement", "design", "ignore", "inspections", "dates", "as-of", "date-order",
+    "replacement", "design", "ignore", "inspections", "dates", "as-of", "date-order", "entry", "failure-mode",
+    "lots", "resolution", "rounding", "age", "without", "lot", "at", "warranty",
 ))  # fmt: skip
 _CHOICES = (
     "none|other|failure-terminated|exact|nuts|lower|series|parallel|same-age|new|"
-    "point|comma|tab|space|dmy|mdy|ymd"
+    "point|comma|tab|space|dmy|mdy|ymd|nearest|up"
 )
 _QUOTED = r"""'[^']*'|"[^"]*\""""
 _HINT = re.compile(

@@ -6,6 +6,7 @@ from typing import Any
 READING = (
     "columns", "status", "failed_value", "count", "where", "ignore", "inspections", "dates", "as_of",
     "date_order", "sheet", "separator", "decimal", "encoding", "units", "replaced", "replacement", "design",
+    "entry", "failure_mode", "lots", "resolution", "rounding",
 )  # fmt: skip
 
 
@@ -57,6 +58,18 @@ def add_data_options(parser: argparse.ArgumentParser) -> None:
         "design": {
             "choices": ["failure-terminated", "other"],
             "help": "the stopping rule, which values alone cannot prove",
+        },
+        "entry": {"metavar": "COL", "help": "the column of the ages at which units came under watch"},
+        "failure_mode": {"metavar": "COL", "help": "the column of failure modes, to fit each on its own"},
+        "lots": {"metavar": "COL", "help": "the column of lots, which may differ from each other"},
+        "resolution": {
+            "type": float,
+            "metavar": "STEP",
+            "help": "the step to which pairs' times are rounded",
+        },
+        "rounding": {
+            "choices": ["nearest", "up"],
+            "help": "up if failures were found at the next inspection",
         },
     }
     for name in READING:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
+from numbers import Real
 from typing import Any, NoReturn
 
 import numpy as np
@@ -26,6 +27,8 @@ class Origin:
     cautions: tuple[Caution, ...] = ()
     unit: str = ""
     """The unit of the values as it reads after a number, such as "km", if the source gives one."""
+    temperature_units: tuple[tuple[str, str], ...] = ()
+    """The conditions that the source gives in "C", "K" or "F"."""
 
     def row(self, index: int) -> int:
         return index + 1 if self.rows is None else int(self.rows[index])
@@ -49,7 +52,7 @@ class Origin:
         if bad.any():
             index, others = int(bad.argmax()), int(bad.sum()) - 1
             value = values[index]
-            shown = f"{value:.12g}" if isinstance(value, float) else repr(value)[:60]
+            shown = f"{value:.12g}" if isinstance(value, float) else "" if value == "" else repr(value)[:60]
             more = f" The same holds for {others:,} more." if others else ""
             raise WithstandError(f"{self.place(index)}: {name} is {shown or 'empty'}, but {rule}{more}")
 
@@ -61,7 +64,7 @@ def together(origin: Origin, times: dict[str, Any], **others: object) -> tuple[O
     if all(each is None for each in hours):
         return origin, list(times.values())
     for (name, values), each in zip(times.items(), hours, strict=True):
-        if each is None and np.isfinite(numbers(name, values, origin)).any():
+        if each is None and values is not None and np.isfinite(numbers(name, values, origin)).any():
             origin.fail(
                 f"{name} holds plain numbers, and the other times are durations. Give all in one way."
             )
@@ -167,15 +170,15 @@ def _in_hours(values: object) -> Array | None:
         hour = timedelta(hours=1)
         plain = (item.astype("m8[us]").item() if isinstance(item, np.timedelta64) else item for item in array)
         spans = [
-            item / hour if isinstance(item, timedelta) else item if _is_gap(item) else "?" for item in plain
+            item / hour if isinstance(item, timedelta) else item if is_gap(item) else "?" for item in plain
         ]
-        return None if "?" in spans else np.array([np.nan if _is_gap(span) else span for span in spans])
+        return None if "?" in spans else np.array([np.nan if is_gap(span) else span for span in spans])
     if array.dtype.kind == "m" and np.datetime_data(array.dtype)[0] not in ("Y", "M", "generic"):
         return np.asarray(array / np.timedelta64(1, "h"))
     return None
 
 
-def _is_gap(item: object) -> bool:
+def is_gap(item: object) -> bool:
     return str(item) in ("None", "nan", "NaT", "<NA>")
 
 
@@ -199,6 +202,11 @@ def _from_words(name: str, values: object, origin: Origin) -> object:
         "a status must be true or false, 1 or 0, or a word such as F, S, failed or suspended. Recode it.",
     )
     return [meanings.get(item, item) if isinstance(item, str) else item for item in items]
+
+
+def is_plain_number(item: object) -> bool:
+    """A number or a missing value; not text, and not true or false."""
+    return item is None or (isinstance(item, Real) and not isinstance(item, bool))
 
 
 def _is_number(item: Any) -> bool:

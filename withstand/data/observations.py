@@ -60,6 +60,10 @@ class Observations(Displayed):
     def columns(self) -> dict[str, Array]:
         """Every column, under the name that it is stored with."""
 
+    def settings(self) -> Record:
+        """All else that the rows need in order to be stored and rebuilt."""
+        return {}
+
     @abstractmethod
     def lifetimes(self, system: Structure) -> "Sample":
         """The observed life of one unit, one component or the series system."""

@@ -41,6 +41,8 @@ class Pairs(Observations):
     time_2: Array
     failed_1: Array
     failed_2: Array
+    resolution: float | None
+    rounding: str | None
     paired = True
 
     def __init__(
@@ -51,6 +53,8 @@ class Pairs(Observations):
         failed_2: ArrayLike | None = None,
         count: ArrayLike | None = None,
         *,
+        resolution: float | None = None,
+        rounding: str | None = None,
         origin: Origin = _UNNAMED,
     ) -> None:
         origin, [time_1, time_2] = columns.together(
@@ -63,6 +67,7 @@ class Pairs(Observations):
             rows[f"failed_{i}"] = columns.flags(f"failed_{i}", failed, origin, size)
             columns.require_lifetimes(f"time_{i}", rows[f"time_{i}"], rows[f"failed_{i}"], origin)
         self._store(origin, rows)
+        self.__dict__.update(resolution=resolution, rounding=rounding)
 
     @property
     def failures(self) -> int:
@@ -87,6 +92,9 @@ class Pairs(Observations):
 
     def columns(self) -> dict[str, Array]:
         return {name: getattr(self, name) for name in ("time_1", "time_2", "failed_1", "failed_2", "count")}
+
+    def settings(self) -> Record:
+        return {"resolution": self.resolution, "rounding": self.rounding}
 
     def as_pairs(self) -> "Pairs":
         return self

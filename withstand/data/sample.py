@@ -1,11 +1,15 @@
 """Test results from one population."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from withstand import validate
-from withstand.data import columns
+from withstand.data import circumstances, columns
+from withstand.data.circumstances import FROM_NEW, NO_CIRCUMSTANCES, Circumstances, Condition
 from withstand.data.columns import Origin
+from withstand.data.labels import Labels
 from withstand.data.observations import Observations
 from withstand.data.replacement import Replacement, unit_histories
 from withstand.data.series import require_plain
@@ -34,6 +38,15 @@ class Sample(Observations):
     design
         ``"failure-terminated"`` if the number of failures was fixed beforehand, else ``"other"``. By
         default a test is taken as failure-terminated when every suspension falls on a failure time.
+    entry
+        The age at which each unit came under watch; 0 or missing if it was watched from new. Both this and
+        ``times`` count from new.
+    mode
+        How each failed unit failed, for ``CompetingModes``. Blank means unknown, or no failure.
+    conditions
+        Each unit's test conditions by name, for ``Accelerated``, as in ``{"temperature": [150, 170]}``.
+    lot
+        The lot that each unit came from, for ``Lots``.
 
     Examples
     --------
@@ -49,6 +62,7 @@ class Sample(Observations):
     """True where a replacement of the same age carried on in the failed unit's place."""
     design: str | None
     replacement: Replacement | None
+    circumstances: Circumstances
 
     def __init__(
         self,
@@ -57,30 +71,63 @@ class Sample(Observations):
         count: ArrayLike | None = None,
         *,
         design: str | None = None,
+        entry: ArrayLike | None = None,
+        mode: ArrayLike | None = None,
+        conditions: Mapping[str, ArrayLike] | None = None,
+        lot: ArrayLike | None = None,
         origin: Origin = _UNNAMED,
     ) -> None:
         require_plain(times, has_status=failed is not None)
-        origin, [times] = columns.together(origin, {"times": times}, failed=failed, count=count)
+        origin, [times, entry] = columns.together(
+            origin,
+            {"times": times, "entry": entry},
+            failed=failed,
+            count=count,
+            mode=mode,
+            lot=lot,
+            **_named(conditions),
+        )
         values = columns.times("time", times, origin)
-        flags = columns.flags("failed", failed, origin, len(values))
+        rows = {
+            "times": values,
+            "failed": columns.flags("failed", failed, origin, len(values)),
+            "count": columns.counts(count, origin, len(values)),
+        }
         self._fill(
-            origin, design, times=values, failed=flags, count=columns.counts(count, origin, len(values))
+            origin, design, None, circumstances.checked(rows, origin, entry, mode, lot, conditions), **rows
         )
 
     @classmethod
     def inspected(
-        cls, start: ArrayLike, end: ArrayLike, count: ArrayLike | None = None, *, origin: Origin = _UNNAMED
+        cls,
+        start: ArrayLike,
+        end: ArrayLike,
+        count: ArrayLike | None = None,
+        *,
+        entry: ArrayLike | None = None,
+        mode: ArrayLike | None = None,
+        conditions: Mapping[str, ArrayLike] | None = None,
+        lot: ArrayLike | None = None,
+        origin: Origin = _UNNAMED,
     ) -> "Sample":
         """Units known only to have failed between ``start`` and ``end``.
 
-        ``None``, NaN or infinity leaves that end open, and equal ends are an exact time.
+        ``None``, NaN or infinity leaves that end open, and equal ends are an exact time. The keyword
+        arguments are those of ``Sample``.
 
         Examples
         --------
         >>> Sample.inspected([None, 10, 20], [10, 20, None], count=[5, 3, 2]).censored
         2
         """
-        origin, [start, end] = columns.together(origin, {"start": start, "end": end}, count=count)
+        origin, [start, end, entry] = columns.together(
+            origin,
+            {"start": start, "end": end, "entry": entry},
+            count=count,
+            mode=mode,
+            lot=lot,
+            **_named(conditions),
+        )
         low = columns.numbers("start", start, origin)
         high = columns.numbers("end", end, origin, len(low))
         low, high = np.where(np.isnan(low), -np.inf, low), np.where(np.isnan(high), np.inf, high)
@@ -88,13 +135,14 @@ class Sample(Observations):
         unknown = np.isinf(low) & np.isinf(high)
         origin.reject(unknown, "start", ["open"] * len(low), "so is the end. Fill one in or remove the row.")
         failed = np.isfinite(high)
-        return cls.from_columns(
-            origin,
-            times=columns.times("time", np.where(failed, high, low), origin),
-            failed=failed,
-            count=columns.counts(count, origin, len(low)),
-            start=np.where(failed & (low < high), low, np.nan),
-        )
+        rows = {
+            "times": columns.times("time", np.where(failed, high, low), origin),
+            "failed": failed,
+            "count": columns.counts(count, origin, len(low)),
+            "start": np.where(failed & (low < high), low, np.nan),
+        }
+        known = circumstances.checked(rows, origin, entry, mode, lot, conditions)
+        return cls.from_columns(origin, None, None, known, **rows)
 
     @classmethod
     def partial_replacement(
@@ -134,16 +182,55 @@ class Sample(Observations):
         test, source_rows, history = unit_histories(
             values, weights, positions, Replacement(units, replaced, replacement), origin
         )
-        return cls.from_columns(origin.taking(source_rows), design, test, **history)
+        return cls.from_columns(origin.taking(source_rows), design, test, NO_CIRCUMSTANCES, **history)
 
     @classmethod
     def from_columns(
-        cls, origin: Origin, design: str | None = None, replacement: Replacement | None = None, **rows: Array
+        cls,
+        origin: Origin,
+        design: str | None = None,
+        replacement: Replacement | None = None,
+        known: Circumstances = NO_CIRCUMSTANCES,
+        **rows: Array,
     ) -> "Sample":
         """A sample from columns that are already checked, named as in ``SAMPLE_COLUMNS``."""
         sample = super().__new__(cls)
-        sample._fill(origin, design, replacement, **rows)
+        sample._fill(origin, design, replacement, known, **rows)
         return sample
+
+    def changed(self, known: Circumstances | None = None, **rows: Array) -> "Sample":
+        """The same rows, with other circumstances or other values in some of ``SAMPLE_COLUMNS``."""
+        known = self.circumstances if known is None else known
+        return self.from_columns(self.origin, None, None, known, **self._own_columns() | rows)
+
+    def taking(self, rows: Array) -> "Sample":
+        """The rows at these indices, as a test of their own."""
+        kept = {name: values[rows] for name, values in self._own_columns().items()}
+        return self.from_columns(
+            self.origin.taking(rows), None, None, self.circumstances.taking(rows), **kept
+        )
+
+    @property
+    def entry(self) -> Array:
+        """Minus infinity for a unit that was watched from new."""
+        entry = self.circumstances.entry
+        return np.broadcast_to(FROM_NEW, len(self)) if entry is None else entry
+
+    @property
+    def entered_late(self) -> bool:
+        return self.circumstances.entry is not None
+
+    @property
+    def mode(self) -> Labels | None:
+        return self.circumstances.mode
+
+    @property
+    def lot(self) -> Labels | None:
+        return self.circumstances.lot
+
+    @property
+    def conditions(self) -> Mapping[str, Condition]:
+        return self.circumstances.conditions
 
     @property
     def failures(self) -> int:
@@ -164,6 +251,8 @@ class Sample(Observations):
             return self.design == "failure-terminated"
         if self.replacement is not None:
             return True
+        if self.entered_late:
+            return not (self.censored or self.found_at_inspection.any())
         suspensions = self.times[~self.failed]
         return not self.found_at_inspection.any() and bool(
             np.isin(suspensions, self.times[self.failed]).all()
@@ -174,11 +263,20 @@ class Sample(Observations):
         return np.asarray(~np.isnan(self.start))
 
     def _fill(
-        self, origin: Origin, design: str | None, replacement: Replacement | None = None, **rows: Array
+        self,
+        origin: Origin,
+        design: str | None,
+        replacement: Replacement | None,
+        known: Circumstances,
+        **rows: Array,
     ) -> None:
         size = len(rows["times"])
+        if known.entry is not None and "start" in rows:  # a unit is seen working when it enters
+            rows["start"] = np.maximum(rows["start"], known.entry)
+        if known:
+            known = known.taking(np.flatnonzero(rows["count"])).in_use()
         self._store(origin, {"start": np.full(size, np.nan), "continued": np.zeros(size, bool), **rows})
-        self.__dict__.update(design=design, replacement=replacement)
+        self.__dict__.update(design=design, replacement=replacement, circumstances=known)
         if design is None or validate.choice("design", design, DESIGNS) == "other":
             return
         if not self.failures or self.found_at_inspection.any():
@@ -187,7 +285,13 @@ class Sample(Observations):
             )
 
     def columns(self) -> dict[str, Array]:
+        return self._own_columns() | self.circumstances.columns()
+
+    def _own_columns(self) -> dict[str, Array]:
         return {name: getattr(self, name) for name in SAMPLE_COLUMNS}
+
+    def settings(self) -> Record:
+        return {"design": self.design, "replacement": self.replacement, **self.circumstances.names()}
 
     def lifetimes(self, system: Structure) -> "Sample":
         return self
@@ -196,7 +300,8 @@ class Sample(Observations):
         return self
 
     def facts(self) -> Record:
-        return {**super().facts(), "failure_terminated": self.failure_terminated}
+        facts = {**super().facts(), "failure_terminated": self.failure_terminated}
+        return facts | self.circumstances.facts(self.count, self.failed)
 
     def assumed_design(self) -> str | None:
         if self.design is None and self.replacement is None and self.censored and self.failure_terminated:
@@ -209,7 +314,8 @@ class Sample(Observations):
         found = self.count @ self.found_at_inspection
         failed = f"{self.failures:,} failed" + (f" ({found:,.0f} found at inspections)" if found else "")
         survived = f"{self.censored:,} {'held' if loads else 'still running'}"
-        return f"{counted(self.units, 'unit')}, {failed}" + (f", {survived}" if self.censored else "")
+        counts = f"{counted(self.units, 'unit')}, {failed}" + (f", {survived}" if self.censored else "")
+        return "; ".join([counts, *self.circumstances.phrases(self.count, self.failed)])
 
     def description(self) -> list[str]:
         found = self.count @ self.found_at_inspection
@@ -227,4 +333,12 @@ class Sample(Observations):
             lines.append(self.assumed_design() or "taken as failure-terminated")
         else:
             lines[0] += " (complete, so taken as failure-terminated)"
-        return lines
+        return lines + self.circumstances.phrases(self.count, self.failed)
+
+
+def _named(conditions: object) -> dict[str, object]:
+    return (
+        {f"condition {name}": each for name, each in conditions.items()}
+        if isinstance(conditions, Mapping)
+        else {}
+    )

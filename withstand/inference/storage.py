@@ -17,11 +17,12 @@ import numpy as np
 
 from withstand import limits
 from withstand.checks import Caution, Check
+from withstand.data.circumstances import NO_CIRCUMSTANCES, Circumstances
 from withstand.data.columns import Origin
 from withstand.data.observations import Observations
 from withstand.data.pairs import Pairs
 from withstand.data.replacement import Replacement
-from withstand.data.sample import Sample
+from withstand.data.sample import SAMPLE_COLUMNS, Sample
 from withstand.errors import WithstandError
 from withstand.files import FilePath, read_bytes, replacing
 from withstand.inference.sampling import Sampled
@@ -76,9 +77,9 @@ def write(
                 "notes": data.origin.notes,
                 "cautions": [asdict(caution) for caution in data.origin.cautions],
                 "unit": data.origin.unit,
+                "temperature_units": data.origin.temperature_units,
             },
-            "design": getattr(data, "design", None),
-            "replacement": _encode(getattr(data, "replacement", None)),
+            **{name: _encode(value) for name, value in data.settings().items()},
         }
     description = {"model": _encode(problem.model), "priors": problem.describe(), "run": run, **described}
     defaults = problem.defaults_in_force()
@@ -158,10 +159,14 @@ def _observations(columns: dict[str, Array], described: Record) -> Observations:
         tuple(facts["notes"]),
         tuple(Caution(**caution) for caution in facts.get("cautions", ())),
         facts.get("unit", ""),
+        _decode(facts.get("temperature_units", [])),
     )
     if "time_1" in columns:
-        return Pairs(**columns, origin=origin)
-    return Sample.from_columns(origin, described["design"], _decode(described["replacement"]), **columns)
+        rounded = {name: described.get(name) for name in ("resolution", "rounding")}
+        return Pairs(**columns, **rounded, origin=origin)
+    known = Circumstances.restored(columns, described) if "labels" in described else NO_CIRCUMSTANCES
+    rows = {name: columns[name] for name in SAMPLE_COLUMNS}
+    return Sample.from_columns(origin, described["design"], _decode(described["replacement"]), known, **rows)
 
 
 def _checksum(tree: "xr.DataTree", text: str) -> str:

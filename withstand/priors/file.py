@@ -9,6 +9,7 @@ import numpy as np
 import tomli_w
 
 from withstand.data import columns
+from withstand.data.circumstances import NO_CIRCUMSTANCES
 from withstand.data.columns import Origin
 from withstand.data.sample import SAMPLE_COLUMNS, Sample
 from withstand.errors import WithstandError, unknown_name
@@ -167,7 +168,7 @@ def _earlier_sample(table: Record) -> Sample:
     origin.reject(
         misplaced, "the time", times, "start and continued are for failures, and start must come first."
     )
-    return Sample.from_columns(origin, None, None, **rows)
+    return Sample.from_columns(origin, None, None, NO_CIRCUMSTANCES, **rows)
 
 
 def _built(kind: type[_T], table: Record) -> _T:

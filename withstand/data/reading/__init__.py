@@ -46,6 +46,12 @@ def read(
     replaced: int | None = None,
     replacement: str | None = None,
     design: str | None = None,
+    entry: str | None = None,
+    failure_mode: str | None = None,
+    conditions: str | Sequence[str] | None = None,
+    lots: str | None = None,
+    resolution: float | None = None,
+    rounding: str | None = None,
 ) -> Sample | Pairs:
     """Read a sample or pairs from CSV, TSV, a plain list, xlsx, or a pandas or polars DataFrame.
 
@@ -78,12 +84,17 @@ def read(
         For a file of failure times from a replacement test; see ``Sample.partial_replacement``.
     design
         The stopping rule; see ``Sample``.
+    entry, failure_mode, conditions, lots
+        The columns of the ages on entry, the failure modes, the test conditions and the lots.
+    resolution, rounding
+        For pairs whose times are rounded; see ``Pairs``.
     """
     options = Options(
         columns=columns, status=status, failed_value=failed_value, count=count, where=where, ignore=ignore,
         inspections=inspections, dates=dates, as_of=as_of, date_order=date_order, sheet=sheet,
         separator=separator, decimal=decimal, encoding=encoding, units=units, replaced=replaced,
-        replacement=replacement, design=design,
+        replacement=replacement, design=design, entry=entry, failure_mode=failure_mode,
+        conditions=conditions, lots=lots, resolution=resolution, rounding=rounding,
     )  # fmt: skip
     return read_with(source, options)
 

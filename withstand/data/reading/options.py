@@ -31,6 +31,12 @@ class Options:
     replaced: int | None = None
     replacement: str | None = None
     design: str | None = None
+    entry: str | None = None
+    failure_mode: str | None = None
+    conditions: Names = None
+    lots: str | None = None
+    resolution: float | None = None
+    rounding: str | None = None
     stresses: bool = False
     """Whether the file holds stresses, so that a load is chosen before a time."""
 

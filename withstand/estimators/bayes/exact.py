@@ -55,6 +55,8 @@ def bayes(
 @quiet
 def exact_posterior(problem: Problem, seed: int = 0) -> ExactPosterior:
     problem.require_proper_posterior()
+    if not all(each.sliceable for each in problem.likelihoods):
+        raise Unavailable("these data have no closed-form posterior; fit samples it")
     if any(parameter.joint for _, expert in problem.experts for parameter in expert.free):
         return reweighted(problem, seed, exact_posterior)
     return Sliced(problem, seed, _conditional)

@@ -24,6 +24,7 @@ from withstand.numerics.ops import NUMPY, Array, Ops, Value
 class CensoredLikelihood:
     label = "Censored"
     rows_are_units = True
+    sliceable = True
 
     def __init__(self, family: LocationScale, data: Sample, part: str, known_slope: float | None) -> None:
         self.family, self.data, self.part = family, data, part

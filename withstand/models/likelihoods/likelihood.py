@@ -33,6 +33,8 @@ class Likelihood(Protocol):
     """The kind of test, which names the observed variable's distribution in PyMC."""
     rows_are_units: bool
     """Whether the rows are those that the user gave, so that each may have parameters of its own."""
+    sliceable: bool = True
+    """Whether the exact engine may take it as one slope and one location, or as Marshall-Olkin's shocks."""
 
     @property
     def family(self) -> Family: ...

@@ -95,6 +95,7 @@ class PairLikelihood(ABC):
 
     label = "Censored"
     rows_are_units = True
+    sliceable = True
     columns = ("time_1", "time_2", "failed_1", "failed_2")
 
     def __init__(self, family: PairFamily, data: Pairs, part: str, known_slope: float | None) -> None:

@@ -178,4 +178,13 @@ def pairs(ledger: Ledger, columns: list[Column]) -> Pairs:
     leftovers.judge(
         ledger, Records(first, failed[0].astype(np.int8), unit, counts, states_given=given_states)
     )
-    return Pairs(first, second, failed[0], failed[1], counts, origin=ledger.origin(unit))
+    return Pairs(
+        first,
+        second,
+        failed[0],
+        failed[1],
+        counts,
+        resolution=ledger.options.resolution,
+        rounding=ledger.options.rounding,
+        origin=ledger.origin(unit),
+    )
