@@ -3,10 +3,12 @@
 A case is one line: ``rows | flags => outcome``, with " / " between rows. An indented line under it follows
 the advice that the case printed, in place of the case's own flags. An outcome is ``stop`` with words from
 the message; or the units, as in ``850 1200+x3 <50 10-20``, their unit in brackets, and ``!`` before the name
-of each caution.
+of each caution. After a unit come ``@`` and its age on entry, ``/`` and its failure mode, ``#`` and its lot,
+and ``;`` before each condition. A condition that is a label is in quotes, and a temperature has its scale.
 """
 
 import argparse
+import re
 import shlex
 from collections import Counter
 from dataclasses import dataclass
@@ -15,8 +17,11 @@ from pathlib import Path
 import numpy as np
 
 import withstand as ws
-from withstand.cli.data_options import add_data_options
-from withstand.cli.reading import data_and_stress
+from withstand.cli.data_options import READING, add_data_options
+from withstand.cli.reading import assignments
+from withstand.data.labels import Labels
+
+CONDITION_FLAGS = ("--arrhenius", "--power", "--linear", "--group")
 
 
 @dataclass
@@ -42,10 +47,8 @@ def cases():
 
 def run(path, flags=""):
     """What the command line makes of a file: the outcome in the notation, and all that it says."""
-    parser = argparse.ArgumentParser()
-    add_data_options(parser)
     try:
-        data = data_and_stress(parser.parse_args([str(path), *shlex.split(flags)]))[0]
+        data = ws.read(path, **_arguments(flags))
     except ws.WithstandError as error:
         return f"stop {error}", str(error)
     origin = data.origin
@@ -54,13 +57,23 @@ def run(path, flags=""):
     return f"{notation(data)} [{origin.unit}]{cautions}", said
 
 
+def _arguments(flags):
+    terms, parser = argparse.ArgumentParser(allow_abbrev=False), argparse.ArgumentParser()
+    terms.add_argument(*CONDITION_FLAGS, dest="conditions", action="append", default=[])
+    add_data_options(parser)
+    model, others = terms.parse_known_args(shlex.split(flags))
+    given = {name: value for name, value in vars(parser.parse_args(others)).items() if name in READING}
+    conditions = [re.sub(":[CKF]$", "", name) for name in model.conditions]
+    return given | {"where": assignments("--where", given["where"] or []), "conditions": conditions}
+
+
 def notation(data):
     if isinstance(data, ws.Pairs):
         rows = zip(data.time_1, data.failed_1, data.time_2, data.failed_2, strict=True)
         return "pairs " + " ".join(f"{_unit(a, f)},{_unit(b, g)}" for a, f, b, g in rows)
     units = Counter()
-    for time, failed, start, count in zip(data.times, data.failed, data.start, data.count, strict=True):
-        units[_unit(time, failed, start)] += int(count)
+    for row, count in enumerate(data.count):
+        units[_unit(data.times[row], data.failed[row], data.start[row]) + _known(data, row)] += int(count)
     return " ".join(unit + (f"x{count}" if count > 1 else "") for unit, count in units.items())
 
 
@@ -75,10 +88,21 @@ def _unit(time, failed, start=np.nan):
     return f"{before}{time:.10g}{'' if failed else '+'}"
 
 
+def _known(sample, row):
+    scales = dict(sample.origin.temperature_units)
+    text = f"@{sample.entry[row]:.10g}" if np.isfinite(sample.entry[row]) else ""
+    for sign, labels in (("/", sample.mode), ("#", sample.lot)):
+        text += sign + labels[row] if labels is not None and labels[row] else ""
+    for name, values in sample.conditions.items():
+        value = values[row]
+        text += f";'{value}'" if isinstance(values, Labels) else f";{value:.10g}{scales.get(name, '')}"
+    return text.replace(" ", "_")
+
+
 def _parts(outcome):
     listed, _, rest = outcome.partition(" [")
     units = Counter()
     for word in listed.split():
-        unit, _, count = word.partition("x")
+        unit, count = re.fullmatch(r"(.*?)(?:x(\d+))?", word).groups()
         units[unit] += int(count or 1)
     return units, rest

@@ -175,7 +175,7 @@ def test_ambiguity_names_the_flag_that_settles_it(content, flag, options, expect
         ("time;failed\n1.5;1\n2,5;1", "decimal point.*decimal comma"),
         ('time,note\n1,"open\n2,b\n3,c', "quotation mark"),
         ("id,time\na,1\nb,2\nTotal,4", "row 4.*summary"),
-        ("start,end,event\n0,5,1\n2,7,0", "not supported"),
+        ("start,end,event\n0,5,1\n2,7,0", "--entry start"),
         (b"\xd0\xcf\x11\xe0", "xlsx or CSV"),
         (workbook(a=[["time"], [1], ["=A2*2"]]), "row 3.*no saved result"),
     ],

@@ -8,7 +8,7 @@ from datetime import date, timedelta
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from layout_cases import agrees, cases, notation, run
+from layout_cases import CONDITION_FLAGS, agrees, cases, notation, run
 from support import ROOT
 
 import withstand as ws
@@ -34,10 +34,8 @@ def test_a_layout_and_its_advice(case, write):
 
 def test_no_message_names_a_flag_that_does_not_exist():
     sources = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "withstand/data").rglob("*.py"))
-    assert set(FLAG.findall(sources)) == {f"--{name.replace('_', '-')}" for name in READING} - {
-        "--replaced",
-        "--replacement",
-    }
+    flags = {f"--{name.replace('_', '-')}" for name in READING if name != "conditions"} | {*CONDITION_FLAGS}
+    assert set(FLAG.findall(sources)) == flags - {"--replaced", "--replacement"}
 
 
 def test_the_advice_for_a_lifetime_of_zero_keeps_the_unit(write):

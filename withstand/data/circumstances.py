@@ -9,8 +9,8 @@ import numpy as np
 from withstand.data import columns
 from withstand.data.columns import Origin
 from withstand.data.labels import BLANK, Labels
-from withstand.data.words.spelling import unaccented, word_set
-from withstand.data.words.states import NOTHING, State, state_of
+from withstand.data.words.spelling import unaccented
+from withstand.data.words.states import NOTHING, UNKNOWN_MODE, State, state_of
 from withstand.errors import counted, listing
 from withstand.figures import as_given
 from withstand.numerics.ops import Array
@@ -19,7 +19,6 @@ from withstand.records import Record
 Condition = Array | Labels
 FROM_NEW = -np.inf
 """The entry of a unit that was watched all its life."""
-_UNKNOWN_MODE = word_set("unknown ? unclear undetermined unidentified unspecified tbd unbekannt inconnu")
 
 
 @dataclass(frozen=True, eq=False)
@@ -191,7 +190,7 @@ def _modes(modes: Labels, failed: Array, origin: Origin) -> Labels:
         modes,
         "this unit counts as failed. Mark it as suspended, or leave the mode blank if that is unknown.",
     )
-    return modes.blanked(~failed | nothing | rows_where(lambda word: word in _UNKNOWN_MODE))
+    return modes.blanked(~failed | nothing | rows_where(lambda word: word in UNKNOWN_MODE))
 
 
 def _condition(name: str, values: object, origin: Origin, size: int) -> Condition:

@@ -4,7 +4,8 @@
 2. Its heading and its content give each ``column`` a role (with ``withstand.data.words``).
 3. The roles decide where the times are, and that layout takes the columns it needs from a ``ledger``
    (``layouts``, with ``quantities``, ``outcomes`` and ``counts``).
-4. Every column that is left is judged (``audit``).
+4. Each unit gets its circumstances (``entries``, ``modes``, ``names`` and ``conditions``).
+5. Every column that is left is judged (``audit``).
 
 ``interpret`` takes these steps in order.
 """
@@ -85,7 +86,8 @@ def read(
     design
         The stopping rule; see ``Sample``.
     entry, failure_mode, conditions, lots
-        The columns of the ages on entry, the failure modes, the test conditions and the lots.
+        The columns of the ages on entry, the failure modes, the test conditions and the lots. Each
+        condition keeps the name that it is given here.
     resolution, rounding
         For pairs whose times are rounded; see ``Pairs``.
     """

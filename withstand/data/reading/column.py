@@ -52,6 +52,8 @@ class Column:
     """Its cell in a row of units under the heading."""
     has_twin: bool = False
     """Whether another column has the same name."""
+    declared: Role | None = None
+    """The role that the user gave it, whatever it looks like."""
 
     def __str__(self) -> str:
         return f"{self.name!r} (column {self.number})" if self.has_twin else repr(self.name)
@@ -86,6 +88,8 @@ class Column:
     @cached_property
     def role(self) -> Role:
         role, words = self.heading.role, self.heading.words
+        if self.declared:
+            return self.declared
         if (self.content == Content.DATE and role != Role.LABEL) or self._holds_dates_as_numbers():
             return Role.DATE
         if self.content == Content.TEXT and self._holds_units():
@@ -128,6 +132,12 @@ class Column:
     def levels(self) -> list[str]:
         """The different values in the rows that are kept, as they are written."""
         return list({fold(text_of(c)): text_of(c) for c in _some_distinct(self.cells) if c != ""}.values())
+
+    @cached_property
+    def coded(self) -> tuple[list[Cell], Array]:
+        """Every different cell, and each row's place among them."""
+        places = {cell: place for place, cell in enumerate(dict.fromkeys(self.cells))}
+        return list(places), np.fromiter(map(places.__getitem__, self.cells), np.intp, len(self.cells))
 
     @cached_property
     def numbers(self) -> Array:

@@ -9,7 +9,7 @@ from withstand.checks import Caution
 from withstand.data.columns import Origin
 from withstand.data.reading.column import Column
 from withstand.data.reading.notation.cells import text_of
-from withstand.data.reading.options import Options, is_none
+from withstand.data.reading.options import Options, each, is_none
 from withstand.data.reading.sheet import Sheet
 from withstand.data.words.roles import Role
 from withstand.errors import listing
@@ -26,7 +26,12 @@ class Ledger:
         self.count = None if options.count is None or is_none(options.count) else sheet.find(options.count)
         self.ignored = sheet.find_all(options.ignore)
         self.times = sheet.find_all(options.columns or options.inspections or options.dates or sheet.values)
-        stated = [*self.statuses, *self.times, *([self.count] if self.count else [])]
+        self.entry, self.mode, self.lot = (
+            None if name is None else sheet.find(name)
+            for name in (options.entry, options.failure_mode, options.lots)
+        )
+        self.conditions = {str(name): sheet.find(name) for name in each(options.conditions)}
+        stated = [*self.statuses, *self._with_one_job()]
         for column in set(stated) & set(self.ignored):
             self.fail(f"{column} is both used and ignored. Take it out of --ignore.")
         filters = [sheet.find(name) for name in options.where or {}]
@@ -34,6 +39,27 @@ class Ledger:
         self.used: list[tuple[str, Column]] = []
         self.notes = list(sheet.origin.notes)
         self.cautions = list(sheet.origin.cautions)
+        self.rows_are_units = True
+        """Whether each row is about like units, so that it can give their entry, mode, lot and conditions."""
+        self.mixed_units = False
+        """Whether the times were written in several units, with none in the heading."""
+
+    def _with_one_job(self) -> list[Column]:
+        """The columns that the user named. Only a status may be read off a column that has another job."""
+        named = [(job, self.sheet.find(name)) for job, name in self.options.circumstances]
+        jobs = dict.fromkeys(self.times, "the time")
+        for job, column in [*([("the count", self.count)] if self.count else []), *named]:
+            is_status = column in self.statuses and column not in (self.mode, self.count)
+            if other := jobs.get(column, "the status" if is_status else ""):
+                twice = f"twice as {job}" if other == job else f"as {other} and as {job}"
+                self.fail(f"{column} is named {twice}. A column has one job: keep one.")
+            jobs[column] = job
+        return list(jobs)
+
+    @property
+    def groupings(self) -> list[Column]:
+        """The columns that the user said set units apart."""
+        return [*filter(None, [self.lot, self.entry]), *self.conditions.values()]
 
     def having(self, *roles: Role) -> list[Column]:
         return [column for column in self.spare if column.role in roles]

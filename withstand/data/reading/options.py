@@ -48,6 +48,17 @@ class Options:
                 "--columns, --inspections and --dates each say where the times are. Keep one."
             )
 
+    @property
+    def circumstances(self) -> list[tuple[str, str]]:
+        """The names of the columns that say more about each unit than its life, each after its job."""
+        given = {
+            "the entry": self.entry,
+            "the failure mode": self.failure_mode,
+            "the lot": self.lots,
+            "a condition": self.conditions,
+        }
+        return [(job, str(name)) for job, names in given.items() for name in each(names)]
+
 
 def each(given: object) -> list[object]:
     """An argument that takes one value or several."""

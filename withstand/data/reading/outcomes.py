@@ -10,6 +10,7 @@ from withstand.data.reading.options import each
 from withstand.data.words.roles import INDICATORS, MEASURES, Role
 from withstand.data.words.states import State, state_of
 from withstand.data.words.vocabulary import Sense
+from withstand.errors import counted
 from withstand.numerics.ops import Array
 
 
@@ -73,7 +74,21 @@ def _stated(ledger: Ledger, column: Column) -> Array:
             )
             ledger.reject((states != State.SUSPENDED) & (second == State.SUSPENDED), column, rule)
             ledger.settle(other)
+            _caution_on_unknown_modes(
+                ledger, column, (states == State.SUSPENDED) & (second != State.SUSPENDED)
+            )
     return states
+
+
+def _caution_on_unknown_modes(ledger: Ledger, column: Column, set_aside: Array) -> None:
+    """Failures by other modes are rightly suspensions. Those by an unknown mode may be the chosen one's."""
+    if unknown := int(np.sum(set_aside & ~column.mapped(status.names_mode, bool))):
+        ledger.caution(
+            "status",
+            f"Failures with no mode under {column} ({counted(unknown, 'row')}) were taken as suspensions, "
+            f"which may overstate reliability. Use --failure-mode {column.argument} without --status to keep "
+            "them as failures.",
+        )
 
 
 def _named(ledger: Ledger) -> list[Column]:
@@ -118,7 +133,7 @@ def _in_words(column: Column) -> bool:
 def _descriptions(ledger: Ledger, time: Column) -> list[Column]:
     """With no status, a failure mode or date that is missing in places says which units failed."""
     filled = [column for column in ledger.having(Role.MODE, Role.DATE) if column.content != Content.EMPTY]
-    modes = [column for column in filled if column.role == Role.MODE]
+    modes = [ledger.mode] if ledger.mode else [column for column in filled if column.role == Role.MODE]
     if ledger.options.failed_value is not None:
         return modes if len(modes) == 1 else []
     if time.role == Role.DATE and time.heading.says(Sense.FAILED):
@@ -141,7 +156,8 @@ def _has_non_failures(column: Column) -> bool:
 def _may_be_unrecorded(column: Column, time: Column) -> bool:
     """Whether a gap may be just a cause that nobody wrote down."""
     all_failed = time.heading.says(Sense.FAILED, Sense.STRENGTH) or "ttf" in time.heading.words
-    of_removal = not column.heading.says(Sense.FAILED, Sense.MODE) and time.role != Role.DATE
+    of_failures = column.declared or column.heading.says(Sense.FAILED, Sense.MODE)
+    of_removal = not of_failures and time.role != Role.DATE
     return all_failed or of_removal
 
 

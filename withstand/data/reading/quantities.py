@@ -18,6 +18,7 @@ from withstand.errors import listing
 from withstand.numerics.ops import Array
 
 OPEN_ENDS = frozenset(["", "*", ".", "-", "inf", "+inf", "-inf", "infinity", "∞", "open", "na", "n/a", "nan"])
+_TIMES = ("time", "start", "end", "failures", "suspensions")
 _NOT_A_NUMBER = (
     "it must be a finite number. Enter the value at which the unit failed or, if it did not, at which it was "
     "last seen working."
@@ -50,7 +51,8 @@ def measured(
     """Take columns of times, each for its purpose. Cells among ``open_ends`` hold no value."""
     for purpose, column in columns.items():
         ledger.require_unmerged(ledger.take(purpose, column))
-    mark = _decimal_mark(ledger, list(columns.values()))
+    entry = [ledger.entry] if ledger.entry and ledger.entry.numeric else []
+    mark = _decimal_mark(ledger, [*columns.values(), *entry])
     unit_column = _unit_column(ledger, list(columns.values()))
     found = [_values(ledger, column, mark, unit_column, open_ends) for column in columns.values()]
     units = {values.unit for values in found if values.unit}
@@ -58,6 +60,15 @@ def measured(
         smallest = _smallest(ledger, units)
         return [values.converted(smallest) for values in found]
     return found
+
+
+def beside_times(ledger: Ledger, purpose: str, column: Column) -> Values:
+    """Take a column that is written as the times were: with their decimal mark and their column of units."""
+    times = [used for job, used in ledger.used if job in _TIMES]
+    stated = next((used for job, used in ledger.used if job == "unit" and not column.unit), None)
+    return _values(
+        ledger, ledger.take(purpose, column), _decimal_mark(ledger, [*times, column]), stated, None
+    )
 
 
 def plain(ledger: Ledger, purpose: str, column: Column, blank_is_zero: bool = False) -> Array:
@@ -199,6 +210,7 @@ def _one_unit(ledger: Ledger, column: Column, units: dict[int, Unit], is_open: A
 def _smallest(ledger: Ledger, units: set[Unit]) -> Unit:
     smallest = min(units, key=lambda unit: unit.size)
     if len(units) > 1:
+        ledger.mixed_units = True
         ledger.notes.append(
             f"values in {_names(units - {smallest})} were converted to {smallest.name}, the smallest unit"
         )
@@ -251,7 +263,7 @@ def _is_about(ledger: Ledger, stated: Column, times: list[Column]) -> bool:
         return False
     if _follows(ledger, stated, times) and (stated.heading.role != Role.OTHER or not time.unit):
         return True
-    if len(units) > 1 and not time.unit and not _named_after(stated, ledger.spare):
+    if len(units) > 1 and not time.unit and not _named_after(stated, ledger.spare + ledger.groupings):
         ledger.fail(
             f"{stated} holds several units ({_names(units)}). If they are those of {time}, move the column "
             f"next to it and call it 'Time unit'; if not, use --ignore {stated.argument}."
@@ -264,7 +276,10 @@ def _follows(ledger: Ledger, stated: Column, times: list[Column]) -> bool:
     if _named_after(stated, times):
         return True
     rivals = [c for c in ledger.having(Role.OTHER_TIME, Role.CONDITION, Role.OTHER, *MEASURES) if c.numeric]
-    return not _named_after(stated, ledger.spare) and all(c.number != stated.number - 1 for c in rivals)
+    rivals += [column for column in ledger.conditions.values() if column.numeric]
+    return not _named_after(stated, ledger.spare + rivals) and all(
+        c.number != stated.number - 1 for c in rivals
+    )
 
 
 def _named_after(stated: Column, columns: list[Column]) -> bool:

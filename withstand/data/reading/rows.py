@@ -35,6 +35,7 @@ def one_table(sheet: Sheet, options: Options) -> Sheet:
     stated = {
         *times,
         *(c for names in [*named, options.ignore, options.where] for c in sheet.find_all(names)),
+        *(sheet.find(name) for _, name in options.circumstances),
     }
     if len(tables) == 1 or not stated <= set(own) or not all(any(c.role == role for c in t) for t in tables):
         return sheet
@@ -87,7 +88,8 @@ def _loss(column: Column, wanted: str) -> str:
         return (
             f"Selecting rows by {column} drops the units that ran on or failed otherwise, which should be "
             "suspensions, and so understates reliability. For one failure mode, use --status "
-            f"{column.argument} --failed-value {quoted(wanted)} in its place."
+            f"{column.argument} --failed-value {quoted(wanted)} in its place; to fit each, --failure-mode "
+            f"{column.argument}."
         )
     if column.role in INDICATORS and (column.binary or status.by_convention(column) is not None):
         return (

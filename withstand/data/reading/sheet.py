@@ -17,6 +17,7 @@ from withstand.data.reading.column import Column
 from withstand.data.reading.notation import numerals, written
 from withstand.data.reading.notation.cells import BATCH, Cell, Grid, Row, text_of
 from withstand.data.reading.options import each
+from withstand.data.words.roles import Role
 from withstand.data.words.spelling import fold
 from withstand.errors import WithstandError, counted, listing, unknown_name
 from withstand.numerics.ops import Array
@@ -97,6 +98,11 @@ class Sheet:
         return [
             self.find(name) for text in texts for name in ([text] if fold(text) in known else text.split(","))
         ]
+
+    def declaring(self, name: object, role: Role) -> "Sheet":
+        """With a column in the role that the user gave it."""
+        found = self.find(name)
+        return replace(self, columns=[replace(c, declared=role) if c is found else c for c in self.columns])
 
     def taking(self, kept: Array, note: str, as_evidence: bool = False) -> "Sheet":
         """Some of the rows. With ``as_evidence`` the others still show how the columns are written."""

@@ -16,6 +16,7 @@ from withstand.data.words.spelling import fold, unaccented
 from withstand.data.words.states import (
     NOTHING,
     TICKS,
+    UNKNOWN_MODE,
     State,
     answer_of,
     legend_of,
@@ -114,6 +115,10 @@ def names_no_failure(text: str) -> bool:
     return plain in NOTHING or suspended or says_still_working(text)
 
 
+def names_mode(text: str) -> bool:
+    return not names_no_failure(text) and unaccented(text) not in UNKNOWN_MODE
+
+
 def may_be_no_failure(column: Column, text: str) -> bool:
     """Whether an entry under a mode or a reason leaves it open that the unit failed."""
     if names_no_failure(text) or state_of(text) == State.FAILED:
@@ -197,12 +202,15 @@ def _explain(ledger: Ledger, column: Column) -> NoReturn:
             "of suspensions, or one with the number tested. If they are repairs of one unit, give a row to "
             f"each time between failures, and a suspension for the time since the last.{flag}"
         )
+    described = [level for level in column.levels if _meaning(column, level) is None and digit(level) != 0]
+    may_be_modes = len(described) > 1 and ledger.mode is None and ledger.rows_are_units
+    as_modes = f" If it names failure modes, use --failure-mode {column.argument}." * may_be_modes
     ledger.reject(
         column.mapped(lambda text: _meaning(column, text) is None and digit(text) not in (0, 1), bool),
         column,
         "a status must be 0 or 1, or a word such as F, S, failed or suspended. Correct it, or give "
         f"--failed-value once for each value that means a failure (of {listing(sorted(column.levels))}). If "
-        f"the column is no status, use --ignore {column.argument}.",
+        f"the column is no status, use --ignore {column.argument}.{as_modes}",
     )
     ledger.fail(
         f"tools disagree on what the values under {column} mean ({listing(sorted(column.levels))}). Say "

@@ -102,7 +102,7 @@ def classify(heading: str) -> Heading:
         Sense.NOT in senses or re.search(r"\d\s*[=:]|=\s*\d|\bnot\b", heading.lower())
     ):
         role = Role.CODE
-    if unit is None and role in MEASURES:
+    if unit is None and role in (*MEASURES, Role.ENTRY):
         unit = _multiple(heading)
     return Heading(role, tuple(words), senses, unit)
 
@@ -126,6 +126,12 @@ def _by_unit(role: Role, unit: Unit, bracketed: bool) -> Role:
     if role in (Role.FAILED, Role.SUSPENDED, Role.COUNT_OR_SERIAL):
         return role if not bracketed else Role.LIFE if unit.measures_life else Role.STRENGTH
     return Role.VALUE if bracketed and unit.measures_life else role
+
+
+def multiplier(heading: str) -> float:
+    """1,000 for a heading such as "Age (thousands)"."""
+    found = (factor for (_, factor), pattern in _MULTIPLES.items() if re.search(pattern, heading.lower()))
+    return next(found, 1)
 
 
 def _multiple(heading: str) -> Unit | None:

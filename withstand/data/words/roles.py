@@ -54,7 +54,7 @@ _WHOLE_HEADINGS = {
         Role.LIFE: "t state_end_time",
         Role.VALUE: "x y value values data measurement wert messwert valeur valor",
         Role.START: "left xl left_endpoint left_bound",
-        Role.END: "right to xr right_endpoint right_bound hasta",
+        Role.END: "exit right to xr right_endpoint right_bound hasta",
         Role.ENTRY: "t_0 tl time_0 time_in age_in hours_in left_truncation left_truncated",
         Role.UNIT: "unit_of_measure unit_of_measurement",
         Role.STATUS: "f_s f_or_s f_c s_f fs outcome result test_result pass_fail ergebnis resultat resultado "
@@ -189,7 +189,9 @@ def _tally_role(words: list[str], senses: frozenset[Sense]) -> Role | None:
 
 
 def _plain_role(words: list[str], senses: frozenset[Sense], unit: Unit | None) -> Role:
-    known = all(word in SENSES or word in UNITS or word == "inspection" for word in words)
+    known = all(
+        word in SENSES or word in UNITS or word in ("inspection", "meter", "reading") for word in words
+    )
     if Sense.ELSEWHERE in senses:
         return Role.OTHER_TIME
     if senses & {Sense.ENTRY, Sense.INSTALLED} and known and words not in (["observation"], ["inservice"]):

@@ -48,6 +48,10 @@ NOTHING = word_set(
     keine kein keiner aucun aucune ninguno ninguna nenhum nessuno geen нет 없음 无 なし"""
 ) | {""}
 """What people write for "there is none"."""
+UNKNOWN_MODE = word_set(
+    "unknown ? unclear undetermined unidentified unspecified tbd unbekannt inconnu fail failed failure"
+)
+"""What people write for a failure whose mode they do not know."""
 _STILL_WORKING = re.compile(
     r"\b(still (run|work|op|in |ok|go|ali|func|on )|suspended|censored|run ?outs?$|surviv|unfailed|unbroken|"
     r"(not?|never|without|didn't) (yet )?(fail|broke|break|fract|fault|defect|burst|ruptur)\w*"

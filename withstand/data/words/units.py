@@ -1,5 +1,6 @@
-"""Units of life and of load."""
+"""Units of life and of load, and scales of temperature."""
 
+import re
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import lru_cache
@@ -75,3 +76,55 @@ OTHER_UNITS = word_set(
 @lru_cache(maxsize=1024)
 def unit_of(text: str) -> Unit | None:
     return UNITS.get(unaccented(text).removesuffix(".").removesuffix("(s)"))
+
+
+_SCALES = {
+    "C": r"celsius|centigrade|celcius",
+    "K": r"kelvins?",
+    "F": r"fahrenheit|farenheit",
+}
+_DEGREES = r"(?:°|\b(?:deg|degrees?|grad))"
+_TEMPERATURE = r"\b(?:\w*temp|\w*temperatur\w*|tmp|t(?:j|a|amb|case|test)|температура|온도|温度)\b|^t\b"
+_DERIVED = r"\b(?:delta|diff\w*|rise|range|swing|rate|ramp|inv\w*|reciprocal|log|ln|per)\b|δ|\d ?/|/.*/|\^"
+
+
+def is_temperature(heading: str) -> bool:
+    """Whether a heading names a temperature, as against its change, its rate or its reciprocal."""
+    text = _degrees_apart(heading)
+    named = re.search(_TEMPERATURE, text) and text != "t"
+    return bool((named or _scales_in(text)) and not re.search(rf"{_DERIVED}|\b[ckf] ?/", text))
+
+
+def temperature_unit(heading: str) -> str | None:
+    """The scale, "C", "K" or "F", if a heading states it beyond doubt.
+
+    >>> [temperature_unit(name) for name in ("temperature_c", "T [K]", "degF", "Temp", "Chamber C")]
+    ['C', 'K', 'F', None, None]
+    """
+    if not is_temperature(heading):
+        return None
+    text = _degrees_apart(heading)
+    # A lone letter is a scale only in brackets, or straight after the word for temperature.
+    lone = re.findall(r"[(\[] ?(?:in )?([ckf]) ?[)\]]", text)
+    lone += re.findall(rf"(?:{_TEMPERATURE})[ ,./]*(?:in )?([ckf])$", text)
+    found = _scales_in(text) | {letter.upper() for letter in lone}
+    return found.pop() if len(found) == 1 and not re.search(r"\b[ckf] or\b", text) else None
+
+
+def temperature_scale(symbol: str) -> str | None:
+    """The scale of a unit that follows a number, such as °C or K."""
+    text = _degrees_apart(symbol)
+    fits = (s for s, name in _SCALES.items() if re.fullmatch(rf"{_DEGREES}?[ .]*({s.lower()}|{name})", text))
+    return next(fits, None)
+
+
+def _degrees_apart(text: str) -> str:
+    """Folded, with one degree sign, and with the words of temp_c and TempC apart."""
+    text = re.sub(r"[º˚⁰]|\bo(?=[CF]\b)", "°", text[:200])
+    return unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])|[_-]|(?i:(?<=temp)(?=[ckf]\b))", " ", text))
+
+
+def _scales_in(text: str) -> set[str]:
+    return {
+        s for s, name in _SCALES.items() if re.search(rf"{_DEGREES}[ .]*{s.lower()}\b|\b({name})\b", text)
+    }

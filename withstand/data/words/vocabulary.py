@@ -148,6 +148,8 @@ PLURAL_THINGS = frozenset(
 )
 RETURNS = word_set("returns returned claims")
 """Failures, when they are counted beside the number sold."""
+LOTS = word_set("lot lots batch charge lote rig station chamber shift партия 로트")
+"""Groups that are a few out of many, as against designs that were chosen."""
 USAGE = word_set(
     "operating operation operational run service survival test follow up flight usage use elapsed power "
     "meter reading fatigue exposure accumulated working"

@@ -29,6 +29,15 @@ def refuse_repeated_units(ledger: Ledger, records: Records) -> None:
     if not names or not one_each or time.role == Role.DATE or ledger.options.units is not None:
         return
     earlier, later = _repeats(ledger, names)
+    if records.entry is not None:
+        # A row that takes up where the unit's last one left off counts no time twice.
+        overlaps = np.maximum(records.entry[earlier], records.entry[later]) < np.minimum(
+            records.times[earlier], records.times[later]
+        )
+        twice = (
+            overlaps | records.failed[np.where(records.times[earlier] < records.times[later], earlier, later)]
+        )
+        earlier, later = earlier[twice], later[twice]
     if not len(later):
         return
     name, steps = names[0], records.times[later] - records.times[earlier]
@@ -72,12 +81,19 @@ def _repeats(ledger: Ledger, names: list[Column]) -> tuple[Array, Array]:
     apart = [c for c in groups if 2 * len(c.levels) <= size] + ledger.having(Role.POSITION)
     if not _SERIALS.isdisjoint(names[0].heading.words):
         apart = [column for column in apart if column.role == Role.GROUP]
+    apart += [column for column in ledger.groupings if _sets_apart(ledger, column, names[0])]
     first: dict[tuple[object, ...], int] = {}
     keys = zip(*(column.cells for column in names + apart), strict=True)
     units = np.array([first.setdefault(key, row) for row, key in enumerate(keys)])
     order = np.argsort(units, kind="stable")
     again = (np.diff(units[order]) == 0) & ~names[0].absent[order[1:]]
     return order[:-1][again], order[1:][again]
+
+
+def _sets_apart(ledger: Ledger, column: Column, name: Column) -> bool:
+    """A serial number that comes again at another stress is the same unit, and so is any at another age."""
+    is_setting = column.role in (Role.CONDITION, Role.STRESS)
+    return column is not ledger.entry and (not is_setting or _SERIALS.isdisjoint(name.heading.words))
 
 
 def refuse_odd_names(ledger: Ledger, column: Column) -> None:

@@ -84,7 +84,8 @@ def records(ledger: Ledger, start: Column, end: Column) -> Records:
     on_failure = end.heading.says(Sense.FAILED)
     others = [c for c in _ends(ledger) if on_failure and not c.heading.says(Sense.FAILED)]
     seen = [ledger.take("last seen", others[0])] if len(others) == 1 else []
-    order = _order(ledger, [start, end, *seen])
+    entered = [ledger.take("entry", ledger.entry)] if ledger.entry and _is_dated(ledger.entry, start) else []
+    order = _order(ledger, [start, end, *seen, *entered])
     began, ended = _days(ledger, start, order), _days(ledger, end, order)
     ledger.reject(np.isnan(began), start, "every unit needs the date when it went into service. Fill it in.")
     stated = outcome(ledger, end)
@@ -106,7 +107,28 @@ def records(ledger: Ledger, start: Column, end: Column) -> Records:
         "use a column of ages and write <1 there. Removing the row would overstate reliability.",
     )
     ledger.notes.append(f"ages are in days from {start.name} to {end.name}")
-    return Records(ended - began, states, "days", count(ledger), states_given=stated is not None)
+    entry = _ages_on_entry(ledger, entered[0], order, began, ended) if entered else None
+    return Records(ended - began, states, "days", count(ledger), states_given=stated is not None, entry=entry)
+
+
+def _is_dated(entry: Column, start: Column) -> bool:
+    """Where the first date is saved as a number, so may the entry be."""
+    as_numbers = start.numeric and not entry.unit and len(entry.numbers) > 0
+    return entry.role == Role.DATE or (as_numbers and all(map(dates.from_number, entry.numbers.tolist())))
+
+
+def _ages_on_entry(ledger: Ledger, column: Column, order: str, began: Array, ended: Array) -> Array:
+    entered = _days(ledger, column, order)
+    ledger.reject(
+        np.isnan(entered),
+        column,
+        "every unit needs the date when it came under observation. If it was watched from new, repeat its "
+        "first date.",
+    )
+    ledger.reject(entered > ended, column, "that is after the unit's last date. Correct the dates.")
+    earlier = ", or from new if that is before its first date" * bool(np.any(entered < began))
+    ledger.notes.append(f"each unit was under observation from its date under {column.name}{earlier}")
+    return np.asarray(np.maximum(entered - began, 0))
 
 
 def _dated(ledger: Ledger) -> list[Column]:

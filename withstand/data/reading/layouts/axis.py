@@ -6,11 +6,12 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from withstand.data.reading.audit.leftovers import refuse_late_entry
+from withstand.data.reading.audit.unread_entry import refuse_late_entry
 from withstand.data.reading.column import Column, Content, digit, loose_number
 from withstand.data.reading.layouts import ages, trials
 from withstand.data.reading.ledger import Ledger
 from withstand.data.reading.quantities import OPEN_ENDS
+from withstand.data.words.entries import names_entry
 from withstand.data.words.headings import are_limits
 from withstand.data.words.roles import INDICATORS, MEASURES, Role
 from withstand.data.words.vocabulary import Sense
@@ -124,7 +125,7 @@ def _only_one(ledger: Ledger) -> Axis:
     _refuse_unread_life(ledger)
     trials.refuse_pass_fail(ledger)
     found = _unnamed(ledger) + [c for c in ledger.having(Role.CONDITION, Role.OTHER_TIME) if c.numeric]
-    found += _large_counts(ledger) if found else []
+    found += _large_counts(ledger) if found or ledger.conditions else []
     found = found or [c for c in ledger.having(Role.LABEL, Role.GROUP, Role.ENTRY) if _is_misnamed(c)]
     only = found[0] if len(found) == 1 else None
     certain = only and only.role != Role.OTHER_TIME and (not only.whole or only.unit is not None)
@@ -187,7 +188,7 @@ def _is_list(column: Column) -> bool:
 
 
 def _limits(ledger: Ledger) -> list[Column]:
-    found = ledger.having(Role.START, Role.END, Role.ENTRY)
+    found = [c for c in ledger.having(Role.START, Role.END, Role.ENTRY) if not names_entry(c.heading)]
     return [c for c in found if c.content != Content.CLOCK and (c.numeric or c.distinct <= OPEN_ENDS)]
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from withstand.data.reading import quantities
-from withstand.data.reading.audit.leftovers import IF_METER
+from withstand.data.reading.audit.unread_entry import IF_METER
 from withstand.data.reading.column import Column
 from withstand.data.reading.counts import count
 from withstand.data.reading.layouts import tallies
@@ -22,7 +22,7 @@ def records(ledger: Ledger, first: Column, second: Column) -> Records:
     certain = bool(ledger.options.inspections) or not (
         first.heading.says(Sense.START) or "from" in first.heading.words
     )
-    certain = certain or bool({"interval", "inspection"} & set(first.heading.words))
+    certain = certain or bool({"interval", "inspection"} & set(first.heading.words) or ledger.entry)
     found = quantities.measured(ledger, {"start": first, "end": second}, quantities.OPEN_ENDS)
     for column, values in zip((first, second), found, strict=True):
         ledger.reject(values.marked, column, "a censoring mark has no meaning here. Remove it.")
@@ -33,12 +33,51 @@ def records(ledger: Ledger, first: Column, second: Column) -> Records:
     if np.isfinite(end).all() and (table := tallies.records(ledger, tallies.Periods(end, unit, start))):
         return table
     _count_failures(ledger, end)
-    stated = None if ledger.no_status else outcome(ledger, second)
+    # Open ends say which units failed, and then a failure's mode may be unknown.
+    marked = ledger.mode is not None and bool(np.isnan(end).any())
+    stated = None if ledger.no_status else outcome(ledger, second, marked)
     if stated is not None:
         start, end = _reconciled(ledger, first, second, start, end, stated, certain)
     ledger.reject(start > end, first, "it cannot come after the end. Check the order of the two.")
     states = np.where(np.isnan(end), State.SUSPENDED, State.INTERVAL)
-    return Records(np.where(np.isnan(end), start, end), states, unit, count(ledger), start)
+    counts = count(ledger)
+    if stated is None and counts is None and not certain:
+        _question_readings(ledger, first, second, start, end)
+    return Records(np.where(np.isnan(end), start, end), states, unit, counts, start)
+
+
+def _question_readings(ledger: Ledger, first: Column, second: Column, start: Array, end: Array) -> None:
+    """Inspections follow a schedule or leave ends open. The readings of a meter do neither."""
+    closed = np.isfinite(end)
+    rows, widths = int(closed.sum()), np.round((end - start)[closed], 9)
+    if not first.heading.is_meter and "reading" not in first.heading.words:
+        if np.isnan(start).any() or 2 * np.sum(widths == 0) >= rows:
+            return
+        if len(np.unique([start[closed], end[closed]])) <= rows or len(np.unique(widths)) <= max(rows / 2, 1):
+            return
+        if not closed.all() or np.any(widths == 0):
+            ledger.notes.append(
+                f"each failure was read as between the ages {first.name} and {second.name}; if they are "
+                "readings of a meter, put the difference in their place"
+            )
+            return
+    ledger.fail(f"{first} and {second} can be read in several ways. {_meanings(first, second, start)}")
+
+
+def _meanings(first: Column, second: Column, start: Array) -> str:
+    between = (
+        "If they are ages, and each failure happened at some time between the two, use --inspections "
+        f"{first.argument},{second.argument}."
+    )
+    if not np.any(start > 0):
+        return (
+            f"Every unit starts at 0, so if {second} is the exact age, use --columns {second.argument}. "
+            f"{between}"
+        )
+    return (
+        "If they are the ages at which units entered and left the records (late entry), use --entry "
+        f"{first.argument} --columns {second.argument}. {between} {IF_METER}"
+    )
 
 
 def _count_failures(ledger: Ledger, end: Array) -> None:
@@ -84,16 +123,8 @@ def _reconciled(
     certain = certain or bool(np.any(states > State.FAILED))
     none_open = np.isfinite(start).all() and np.isfinite(end).all() and not np.any(suspended & (start == end))
     if not certain and spans.any() and (none_open or np.any(suspended & spans)):
-        from_new = (
-            f" Every unit starts at 0, so if {second} is the exact age, use --columns {second.argument}."
-            if not np.any(start > 0)
-            else f" {IF_METER}"
-        )
         ledger.fail(
-            f"{first} and {second} stand beside the status {column}.{from_new} If they are the ages at which "
-            "units entered and left the records, such late entry is not supported. If they are ages, and "
-            "each failure happened at some time between the two, use --inspections "
-            f"{first.argument},{second.argument}."
+            f"{first} and {second} stand beside the status {column}. {_meanings(first, second, start)}"
         )
     seen_last = bool(ledger.options.inspections) or "lastgood" in first.heading.words
     rule = "that does not fit the row's start and end. Correct one of them."

@@ -10,6 +10,7 @@ from withstand.data.reading.ledger import Ledger
 from withstand.data.reading.notation.cells import text_of
 from withstand.data.reading.records import Records
 from withstand.data.words.roles import Role
+from withstand.data.words.spelling import fold
 from withstand.data.words.states import State
 from withstand.data.words.vocabulary import PASSES, RETURNS, SENSES, Sense
 from withstand.numerics.ops import Array
@@ -90,16 +91,16 @@ def _life_table(ledger: Ledger, periods: Periods, failures: Column, others: Colu
                 f"--ignore {column.argument}."
             )
     ledger.settle(*totals)
-    order = np.argsort(periods.ends)
-    drops = -np.diff(unfailed[order])
+    order, again = _in_turn(ledger, periods, failed, unfailed)
+    drops = -np.diff(unfailed[order])[again]
     survivors = not statuses and not (PASSES | {"running", "surviving", "unfailed"}).isdisjoint(
         others.heading.words
     )
-    distinct = len(drops) > 0 and np.all(np.diff(periods.ends[order]) > 0)
+    distinct = len(drops) > 0 and np.all(np.diff(periods.ends[order])[again] > 0)
     if distinct and (
         np.all(drops >= 0)
         if survivors
-        else len(drops) > 1 and np.all((drops == failed[order][1:]) & (drops > 0))
+        else len(drops) > 1 and np.all((drops == failed[order][1:][again]) & (drops > 0))
     ):
         return _cohort(ledger, periods, failed, unfailed, others)
     if survivors and totals:
@@ -112,8 +113,10 @@ def _life_table(ledger: Ledger, periods: Periods, failures: Column, others: Colu
         )
     for column in ledger.having(Role.AT_RISK):
         # Those at risk in the last row who neither failed nor were suspended are still running.
-        last = order[-1]
-        unfailed[last] = max(unfailed[last], _tally(ledger, "number at risk", column)[last] - failed[last])
+        last = order[np.append(~again, True)]
+        unfailed[last] = np.maximum(
+            unfailed[last], _tally(ledger, "number at risk", column)[last] - failed[last]
+        )
     if periods.starts is not None:
         ledger.notes.append(f"units under {others.name} were taken out at the end of their period")
     return periods.records(State.FAILED, failed, unfailed)
@@ -121,19 +124,42 @@ def _life_table(ledger: Ledger, periods: Periods, failures: Column, others: Colu
 
 def _cohort(ledger: Ledger, periods: Periods, failed: Array, survivors: Array, column: Column) -> Records:
     """The same units, looked at again in each row."""
-    order = np.argsort(periods.ends)
-    if np.any(survivors[order][:-1] != (survivors + failed)[order][1:]):
+    order, again = _in_turn(ledger, periods, failed, survivors)
+    if not _carried_on(order, failed, survivors)[again].all():
         ledger.fail(
             f"{column} does not fall by just the failures from row to row, so the rows may be separate "
             f"groups, or one group from which units were withdrawn. Please {_AS_INSPECTIONS}."
         )
+    last = np.append(~again, True)[np.argsort(order)]
+    units = failed.sum() + survivors[last].sum()
     ledger.notes.append(
-        f"{column.name} was read as a running count of {(survivors + failed).max():,.0f} units, and each "
+        f"{column.name} was read as a running count of {units:,.0f} units, and each "
         "failure as found at its row's time"
     )
-    before = np.append(np.nan, periods.ends[order][:-1])[np.argsort(order)]
+    before = np.append(np.nan, np.where(again, periods.ends[order][:-1], np.nan))[np.argsort(order)]
     spans = Periods(periods.ends, periods.unit, before if periods.starts is None else periods.starts)
-    return spans.records(State.INTERVAL, failed, survivors * (np.arange(len(order)) == order[-1]))
+    return spans.records(State.INTERVAL, failed, survivors * last)
+
+
+def _in_turn(ledger: Ledger, periods: Periods, failed: Array, survivors: Array) -> tuple[Array, Array]:
+    """The rows by group and then by time, and whether each after the first is of the group before it."""
+    groups = [np.unique(column.mapped(fold, object), return_inverse=True)[1] for column in ledger.groupings]
+    order, by_time = np.lexsort([periods.ends, *groups]), np.argsort(periods.ends)
+    again = np.ones(len(order) - 1, bool)
+    one_count = np.all(np.diff(periods.ends[by_time]) > 0) and _carried_on(by_time, failed, survivors).all()
+    for column, group in zip(ledger.groupings, groups, strict=True):
+        again &= np.diff(group[order]) == 0
+        if one_count and np.ptp(group) > 0:
+            ledger.fail(
+                f"the rows look like one running count, yet {column} changes. A unit keeps one entry, lot "
+                f"and condition all its life. If the rows are separate groups, {_AS_INSPECTIONS}."
+            )
+    return order, again
+
+
+def _carried_on(order: Array, failed: Array, survivors: Array) -> Array:
+    """Whether each row after the first begins with the survivors of the one before."""
+    return np.asarray(survivors[order][:-1] == (survivors + failed)[order][1:])
 
 
 def _size(ledger: Ledger, failures: Column) -> Column | None:
@@ -208,7 +234,7 @@ def _groups(ledger: Ledger, periods: Periods, failed: Array, unfailed: Array, fa
 
 def _read_out_again(ledger: Ledger, times: Array, failed: Array, tested: Array) -> Array:
     """Read-outs of the same units at 168, 500 and 1000 hours would count each of them three times."""
-    names = ledger.having(Role.GROUP, Role.CONDITION, Role.STRESS)
+    names = ledger.having(Role.GROUP, Role.CONDITION, Role.STRESS) + ledger.groupings
     names += [
         c
         for c in ledger.having(Role.LABEL, Role.OTHER)
