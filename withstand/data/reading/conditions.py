@@ -1,7 +1,7 @@
 """Test conditions: numbers in one unit where every cell is a number, and otherwise labels."""
 
 import re
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -49,11 +49,11 @@ def states_scale(column: Column) -> bool:
 
 
 def _condition(ledger: Ledger, column: Column) -> tuple[Condition, SettingUnit | None]:
+    beside = _unit_column(ledger, column)
+    if not beside and (plain := _plain_numbers(ledger, column)) is not None:
+        return plain, _in_heading(column)
     names.require_filled(ledger, column, "condition")
     cells, index = column.coded
-    beside = _unit_column(ledger, column)
-    if not beside and np.isfinite(numbers := _plain_numbers(ledger, column, cells)).all():
-        return numbers[index], _in_heading(column)
     if (settings := _settings(column, cells)) is None:
         _note_on_labels(ledger, column)
         return names.labels(ledger, column), None
@@ -67,19 +67,22 @@ def _condition(ledger: Ledger, column: Column) -> tuple[Condition, SettingUnit |
     return _in_one_unit(ledger, column, numbers, symbols)
 
 
-def _plain_numbers(ledger: Ledger, column: Column, cells: list[Cell]) -> Array:
-    """The quick way, for bare numbers with a decimal point. It gives NaN if they need a closer look."""
-    texts = list(map(text_of, cells))
-    numbers = numerals.plain_numbers(texts, ".")
-    typed = column.types == {float}
-    sure = typed or (np.isfinite(numbers).all() and _decimal_mark(ledger, column, texts) == ".")
-    return numbers if sure else np.full(len(cells), np.nan)
+def _plain_numbers(ledger: Ledger, column: Column) -> Array | None:
+    """The quick way, for a column of bare numbers."""
+    if column.types == {float}:
+        numbers = np.array(column.cells, float)
+    elif column.types == {str} and all(map(numerals.marks_of, column.levels)):
+        texts = cast(list[str], column.cells)
+        numbers = numerals.plain_numbers(texts, _decimal_mark(ledger, column, texts))
+    else:
+        return None
+    return numbers if np.isfinite(numbers).all() else None
 
 
 def _setting(cell: Cell) -> Setting | None:
     if not isinstance(cell, str):
         return Setting(cell) if isinstance(cell, float) else None
-    found = _SETTING.fullmatch(re.sub(r"\s", " ", cell[:400]).replace("\u2212", "-"))
+    found = _SETTING.fullmatch(numerals.in_plain_digits(cell[:400]))
     if not found or not numerals.marks_of(found[1]):
         return None
     symbol = found[2] or ""
@@ -117,8 +120,7 @@ def _decimal_mark(ledger: Ledger, column: Column, texts: list[str]) -> str:
     """Where its own values leave the mark open, the file's other numbers may settle it."""
     if ledger.options.decimal is not None:
         return numerals.stated_mark(ledger.options.decimal)
-    marked = [text for text in texts if "." in text or "," in text]
-    if marked and not any(len(numerals.marks_of(text)) == 1 for text in marked):
+    if not any(len(numerals.marks_of(text)) == 1 for text in texts if "." in text or "," in text):
         others = [c for _, c in ledger.used if c is not column and c.content == Content.NUMBER]
         cells = (cell for other in others for cell in other.all_cells[:_EVIDENCE] if isinstance(cell, str))
         texts = texts + [cell for cell in cells if len(numerals.marks_of(cell)) == 1][:1]

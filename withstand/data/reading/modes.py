@@ -33,7 +33,8 @@ def read(ledger: Ledger, records: Records) -> Labels | None:
     # In a tally, or where the mode is the status, no suspension can contradict its mode.
     explained = column.mapped(lambda text: status.names_no_failure(text) or says_taken_out(text), bool)
     unfailed = ~failures & (records.spread(explained) | is_status | (records.rows is not None))
-    modes = modes.blanked(unfailed | ~records.counted)
+    unknown = failures & ~records.spread(column.mapped(_may_name_mode, bool))
+    modes = modes.blanked(unfailed | unknown | ~records.counted)
     if failures.any() and not _failed_by(column, records):
         ledger.fail(f"{column} names no mode for any failure. Fill it in, or leave out --failure-mode.")
     return modes
@@ -41,14 +42,17 @@ def read(ledger: Ledger, records: Records) -> Labels | None:
 
 def hint(ledger: Ledger, records: Records) -> None:
     """Say so where several modes were taken as one population."""
-    statuses = [column for purpose, column in ledger.used if purpose == "status"]
-    for column in ledger.spare + statuses if ledger.mode is None else []:
+    used = dict(ledger.used)
+    # The other modes become suspensions only where a status decides, for a time that is known exactly.
+    by_status = records.rows is None and not records.inspected and "suspensions" not in used
+    for column in [*ledger.spare, *filter(None, [used.get("status")])] if ledger.mode is None else []:
         if column.role == Role.MODE and len(modes := _failed_by(column, records)) > 1:
-            each = f"to fit each, use --failure-mode {column.argument}; " * ledger.rows_are_units
-            alone = f"for one alone, use --status {column.argument} --failed-value {quoted(modes[0])}; "
-            # A status cannot split a tally, or a pair.
-            advice = each + alone * (records.rows is None and ledger.rows_are_units and not records.inspected)
-            ledger.notes.append(f"{len(modes)} failure modes are pooled; {advice}".removesuffix("; "))
+            note = f"{len(modes)} failure modes are pooled"
+            if ledger.rows_are_units:
+                note += f"; to fit each, use --failure-mode {column.argument}"
+            if ledger.rows_are_units and by_status:
+                note += f"; for one alone, use --status {column.argument} --failed-value {quoted(modes[0])}"
+            ledger.notes.append(note)
 
 
 def _failed_by(column: Column, records: Records) -> list[str]:
@@ -59,10 +63,15 @@ def _failed_by(column: Column, records: Records) -> list[str]:
     return list({_without_spacing(text): text for text in texts if status.names_mode(text)}.values())
 
 
+def _may_name_mode(text: str) -> bool:
+    """With "none" on a failure, the sample has a contradiction to report."""
+    return status.names_mode(text) or status.names_no_failure(text)
+
+
 def _denies_failure(text: str) -> bool:
     return status.names_no_failure(text) and unaccented(text) not in NOTHING
 
 
 def _without_spacing(text: str) -> str:
     """Wear out, wear-out and wearout are one mode."""
-    return re.sub(r" |(?<=[^\W\d])[-_](?=\w)", "", fold(text))
+    return re.sub(r" |(?<=[^\W\d])[-_](?=\w)", "", fold(text).rstrip("."))

@@ -1,6 +1,7 @@
 """Named columns of equal length, and the ways to pick from them."""
 
 import itertools
+import re
 from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -84,6 +85,7 @@ class Sheet:
         wanted = fold(str(name))
         found = [column for column in self.columns if fold(column.name) == wanted]
         found = found or [column for column in self.columns if str(column.number) == wanted]
+        found = found or [column for column in self.columns if _without_unit(column.name) == wanted]
         if len(found) > 1:
             numbers = listing(column.number for column in found)
             self.origin.fail(f"several columns are called {name!r}. Give the column's number: {numbers}.")
@@ -141,6 +143,11 @@ def require_within_limits(source: str, height: int, width: int) -> None:
         raise WithstandError(f"{source}: more than {limits.COLUMNS:,} columns. Put one unit on each row.")
     if height * width > limits.CELLS:
         raise WithstandError(f"{source}: more than {limits.CELLS:,} cells. Remove unused columns.")
+
+
+def _without_unit(heading: str) -> str:
+    """Stress is enough to name Stress (MPa)."""
+    return re.sub(r"(?<=.)(\([^()]*\)|\[[^\[\]]*\])$", "", fold(heading)).strip()
 
 
 def _is_filled(row: Row) -> bool:

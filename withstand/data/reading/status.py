@@ -111,12 +111,18 @@ def tells_by_absence(column: Column) -> bool:
 def names_no_failure(text: str) -> bool:
     """Whether an entry under a failure mode says that there was none."""
     plain = unaccented(text).strip("()[]").partition(" (")[0]
-    suspended = len(plain) > 1 and state_of(plain) == State.SUSPENDED
+    if _is_inspected(plain):
+        return False
+    suspended = len(plain) > 1 and state_of(plain.removesuffix(".")) == State.SUSPENDED
     return plain in NOTHING or suspended or says_still_working(text)
 
 
 def names_mode(text: str) -> bool:
-    return not names_no_failure(text) and unaccented(text) not in UNKNOWN_MODE
+    return not (names_no_failure(text) or _is_inspected(text) or unaccented(text) in UNKNOWN_MODE)
+
+
+def _is_inspected(text: str) -> bool:
+    return state_of(text) in (State.LEFT, State.INTERVAL)
 
 
 def may_be_no_failure(column: Column, text: str) -> bool:
@@ -231,7 +237,8 @@ def _by_absence(ledger: Ledger, column: Column) -> Array:
             f"rows without a failure under {column.name} were read as still running; if all units failed, "
             "use --status none"
         )
-    return np.asarray(~running, np.int8)
+    failures = column.mapped(lambda text: state_of(text) if _is_inspected(text) else State.FAILED, np.int8)
+    return np.where(running, State.SUSPENDED, failures).astype(np.int8)
 
 
 def _as_stated(ledger: Ledger, column: Column, stated: list[str]) -> Array:

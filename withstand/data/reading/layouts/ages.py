@@ -94,7 +94,9 @@ def records(ledger: Ledger, start: Column, end: Column) -> Records:
         later = _days(ledger, column, order)
         if column.heading.says(Sense.REMOVED, Sense.END):
             ledger.reject(later < ended, end, f"it comes after {column.name}. Correct the dates.")
-        ended = np.where(np.isnan(ended) | ((states == State.SUSPENDED) & np.isfinite(later)), later, ended)
+        # A unit that failed by another mode is a suspension, but only until it failed.
+        ran_on = (states == State.SUSPENDED) & np.isfinite(later) & (not _selects_mode(ledger))
+        ended = np.where(np.isnan(ended) | ran_on, later, ended)
     ledger.reject(
         np.isnan(ended) & (states != State.SUSPENDED), end, "the unit failed, so it needs a date. Fill it in."
     )
@@ -109,6 +111,11 @@ def records(ledger: Ledger, start: Column, end: Column) -> Records:
     ledger.notes.append(f"ages are in days from {start.name} to {end.name}")
     entry = _ages_on_entry(ledger, entered[0], order, began, ended) if entered else None
     return Records(ended - began, states, "days", count(ledger), states_given=stated is not None, entry=entry)
+
+
+def _selects_mode(ledger: Ledger) -> bool:
+    by_mode = any(purpose == "status" and column.role == Role.MODE for purpose, column in ledger.used)
+    return by_mode and ledger.options.failed_value is not None
 
 
 def _is_dated(entry: Column, start: Column) -> bool:

@@ -28,13 +28,17 @@ _BEYOND_PLAIN = {mark: re.compile(rf"[^0-9{mark}eE\n+*<>=-]") for mark in _STYLE
 _SIGNS = {">": State.SUSPENDED, "≥": State.SUSPENDED, "⩾": State.SUSPENDED, "<": State.LEFT, "≤": State.LEFT}
 
 
+def in_plain_digits(cell: str) -> str:
+    """Full-width digits, odd spaces and the minus sign in their usual forms. Powers and degrees stay."""
+    forms = (
+        c if c in "º˚" or unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in cell
+    )
+    return "".join(forms).replace("\u2212", "-")
+
+
 def split_mark(cell: str) -> tuple[str, State]:
     """The rest of a cell, and what its mark says: 1200+, 1200* and ≥1200 are suspended, <50 is left."""
-    if not cell.isascii():
-        spaces_and_digits = (
-            c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in cell
-        )
-        cell = "".join(spaces_and_digits).replace("\u2212", "-")
+    cell = cell if cell.isascii() else in_plain_digits(cell)
     if cell[-1:] in ("+", "*"):
         return cell[:-1].rstrip(), State.SUSPENDED
     if cell[-1:] == ")":
