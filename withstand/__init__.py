@@ -25,8 +25,15 @@ _HOMES = {
     "inference.observed": ("observe",),
     "inference.pymc_models": ("pymc_model",),
     "inference.ranking": ("rank",),
+    "models.accelerated": ("Accelerated",),
+    "models.conditions": ("Arrhenius", "Eyring", "Group", "Linear", "Power"),
+    "models.lots": ("Lots",),
+    "models.modes": ("CompetingModes",),
     "models.designs": ("Design",),
-    **{f"models.families.{module}": (title,) for module, title in _FAMILIES.values()},
+    **{
+        f"models.families.{module}": tuple(title for home, title in _FAMILIES.values() if home == module)
+        for module, _ in _FAMILIES.values()
+    },
     "models.stress_strength": ("StressStrength",),
     "studies.planning": ("plan",),
     "studies.studying": ("study",),
@@ -54,16 +61,28 @@ if TYPE_CHECKING:
     from withstand.inference.observed import observe as observe
     from withstand.inference.pymc_models import pymc_model as pymc_model
     from withstand.inference.ranking import rank as rank
+    from withstand.models.accelerated import Accelerated as Accelerated
+    from withstand.models.conditions import Arrhenius as Arrhenius
+    from withstand.models.conditions import Eyring as Eyring
+    from withstand.models.conditions import Group as Group
+    from withstand.models.conditions import Linear as Linear
+    from withstand.models.conditions import Power as Power
     from withstand.models.designs import Design as Design
     from withstand.models.families.block_basu import BlockBasu as BlockBasu
     from withstand.models.families.exponential import Exponential as Exponential
     from withstand.models.families.freund import Freund as Freund
+    from withstand.models.families.gamma import Gamma as Gamma
+    from withstand.models.families.gumbel import GumbelMax as GumbelMax
+    from withstand.models.families.gumbel import GumbelMin as GumbelMin
     from withstand.models.families.log_logistic import LogLogistic as LogLogistic
     from withstand.models.families.lognormal import Lognormal as Lognormal
     from withstand.models.families.marshall_olkin import MarshallOlkin as MarshallOlkin
     from withstand.models.families.normal import Normal as Normal
     from withstand.models.families.proschan_sullo import ProschanSullo as ProschanSullo
+    from withstand.models.families.threshold_weibull import ThresholdWeibull as ThresholdWeibull
     from withstand.models.families.weibull import Weibull as Weibull
+    from withstand.models.lots import Lots as Lots
+    from withstand.models.modes import CompetingModes as CompetingModes
     from withstand.models.stress_strength import StressStrength as StressStrength
     from withstand.studies.planning import plan as plan
     from withstand.studies.studying import study as study

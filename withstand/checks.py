@@ -23,6 +23,8 @@ class Check:
         ``"sampler"``, ``"prior"`` or ``"model"``.
     caution
         Whether it passed, but narrowly enough that a reviewer should be told.
+    statistic, p_value
+        Those of a likelihood-ratio test of an accelerated test's law or shape.
     """
 
     name: str
@@ -31,6 +33,8 @@ class Check:
     remedy: str = ""
     kind: str = "sampler"
     caution: bool = False
+    statistic: float | None = None
+    p_value: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "passed", bool(self.passed))

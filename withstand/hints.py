@@ -14,6 +14,11 @@ _SPECIAL = {
     "--set NAME=VALUE": "NAME=VALUE in the model",
     "--set stress.NAME=VALUE": "NAME=VALUE in the stress model",
     "--set": "values in the model",
+    "--arrhenius, --eyring, --power, --linear or --group": "withstand.Accelerated",
+    **{
+        f"--{law}": f"Accelerated and {law.title()} for"
+        for law in ("arrhenius", "eyring", "power", "linear", "group")
+    },
     "--save": "Fit.save",
     "--common-shape": "common_shape=True",
     "`withstand elicit`": "withstand.elicit",
@@ -63,6 +68,6 @@ def _as_argument(hint: re.Match[str]) -> str:
     if not value or value.isdigit() or (value.isalpha() and value.isupper()):
         return f"{name}={value}"
     value = value[1:-1] if value[0] in "'\"" else value
-    if name == "where" and "=" in value:
-        return 'where={{"{}": "{}"}}'.format(*value.split("=", 1))
+    if name in ("where", "at") and "=" in value:
+        return '{}={{"{}": "{}"}}'.format(name, *value.split("=", 1))
     return f'{name}="{value}"'

@@ -25,6 +25,13 @@ def positive(name: str, value: object) -> float:
     return number
 
 
+def not_negative(name: str, value: object) -> float:
+    number = finite(name, value)
+    if number < 0:
+        raise WithstandError(f"{name} is {number:g}, but it cannot be negative.")
+    return number
+
+
 def probability(name: str, value: object) -> float:
     number = finite(name, value)
     if not 0 < number < 1:

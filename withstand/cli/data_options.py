@@ -10,6 +10,15 @@ READING = (
 )  # fmt: skip
 
 
+LAWS = {
+    "arrhenius": ("COL[:C|K|F]", "a temperature; its slope is the activation energy in eV"),
+    "eyring": ("COL[:C|K|F]", "the same, with life also divided by the absolute temperature"),
+    "power": ("COL", "life goes with a power of this stress"),
+    "linear": ("COL", "the log life, or for normal and Gumbel the life, is linear in this"),
+    "group": ("COL", "compare designs, suppliers or other levels"),
+}
+
+
 def add_data_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "data", nargs="?", metavar="DATA", help="CSV, TSV, a plain list or xlsx; - for standard input"

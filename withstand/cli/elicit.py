@@ -7,8 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from withstand import limits
-from withstand.cli import inputs, output
+from withstand.cli import output
 from withstand.cli.interview import Interview
+from withstand.cli.models import Models, number
 from withstand.cli.parser import RANGES
 from withstand.cli.reading import data_and_stress
 from withstand.data.reading import read
@@ -46,9 +47,7 @@ def run(options: Namespace) -> int:
     if beliefs := _beliefs(options):
         experts = [*([] if reopened else experts), Expert(beliefs, options.expert, options.weight)]
     data, stress = data_and_stress(options)
-    known_shape = (
-        inputs.number("--shape", options.shape) if options.shape and ":" not in options.shape else None
-    )
+    known_shape = number("--shape", options.shape) if options.shape and ":" not in options.shape else None
     if (
         experts
         and data is None
@@ -59,7 +58,7 @@ def run(options: Namespace) -> int:
         options.stress_model = usual.parts[STRESS].name if usual.under_stress else None
         options.common_shape = any(parameter.shared_with for parameter in usual.parameters())
     loaded = stress is not None or any(subject(b) in UNDER_STRESS for e in experts for b in e.beliefs)
-    model = inputs.one_model(options, known_shape, data, loaded)
+    model = Models(options, known_shape, data, loaded).only()
     if known_shape is not None:
         output.note(
             f"note: a known shape is not a belief and is not saved; give --shape {known_shape:g} to fit too."
@@ -119,7 +118,7 @@ def _beliefs(options: Namespace) -> list[Judgement]:
 def _two(flag: str, text: str) -> tuple[float, float]:
     if text.count(":") != 1:
         raise WithstandError(f"{flag} {text}: give two numbers with a colon between them, as in 2:5.")
-    first, second = (inputs.number(flag, part) for part in text.split(":"))
+    first, second = (number(flag, part) for part in text.split(":"))
     return first, second
 
 

@@ -1,41 +1,52 @@
 """withstand fit"""
 
 from argparse import Namespace
+from contextlib import suppress
 from dataclasses import replace
 
 from withstand import validate
 from withstand.cli import inputs, output
-from withstand.cli.compare import problems
+from withstand.cli.compare import candidates
 from withstand.errors import Unavailable, WithstandError
+from withstand.estimators.bayes.exact import exact_posterior
 from withstand.estimators.compare import comparison
 from withstand.estimators.results import Omission
 from withstand.inference.fit import Fit
-from withstand.inference.ranking import rank, require_rankable
+from withstand.inference.ranking import ranked, require_rankable
 from withstand.inference.sampling import sample
+from withstand.models.problem import Problem
 
 
 def run(options: Namespace) -> int:
-    candidates, request = problems(options), inputs.request(options)
-    seed = validate.seed_or_random(options.seed)
-    if len(candidates) > 1:
-        require_rankable(candidates[0].data, options.draws * options.chains)
-    elif not candidates[0].free and not options.save:
-        return output.deliver(options, comparison(candidates[0], request))
+    found, request = candidates(options), inputs.request(options)
+    problems, seed = found.problems, validate.seed_or_random(options.seed)
+    if len(problems) > 1:
+        require_rankable(problems[0].data, options.draws * options.chains)
+    elif not problems[0].free and not options.save:
+        return output.deliver(options, comparison(problems[0], request))
+
+    def fitted(problem: Problem, engine: str = options.engine) -> Fit:
+        return Fit(problem, sample(problem, seed, engine, options.draws, options.chains, options.tune))
+
+    def quickly(problem: Problem) -> Fit:
+        """Compiling every family would take minutes, so only the winner is sampled as asked."""
+        with suppress(Unavailable):
+            exact_posterior(problem, seed)
+            return fitted(problem, "exact")
+        return fitted(problem)
+
     try:
-        fits = [
-            Fit(each, sample(each, seed, options.engine, options.draws, options.chains, options.tune))
-            for each in candidates
-        ]
+        fits = list(map(quickly if found.open_ended and len(problems) > 1 else fitted, problems))
     except Unavailable as reason:
-        if options.save or len(candidates) > 1:
+        if options.save or len(problems) > 1:
             raise WithstandError(
                 f"There is nothing to {'save' if options.save else 'rank'}: {reason}."
             ) from None
-        table = comparison(candidates[0], request)
+        table = comparison(problems[0], request)
         return output.deliver(
             options, replace(table, unavailable=(Omission("posterior", str(reason)), *table.unavailable))
         )
-    ranking = rank(fits, request.time, request.system, level=request.level) if len(fits) > 1 else None
+    ranking = ranked(fits, request) if len(fits) > 1 else None
     best = ranking.best if ranking else fits[0]
     others = [
         replace(c, name=f"{fit.model.name}: {c.name}")
@@ -44,5 +55,9 @@ def run(options: Namespace) -> int:
         for c in fit.checks
         if not c.passed
     ]
+    if best.run["engine"] != options.engine:
+        best = fitted(best.problem)
     table = best.comparison(request)
-    return output.deliver(options, replace(table, checks=(*table.checks, *others)), best, ranking)
+    return output.deliver(
+        options, found.noted(replace(table, checks=(*table.checks, *others))), best, ranking
+    )

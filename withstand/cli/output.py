@@ -7,17 +7,21 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Protocol, TextIO
 
+from withstand import validate
 from withstand.checks import failures_table
 from withstand.cli import CHECK_FAILED
 from withstand.errors import WithstandError
 from withstand.estimators.answer import brief
-from withstand.files import ensure_writable
+from withstand.files import ensure_writable, replacing
 from withstand.records import Record
 from withstand.tables import Page, printable
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from withstand.estimators.comparison import Comparison
     from withstand.inference.fit import Fit
     from withstand.inference.ranking import Ranking
@@ -65,12 +69,29 @@ def check_destinations(outputs: Iterable[str | None], inputs: Iterable[str | Non
         taken.append(os.path.realpath(path))
 
 
+def check_plot_name(path: str | None) -> None:
+    if path:
+        validate.choice("kind of plot file", Path(path).suffix.lower(), (".png", ".svg", ".pdf"))
+
+
+def save_plot(figure: "Figure", path: str) -> None:
+    with replacing(path) as draft:
+        figure.savefig(draft, format=Path(path).suffix.lower()[1:], dpi=150)
+    note(f"Wrote {path}.")
+
+
+def command_line(options: Namespace, *added: str) -> str:
+    return shlex.join(["withstand", *options.words, *added])
+
+
 def deliver(
     options: Namespace, table: "Comparison", fit: "Fit | None" = None, ranking: "Ranking | None" = None
 ) -> int:
     """Print a comparison, write any files that are wanted, and return the exit status."""
     if not (table.estimates or table.parameters or (table.derived and not table.missions)):
         reasons = "".join(f"\n  {each.method}: {each.reason}" for each in table.unavailable)
+        if unsettled := table.problem.why_unsettled(posterior=True):
+            raise WithstandError(f"There is no answer, because {unsettled}.")
         raise WithstandError(
             "No method gives an answer. With no failures, a --time within the test or a known --shape "
             f"gives a bound.{reasons}"
@@ -119,8 +140,6 @@ def _save(fit: "Fit", path: str) -> None:
 def _report(options: Namespace, table: "Comparison", fit: "Fit | None", ranking: "Ranking | None") -> None:
     from withstand.views import report
 
-    words = options.words
-    if options.command == "fit" and options.seed is None and fit is not None:
-        words = [*words, "--seed", str(fit.seed)]
-    report.write(options.report, table, fit, shlex.join(["withstand", *words]), ranking)
+    seed = ["--seed", str(fit.seed)] if options.command == "fit" and options.seed is None and fit else []
+    report.write(options.report, table, fit, command_line(options, *seed), ranking)
     note(f"Wrote {options.report}.")

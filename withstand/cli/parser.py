@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from withstand.cli.data_options import add_data_options
+from withstand.cli.data_options import LAWS, add_data_options
 from withstand.models.registry import FAMILIES
 from withstand.version import __version__
 
@@ -20,6 +20,7 @@ _EXAMPLES = {
     "fit": "withstand fit life.csv --time 1000 --system 2-of-4 --report life.html",
     "compare": "withstand compare strength.csv --stress load.csv --shape 2 --common-shape",
     "show": "withstand show life.nc --time 2000 --target 0.99",
+    "forecast": "withstand forecast fleet.csv --next 300 --periods 4 --warranty 2000",
     "elicit": "withstand elicit --reliability 0.90:0.99 --time 1000 --shape 1.5:3 --out prior.toml",
     "study": "withstand study --model exponential --stress-model exponential --failures 5 --reliability 0.9",
     "plan": "withstand plan --reliability 0.95 --time 1000 --level 0.9 --shape 2 --test-time 2000",
@@ -40,6 +41,7 @@ def build_parser() -> argparse.ArgumentParser:
         ("fit", " DATA", "sample the posterior, check it, and put the analytic estimates beside it", _fit),
         ("compare", " DATA", "the analytic estimates alone, at once", _compare),
         ("show", " FILE.nc", "answer new questions from a saved fit, without sampling", _show),
+        ("forecast", " DATA", "how many of the units still running will fail", _forecast),
         ("elicit", " [DATA]", "turn what you believe into a prior, by interview, web page or flags", _elicit),
         ("study", "", "compare estimators for your test design", _study),
         ("plan", "", "the units or test time needed to demonstrate a reliability", _plan),
@@ -58,9 +60,14 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _compare(parser: argparse.ArgumentParser) -> None:
     _question(parser)
+    _model_and_data(parser)
+
+
+def _model_and_data(parser: argparse.ArgumentParser) -> None:
     _model(parser).add_argument(
         "--shape", type=float, metavar="C", help="a known shape; of the stress too with --common-shape"
     )
+    _conditions_and_modes(parser)
     add_data_options(parser)
     parser.add_argument("--prior", metavar="FILE", help="a prior file from withstand elicit")
     parser.add_argument("--seed", type=int, help="makes every draw repeatable")
@@ -68,17 +75,68 @@ def _compare(parser: argparse.ArgumentParser) -> None:
 
 def _fit(parser: argparse.ArgumentParser) -> None:
     _compare(parser)
+    _sampling(parser, "nuts")("--save", metavar="FILE.nc", help="keep the fit for withstand show")
+
+
+def _forecast(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the question", "DATA may also be a fit saved as FILE.nc.").add_argument
+    add(
+        "--next",
+        type=float,
+        action="append",
+        required=True,
+        metavar="H",
+        help="how much further each unit runs; may be repeated",
+    )
+    add("--periods", type=int, metavar="N", help="look N times that far, period by period")
+    add("--warranty", type=float, metavar="W", help="count only failures up to this age")
+    add("--level", type=float, default=0.95, help="of the intervals (default 0.95)")
+    parser.add_argument("--plot", metavar="FILE.png", help="also draw it; .svg and .pdf work too")
+    parser.add_argument("--report", metavar="FILE.html", help="also write a self-contained report")
+    parser.set_defaults(at=[])
+    _model_and_data(parser)
+    _sampling(parser, None)
+
+
+def _conditions_and_modes(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group(
+        "conditions and failure modes", "Each may be repeated. Two laws for one column are ranked."
+    ).add_argument
+    for law, (metavar, what) in LAWS.items():
+        add(f"--{law}", action="append", default=[], metavar=metavar, help=what)
+    add(
+        "--mode-model", action="append", default=[], metavar="MODE=NAME", help="one failure mode's own family"
+    )
+
+
+def _which_units(add: Any) -> None:
+    add(
+        "--age",
+        type=float,
+        metavar="A",
+        help="for units that have reached this age; --time is then the further time",
+    )
+    add("--at", action="append", default=[], metavar="COL=VALUE", help="a condition of use; may be repeated")
+    add(
+        "--without",
+        action="append",
+        metavar="MODE",
+        help="take this failure mode as removed; may be repeated",
+    )
+
+
+def _sampling(parser: argparse.ArgumentParser, engine: str | None) -> Any:
     add = parser.add_argument_group("sampling").add_argument
     add(
         "--engine",
         choices=["nuts", "exact"],
-        default="nuts",
+        default=engine,
         help="exact draws without MCMC, where that is possible",
     )
     add("--draws", type=int, default=1000, help="draws in each chain (default 1000)")
     add("--chains", type=int, default=4, help="(default 4)")
     add("--tune", type=int, default=300, help="warm-up steps in each chain (default 300)")
-    add("--save", metavar="FILE.nc", help="keep the fit for withstand show")
+    return add
 
 
 def _show(parser: argparse.ArgumentParser) -> None:
@@ -89,6 +147,12 @@ def _show(parser: argparse.ArgumentParser) -> None:
 def _question(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the question").add_argument
     add("--time", type=float, action="append", metavar="T", help="a mission time; may be repeated")
+    _which_units(add)
+    add(
+        "--lot",
+        metavar="NAME|new",
+        help="one tested lot, or one new lot; by default a unit from an unknown lot",
+    )
     _system_and_interval(add)
     add("--target", type=float, metavar="R", help="a required reliability, for a verdict on it")
     add(
@@ -126,7 +190,7 @@ def _model(parser: argparse.ArgumentParser, values: str = "a known parameter") -
         action="append",
         type=str.lower,
         metavar="NAME",
-        help=f"{', '.join(FAMILIES)}; fit and compare rank several",
+        help=f"{', '.join(FAMILIES)}; fit and compare rank several, or all",
     )
     add(
         "--set",
@@ -176,6 +240,7 @@ def _elicit(parser: argparse.ArgumentParser) -> None:
     add("--no-browser", action="store_true", help="print the address without opening it")
     _model(parser)
     add_data_options(parser)
+    parser.set_defaults(at=[], mode_model=[], **{law: [] for law in LAWS})
 
 
 def _study(parser: argparse.ArgumentParser) -> None:
@@ -196,6 +261,7 @@ def _study(parser: argparse.ArgumentParser) -> None:
         metavar="R",
         help="true reliabilities, in place of a scale",
     )
+    _conditions_and_modes(parser)
     add = parser.add_argument_group("the test").add_argument
     add(
         "--failures",
@@ -221,7 +287,7 @@ def _study(parser: argparse.ArgumentParser) -> None:
         type=float,
         nargs="+",
         metavar="T",
-        help="stop at this time; for pairs, one for each component",
+        help="stop at this time; or one for each cell, or each component of a pair",
     )
     add(
         "--censoring",
@@ -231,10 +297,27 @@ def _study(parser: argparse.ArgumentParser) -> None:
         help="random censoring times; for pairs, two make them independent",
     )
     add("--censoring-shape", type=float, default=1.0, metavar="C", help="their Weibull shape (default 1)")
+    add(
+        "--test-at",
+        action="append",
+        default=[],
+        metavar="COL=A,B",
+        help="a condition's value in each cell of the test; may be repeated",
+    )
+    add(
+        "--allocation",
+        type=float,
+        nargs="+",
+        metavar="SHARE",
+        help="each cell's share of the units (default: equal)",
+    )
+    add("--lots", type=int, metavar="N", help="the units come from this many lots")
+    add("--entry", type=float, metavar="A", help="the age at which the units come under watch")
     add("--stress-failures", type=int, metavar="R", help="by default the stress is tested like the strength")
     add("--stress-units", type=int, metavar="N")
     add = parser.add_argument_group("the question").add_argument
     add("--time", type=float, metavar="T", help="the mission time")
+    _which_units(add)
     _system_and_interval(add)
     add("--method", action="append", metavar="NAME", help="study only these methods; posterior runs NUTS")
     add("--prior", metavar="FILE", help="the analyst's prior")

@@ -3,7 +3,7 @@
 import re
 from argparse import Namespace
 
-from withstand.cli.data_options import READING
+from withstand.cli.data_options import LAWS, READING
 from withstand.data.observations import Observations
 from withstand.data.reading import read, read_with
 from withstand.data.reading.options import Options
@@ -27,14 +27,32 @@ def _read(path: str | None, options: Namespace, prefix: str) -> Observations | N
                 f"--{flag} describes a file, but none is given. Add {'--stress FILE' if prefix else 'DATA'}."
             )
         return None
+    if prefix and (unsuited := given.keys() & {"failure_mode", "lots"}):
+        flag = min(unsuited).replace("_", "-")
+        raise WithstandError(f"The stress is fitted as one population. Leave out --stress-{flag}.")
     given["where"] = assignments("--where", given.get("where", []))
     if not prefix:
-        return read(path, **given)
+        return read(path, **given, conditions=list(laws_by_column(options)) or None)
     try:
         stress = read_with(path, Options(**{"design": options.design} | given, stresses=True))
     except WithstandError as error:
         raise WithstandError(_for_stress(str(error))) from None
     return stress.with_origin(stress.origin.reworded(_for_stress))
+
+
+def laws_by_column(options: Namespace) -> dict[str, list[tuple[str, str | None]]]:
+    """The laws given for each condition, each with any temperature unit."""
+    found: dict[str, list[tuple[str, str | None]]] = {}
+    for law in LAWS:
+        for text in dict.fromkeys(getattr(options, law)):
+            with_unit = (
+                re.fullmatch(r"(.+): ?°?([CKF])", text, re.IGNORECASE)
+                if law in ("arrhenius", "eyring")
+                else None
+            )
+            column, unit = with_unit.groups() if with_unit else (text, None)
+            found.setdefault(column.strip(), []).append((law, unit))
+    return found
 
 
 def _for_stress(text: str) -> str:

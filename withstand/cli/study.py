@@ -3,12 +3,13 @@
 from argparse import Namespace
 from contextlib import nullcontext
 from itertools import product
-from pathlib import Path
 
-from withstand import validate
+import numpy as np
+
 from withstand.cli import inputs, output
+from withstand.cli.models import Models
+from withstand.cli.reading import assignments
 from withstand.errors import WithstandError
-from withstand.files import replacing
 from withstand.models.designs import Design
 from withstand.models.families.weibull import Weibull
 from withstand.studies.parallel import cluster
@@ -18,10 +19,11 @@ from withstand.studies.studying import study
 
 def run(options: Namespace) -> int:
     output.check_destinations([options.plot], [options.prior])
-    if options.plot:
-        validate.choice("kind of plot file", Path(options.plot).suffix.lower(), (".png", ".svg", ".pdf"))
+    output.check_plot_name(options.plot)
+    designs = _designs(options)
+    layout = None if designs[0].is_plain else designs[0].layout(np.random.default_rng(0))[0]
     stress_size = options.stress_units or options.stress_failures
-    truth = inputs.one_model(options, options.shape, loaded=stress_size is not None)
+    truth = Models(options, options.shape, loaded=stress_size is not None).only(layout)
     known_shape = ["shape"] if options.shape is not None and truth.main.slope_name else []
     shared = (
         "time",
@@ -35,8 +37,10 @@ def run(options: Namespace) -> int:
         "simulate",
         "seed",
         "workers",
+        "age",
+        "without",
     )
-    designs, prior = _designs(options), inputs.prior(options.prior)
+    prior = inputs.prior(options.prior)
     with cluster(options.scheduler) if options.scheduler else nullcontext() as executor:
         result = study(
             truth,
@@ -47,6 +51,7 @@ def run(options: Namespace) -> int:
             known=[*known_shape, *options.known],
             methods=options.method,
             prior=prior,
+            at=assignments("--at", options.at) or None,
             executor=executor,
             **{name: getattr(options, name) for name in shared},
         )
@@ -71,12 +76,23 @@ def _designs(options: Namespace) -> list[Design]:
         tuple(options.end_time) if len(options.end_time) > 1 else options.end_time[0]
     )
     rest = {"removals": options.removals, "replaced": options.replaced, "replacement": options.replacement}
+    cells = {name: text.split(",") for name, text in assignments("--test-at", options.test_at).items()}
+    rest |= {
+        "conditions": cells or None,
+        "allocation": options.allocation,
+        "lots": options.lots,
+        "entry": options.entry,
+    }
     units, failures = options.units or [None], options.failures or [None]
     sizes = zip(units, failures, strict=True) if len(units) == len(failures) else product(units, failures)
     designs = []
     for n, r in sizes:
         if n is None:
-            n = len(options.removals) + sum(options.removals) if options.removals else r
+            n = (
+                len(options.removals) + sum(options.removals)
+                if options.removals
+                else r * max(map(len, cells.values()), default=1)
+            )
         stops_early = r is not None and (r != n or options.replaced)
         designs.append(
             Design(n, failures=r if stops_early else None, end_time=end_time, censoring=censoring, **rest)
@@ -92,6 +108,4 @@ def _draw(result: Study, path: str) -> None:
     figure = Figure(figsize=(10, 7), layout="constrained")
     for ax, measure in zip(figure.subplots(2, 2).flat, MEASURES, strict=True):
         plots.study(result, ax, measure=measure)
-    with replacing(path) as draft:
-        figure.savefig(draft, format=Path(path).suffix.lower()[1:], dpi=150)
-    output.note(f"Wrote {path}.")
+    output.save_plot(figure, path)

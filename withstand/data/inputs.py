@@ -15,14 +15,14 @@ from withstand.data.words.units import UNITS
 from withstand.errors import WithstandError
 
 
-def as_observations(data: Any) -> Observations:
+def as_observations(data: Any, conditions: Sequence[str] = ()) -> Observations:
     """A path, a table, a Series, a list of times or durations, or ``scipy.stats.CensoredData``."""
-    return _observations(data, stresses=False)
+    return _observations(data, False, conditions)
 
 
 def as_stresses(data: Any) -> Observations:
     """The same for measured stresses: of a table with a time and a load, the load is read."""
-    return _observations(data, stresses=True)
+    return _observations(data, True)
 
 
 def constant(data: Any) -> float | None:
@@ -47,7 +47,7 @@ def require_one_unit(data: Sequence[Observations]) -> None:
     )
 
 
-def _observations(data: Any, stresses: bool) -> Observations:
+def _observations(data: Any, stresses: bool, conditions: Sequence[str] = ()) -> Observations:
     if isinstance(data, Observations):
         return data
     if (number := constant(data)) is not None:
@@ -63,7 +63,7 @@ def _observations(data: Any, stresses: bool) -> Observations:
     from withstand.data.reading.sources import frames
 
     if isinstance(data, str | os.PathLike) or frames.is_table(data) or hasattr(data, "read"):
-        return read_with(data, Options(stresses=stresses))
+        return read_with(data, Options(stresses=stresses, conditions=conditions or None))
     return Sample(data)
 
 

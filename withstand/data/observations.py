@@ -96,7 +96,10 @@ class Observations(Displayed):
             "failures": self.failures,
             "censored": self.censored,
             "source": self.origin.source or None,
-            "columns": dict(self.origin.columns),
+            "columns": {
+                role: ", ".join(n for r, n in self.origin.columns if r == role)
+                for role, _ in self.origin.columns
+            },
             "notes": list(self.origin.notes),
         }
 

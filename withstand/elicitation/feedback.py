@@ -38,7 +38,7 @@ def _life_alone(model: Model) -> LifeModel:
         pool = tuple((weight, _life_alone(each)) for weight, each in model.pool)
         return replace(pool[0][1].without_priors(), pool=pool)
     life = model.main.first_life()
-    if life is None or life.parameters()[1].needs_data:
+    if not isinstance(life, LifeModel) or life.parameters()[1].needs_data:
         raise Unavailable("the beliefs do not say how long a unit lasts, so they imply no curve")
     if life.parameters()[0].needs_data:
         raise Unavailable("without a proper prior on the spread, the beliefs imply no curve")
@@ -113,7 +113,7 @@ def band(
     component: Component, draws: dict[str, Array], times: Array, system: Structure, level: float
 ) -> Array:
     """The lower limit, median and upper limit of the reliability at each time, from draws."""
-    step = max(draws["log_slope"].size // _BAND_DRAWS, 1)
+    step = max(next(iter(draws.values())).size // _BAND_DRAWS, 1)
     column = {key: values.ravel()[::step, None] for key, values in draws.items()}
     logs = component.log_chance(column, component.axis(times), system, True)
     return np.asarray(np.quantile(np.exp(logs), [(1 - level) / 2, 0.5, (1 + level) / 2], axis=0))

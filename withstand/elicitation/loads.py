@@ -30,6 +30,16 @@ def from_mean_and_spread(stress: LifeModel, mean: Belief | None, spread: Belief 
             if belief is not None:
                 changes[name], met = matching.direct(belief, family, domain)
                 mets.append(met)
+        standard = stress.family.standard
+        if mean and standard.mean:
+            changes[stress.level_name] = Anchored(changes[stress.level_name], "mean-life")
+        if spread and standard.sd != 1:
+            sd = changes[str(stress.slope_name)]
+            changes[str(stress.slope_name)] = (
+                sd / standard.sd
+                if isinstance(sd, float)
+                else LogNormal(sd.mu - np.log(standard.sd), sd.sigma)
+            )
         return changes, mets
     if mean is None:
         raise conflict(

@@ -9,6 +9,7 @@ import numpy as np
 from withstand.elicitation import lives, loads, matching
 from withstand.elicitation.matching import Met, conflict
 from withstand.errors import WithstandError, listing, unknown_name
+from withstand.models.life import LifeModel
 from withstand.models.model import Given, Model
 from withstand.models.pair import PairModel
 from withstand.models.parameters import MAIN, STRESS, qualified
@@ -30,13 +31,15 @@ def subject(belief: Judgement) -> str:
 
 def subjects_of(model: Model) -> list[str]:
     """What a belief about this model can be about."""
-    component, loaded = model.main, model.under_stress
+    component, loaded = model.main.core, model.under_stress
+    if not all(isinstance(each.core, LifeModel | PairModel) for each in model.parts.values()):
+        return [*["shape"] * (component.slope_name == "shape"), "parameter"]
     names = ["reliability", "shape"] if component.slope_name == "shape" else ["reliability"]
     if component.paired:
         names += ["worth", "together"] if component.as_pair().family.allows_ties else ["worth"]
     else:
         names += ["b-life", "mean-life", "earlier-test", *["worth"] * component.has_rate]
-        names += ["stress-reliability"] * loaded
+        names += ["stress-reliability"] * (loaded and not model.main.composite)
     return [*names, *["stress-mean", "stress-sd"] * loaded, "parameter"]
 
 
@@ -103,7 +106,7 @@ class _Translation:
         self._stress(self._single("stress-mean"), self._single("stress-sd"))
         if model.main.paired:
             self._pair(model.main.as_pair(), self._single(*_LEVELS), self._single("together"))
-        else:
+        elif self._about(*_LEVELS, "earlier-test"):
             self._level(self._about(*_LEVELS))
         for met in self.mets:
             if not met.acceptable:
@@ -166,7 +169,7 @@ class _Translation:
             self._set(STRESS, beliefs, *loads.from_mean_and_spread(stress, mean, spread))
 
     def _level(self, beliefs: list[Any]) -> None:
-        component, tests = self.model.main.as_life(), self._about("earlier-test")
+        component, tests = self.model.main.core.as_life(), self._about("earlier-test")
         if (
             len(beliefs) > 2
             or (self._about("stress-reliability") and len(beliefs + tests) > 1)
@@ -184,7 +187,8 @@ class _Translation:
         elif beliefs:
             self._set(MAIN, beliefs, *lives.from_one(component, beliefs[0]))
         for test in tests:
-            self.model = self.model.with_part(MAIN, lives.after_test(self.model.main.as_life(), test))
+            updated = lives.after_test(self.model.main.core.as_life(), test)
+            self.model = self.model.with_part(MAIN, self.model.main.with_values(updated.stated()))
 
     def _pair(self, component: PairModel, level: Belief | Worth | None, together: Belief | None) -> None:
         """The priors are on the total rate and its shares, so neither belief bears on the other."""

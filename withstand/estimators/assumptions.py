@@ -1,6 +1,7 @@
 """Checks of what the user assumed against what the data say."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
@@ -11,9 +12,13 @@ from withstand.estimators.classical.maximum import MaximumLikelihood
 from withstand.estimators.estimator import Analysis
 from withstand.estimators.posterior import Posterior
 from withstand.figures import as_given, number
-from withstand.models.parameters import MAIN, STRESS, qualified
+from withstand.models.laws.shifted import LOT_EFFECT
+from withstand.models.likelihoods.censored import SampleLikelihood
+from withstand.models.parameters import MAIN, STRESS, Role, qualified
 from withstand.models.problem import Problem
 from withstand.numerics.ops import log_sum
+from withstand.systems.mission import Mission
+from withstand.systems.setting import Setting
 
 SURPRISE = 0.01
 """A check fails when data this extreme would arise less often than this."""
@@ -28,15 +33,39 @@ def rests_on_few_failures(problem: Problem) -> bool:
     return problem.data[MAIN].failures < FEW_FAILURES and problem.parameters[0].free
 
 
-def extrapolation(problem: Problem, times: Sequence[float]) -> list[Check]:
+def reach(analysis: Analysis, setting: Setting) -> float:
+    """How far the data go, as a time of the units asked about: in use, and from their age on."""
+    problem = analysis.problem
+    model, data, likelihood = problem.model.main, problem.data[MAIN], problem.likelihood_of[MAIN]
+    latest = data.latest
+    if model.terms and isinstance(likelihood, SampleLikelihood):
+        maximum = analysis.if_available(MaximumLikelihood) if problem.free else None
+        params = (maximum.params if maximum else problem.pilot_params()) | {LOT_EFFECT: 0.0}
+        hazard = likelihood.law_of(likelihood.own_covariates).hazard(params, likelihood.data.times).max()
+        in_use = model.as_units().law(Setting(at=setting.at))
+        latest = float(f"{in_use.support.from_unbounded(in_use.quantile(params, hazard)):.3g}")
+    return latest - (setting.age or 0.0)
+
+
+def end_of_data(analysis: Analysis, setting: Setting) -> str:
+    """Such as "the data, which end at 28,100 km"."""
+    problem = analysis.problem
+    end = as_given(reach(analysis, setting) + (setting.age or 0.0), problem.data[MAIN].origin.unit)
+    if problem.model.main.terms:
+        return f"the data, which stand for about {end} in use"
+    return f"the data, which end at {'an age of ' * (setting.age is not None)}{end}"
+
+
+def extrapolation(analysis: Analysis, missions: Sequence[Mission]) -> list[Check]:
+    problem, times = analysis.problem, [each.time for each in missions if each.time is not None]
     if not times or MAIN not in problem.data:
         return []
-    longest, latest, unit = max(times), problem.data[MAIN].latest, problem.data[MAIN].origin.unit
+    setting, unit = missions[0].setting, problem.data[MAIN].origin.unit
+    longest, latest = (each + (setting.age or 0.0) for each in (max(times), reach(analysis, setting)))
     far, past = longest > FAR * latest > 0, longest > latest and rests_on_few_failures(problem)
     where = "far beyond" if far else "past" if past else "within reach of"
-    detail = (
-        f"the mission of {as_given(longest, unit)} is {where} the data, which end at {as_given(latest, unit)}"
-    )
+    mission = f"the mission {'of' if setting.age is None else 'to an age of'} {as_given(longest, unit)}"
+    detail = f"{mission} is {where} {end_of_data(analysis, setting)}"
     remedy = "That answer rests on the model's form and the prior. Test for longer, or compare families."
     return [Check("mission time", not far, detail, remedy, "model", past)]
 
@@ -61,6 +90,27 @@ def shape_checks(analysis: Analysis) -> list[Check]:
         detail = f"{verdict}left free, the data give {found} (p = {p:.2g})"
         checks.append(Check(assumption.name, p >= SURPRISE, detail, assumption.remedy, "model", p < _DOUBT))
     return checks
+
+
+def whether_lots_differ(analysis: Analysis) -> str | None:
+    """No difference is on the boundary, so the chi-squared tail is halved."""
+    problem = analysis.problem.under_default_priors
+    if not any(each.role is Role.LOT_SPREAD for each in problem.free):
+        return None
+    alike = replace(
+        problem, model=problem.model.with_part(MAIN, problem.model.main.with_values({"lot_sd": 0.0}))
+    )
+    try:
+        height = (
+            MaximumLikelihood(alike).log_likelihood
+            if alike.free
+            else alike.log_likelihood(alike.known_params())
+        )
+        gain = analysis.once(MaximumLikelihood).log_likelihood - height
+    except Unavailable:
+        return None
+    p = float(special.chdtrc(1, max(2 * gain, 0))) / 2
+    return f"The lots {'differ by more' if p < 0.05 else 'may differ by no more'} than chance (p = {p:.2g})."
 
 
 def prior_conflict(problem: Problem, data_alone: Posterior | None) -> list[Check]:
@@ -99,7 +149,7 @@ def prior_conflict(problem: Problem, data_alone: Posterior | None) -> list[Check
                 below = float(
                     np.mean(parameter.prior.cdf(parameter.link.from_unbounded(parameter.linked(params))))
                 )
-                tails[qualified(parameter.part, parameter.subject)] = 2 * min(below, 1 - below)
+                tails[qualified(parameter.owner, parameter.subject)] = 2 * min(below, 1 - below)
         if tails:
             surprises.append((weight, *min(tails.items(), key=lambda item: item[1])))
     if not surprises:

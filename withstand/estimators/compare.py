@@ -1,6 +1,6 @@
 """Put every valid estimate side by side, and say why the others are missing."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import ParamSpec, TypeVar
@@ -8,23 +8,26 @@ from typing import ParamSpec, TypeVar
 from withstand import validate
 from withstand.errors import Unavailable
 from withstand.estimators import assumptions, registry
+from withstand.estimators.answer.cases import weakest
 from withstand.estimators.answer.quote import KNOWN, Quoter
 from withstand.estimators.bayes.exact import default_posterior, exact_posterior
 from withstand.estimators.classical.maximum import MaximumLikelihood
 from withstand.estimators.classical.mle import Mle
 from withstand.estimators.comparison import Comparison
 from withstand.estimators.estimator import Analysis
+from withstand.estimators.law_checks import checked_laws
 from withstand.estimators.posterior import SAMPLED, Posterior, credible
 from withstand.estimators.request import Request
 from withstand.estimators.results import Estimate, Omission, ParameterEstimate
+from withstand.estimators.uncertain import Probability
 from withstand.models.model import Model
 from withstand.models.parameters import Role
 from withstand.models.problem import Beliefs, Problem
 from withstand.numerics.domains import UNIT
 from withstand.numerics.ops import quiet
-from withstand.questions import quantities
+from withstand.questions import contrasts, quantities
 from withstand.questions.quantities import Life
-from withstand.questions.question import Question
+from withstand.questions.question import Quantity, Question
 from withstand.systems.mission import Mission
 
 _P = ParamSpec("_P")
@@ -47,6 +50,10 @@ def compare(
     positive_stress_only: bool = False,
     prior: Beliefs | None = None,
     seed: int | None = None,
+    age: float | None = None,
+    at: Mapping[str, float | str] | None = None,
+    lot: str | float | None = None,
+    without: str | Sequence[str] | None = None,
 ) -> Comparison:
     """Every estimate that needs no MCMC, with the reason for each that is not valid.
 
@@ -57,6 +64,9 @@ def compare(
     time, system, positive_stress_only
         The question, as for ``Fit.reliability``; ``time`` may be a list. Without a time or a stress, only
         parameters and lives are estimated.
+    age, at, lot, without
+        Which units are meant, as for ``Fit.reliability``. A group that ``at`` leaves out is answered for each
+        level, in ``cases``, and the answer is that of the weakest.
     level, bound
         The level of the intervals, and ``"two-sided"`` or ``"lower"`` for those of the reliability.
     interval
@@ -76,7 +86,9 @@ def compare(
     0.994706
     """
     problem = Problem.of(model, data, stress, prior)
-    request = Request(time, system, level, bound, interval, target, b_life, positive_stress_only)
+    request = Request(
+        time, system, level, bound, interval, target, b_life, positive_stress_only, age, at, lot, without
+    )
     return comparison(problem, request, validate.seed(seed) or 0)
 
 
@@ -86,6 +98,9 @@ def comparison(problem: Problem, request: Request, seed: int = 0) -> Comparison:
         problem.require_something_to_estimate()
         return Comparer(problem, request, seed).result()
     model, params = problem.model, problem.known_params()
+    quoter = Quoter(Analysis(problem, request.confidence, target=request.target))
+    levels = request.for_each_level(model)
+    request = weakest(quoter, levels)
     known = tuple(Estimate.at_log_odds(KNOWN, m, model.log_odds(params, m)) for m in request.missions(model))
     lives = tuple(
         ParameterEstimate(KNOWN, life.name, float(life.domain.from_unbounded(life.unbounded(params))))
@@ -93,11 +108,12 @@ def comparison(problem: Problem, request: Request, seed: int = 0) -> Comparison:
     )
     notes = ("Every parameter is known, so the data do not affect the answer.",) if problem.data else ()
     return Comparison(
-        Quoter(Analysis(problem, request.confidence, target=request.target)),
+        quoter,
         request,
         known,
         derived=lives,
         notes=notes,
+        levels=levels,
     )
 
 
@@ -115,9 +131,11 @@ class Comparer:
         sampled: Posterior | None = None,
         sample_default: Callable[[], Posterior] | None = None,
     ) -> None:
-        self.problem, self.request, self.sampled = problem, request, sampled
-        self.missions, self.confidence = request.missions(problem.model), request.confidence
+        self.problem, self.confidence, self.sampled = problem, request.confidence, sampled
         self.analysis = Analysis(problem, self.confidence, seed, request.target, sample_default)
+        self.quoter, self.levels = Quoter(self.analysis, sampled), request.for_each_level(problem.model)
+        self.request = weakest(self.quoter, self.levels)
+        self.missions = self.request.missions(problem.model)
         self.omissions: dict[Omission, None] = {}
         exact = self._attempt("bayes", self.analysis.once, exact_posterior, seed)
         posteriors = {SAMPLED: sampled, "bayes": exact}
@@ -128,12 +146,13 @@ class Comparer:
 
     @quiet
     def result(self) -> Comparison:
-        problem, times = self.problem, [each.time for each in self.missions if each.time is not None]
+        problem, analysis = self.problem, self.analysis
         estimates = [estimate for mission in self.missions for estimate in self._estimates(mission)]
         parameters = self._quantities(quantities.parameters(problem))
-        derived = self._quantities(self.request.lives(problem.model)) + self._dependence()
+        derived = self._quantities(self.request.lives(problem.model)) + self._dependence() + self._contrasts()
+        laws = checked_laws(problem, analysis.if_available(MaximumLikelihood), analysis.may_simulate)
         return Comparison(
-            Quoter(self.analysis, self.sampled),
+            self.quoter,
             self.request,
             tuple(estimates),
             tuple(parameters),
@@ -142,7 +161,13 @@ class Comparer:
             tuple(self.omissions),
             tuple(self._notes()),
             tuple(assumptions.prior_conflict(problem, self.default)),
-            (*assumptions.shape_checks(self.analysis), *assumptions.extrapolation(problem, times)),
+            (
+                *assumptions.shape_checks(analysis),
+                *laws.checks,
+                *assumptions.extrapolation(analysis, self.missions),
+            ),
+            levels=self.levels,
+            law_unchecked=laws.unchecked,
         )
 
     def _attempt(self, method: str, work: Callable[_P, _T], *args: _P.args, **kwargs: _P.kwargs) -> _T | None:
@@ -208,6 +233,51 @@ class Comparer:
                 rows.append(Mle().estimate_of(self.analysis, together))
         return rows
 
+    def _contrasts(self) -> list[ParameterEstimate]:
+        problem, model, setting = self.problem, self.problem.model, self.request.setting
+        if not (model.main.composite and self.request.is_complete(model)):
+            return []
+        mission = max(self.missions, key=lambda each: each.time or 0, default=None)
+        rows = self._titled(contrasts.acceleration_factors(problem, setting))
+        for rivals in contrasts.rivals(model, setting, mission):
+            ratio, difference = rivals.life_ratio, rivals.reliability_difference
+            rows += self._titled(filter(None, [ratio, difference]))
+            for method, posterior in self.posteriors.items():
+                # With one family the longer life is the more reliable, and the lives never round to a tie.
+                by_reliability = difference is not None and (model.main.by_mode or setting.age is not None)
+                chance = posterior.answer(
+                    difference if difference and by_reliability else ratio
+                ).probability_above(0 if by_reliability else 1)
+                rows.append(
+                    ParameterEstimate(
+                        method, rivals.better, chance, domain=UNIT, title=f"P({rivals.level} is better)"
+                    )
+                )
+        if model.main.by_mode and not model.under_stress:
+            rows += self._shares(
+                list(contrasts.shares_of_modes(model, setting, mission.time if mission else None))
+            )
+        return rows
+
+    def _titled(self, asked: Iterable[Quantity]) -> list[ParameterEstimate]:
+        return [replace(row, title=each.title) for each in asked for row in self._quantities([each])]
+
+    def _shares(self, asked: Sequence[Quantity]) -> list[ParameterEstimate]:
+        """Posterior means, so that they add up. Each value is an integral, so the MLE has no interval."""
+        rows, maximum = [], self.analysis.if_available(MaximumLikelihood)
+        for each in asked:
+            own = [
+                credible(m, each.name, Probability(p.spread(each)), self.confidence.level)
+                for m, p in self.posteriors.items()
+            ]
+            own += (
+                [ParameterEstimate.of(Mle.name, each, float(each.unbounded(maximum.params)))]
+                if maximum
+                else []
+            )
+            rows += [replace(row, title=each.title) for row in own]
+        return rows
+
     def _if_independent(self) -> Iterable[Estimate]:
         for mission in self.missions:
             if structure := mission.structure.if_independent():
@@ -230,5 +300,12 @@ class Comparer:
                 yield f"The {part or 'strength'} is fully known, so its data do not affect the answer."
         if self.request.positive_stress_only:
             yield "A negative stress is counted as a failure: this is P(0 < stress < strength)."
-        if not self.missions and problem.model.one_population:
+        yield from (note for each in problem.likelihoods for note in getattr(each, "notes", ()))
+        if lots_differ := assumptions.whether_lots_differ(self.analysis):
+            yield lots_differ
+        if len(problem.model.main.by_mode) > 1:
+            yield "The failure modes are taken as independent, which data like these cannot test."
+        if not self.request.is_complete(problem.model):
+            yield "For a life or a reliability, give the conditions of use with --at."
+        elif not self.missions and problem.model.has_lives:
             yield "For a reliability, give a mission time (--time) or a stress (--stress)."

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING
 
 from withstand.checks import Caution, Check
 from withstand.errors import Unavailable, unknown_name
-from withstand.estimators.answer import brief, full, verdict
+from withstand.estimators.answer import brief, cases, full, verdict
+from withstand.estimators.answer.cases import Case
 from withstand.estimators.answer.cautions import cautions
+from withstand.estimators.answer.field_cautions import field_cautions
 from withstand.estimators.answer.quote import Quoter
 from withstand.estimators.answer.verdict import Answer
 from withstand.estimators.goodness import goodness_of_fit
@@ -45,6 +47,9 @@ class Comparison(Displayed):
     sensitivity: tuple[Record, ...] = ()
     run: Record | None = None
     other_cautions: tuple[Caution, ...] = ()
+    levels: tuple[Request, ...] = ()
+    """The request for each level of the groups that were left open. ``request`` is the weakest's."""
+    law_unchecked: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "notes", tuple(map(for_caller, self.notes)))
@@ -53,7 +58,9 @@ class Comparison(Displayed):
     @quiet
     def answer(self) -> Answer:
         """The estimate, the one bound to quote, and the verdict."""
-        return verdict.answer(self.quoter, self.request, self.estimates, self.derived, self._all_checks)
+        return verdict.answer(
+            self.quoter, self.request, self.estimates, self.derived, self._all_checks, len(self.levels) > 1
+        )
 
     @cached_property
     @quiet
@@ -61,8 +68,17 @@ class Comparison(Displayed):
         """All that a reviewer should be told, failed checks included."""
         return (
             *cautions(self.quoter, self.request, self.answer, self.estimates, self._all_checks),
+            *field_cautions(
+                self.quoter, self.request, self.answer, self.parameters, self.cases, self.law_unchecked
+            ),
             *self.other_cautions,
         )
+
+    @cached_property
+    @quiet
+    def cases(self) -> tuple[Case, ...]:
+        """The answer for each group and each lot, with each failure mode removed, and with no threshold."""
+        return tuple(cases.cases(self.quoter, self.request, self.levels))
 
     @cached_property
     def _all_checks(self) -> list[Check]:
@@ -134,6 +150,7 @@ class Comparison(Displayed):
             "parameters",
             "derived",
             "if_independent",
+            "cases",
             "unavailable",
             "checks",
             "model_checks",

@@ -29,6 +29,11 @@ class Analysis:
     """Gets the posterior under the default priors by MCMC, where the caller allows that."""
     _done: dict[Hashable, object] = field(default_factory=dict)
 
+    @property
+    def may_simulate(self) -> bool:
+        """A fit has taken seconds already, so its checks may too."""
+        return self.sample_default is not None
+
     def with_confidence(self, confidence: Confidence) -> "Analysis":
         return replace(self, confidence=confidence)
 

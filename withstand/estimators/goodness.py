@@ -13,7 +13,9 @@ from withstand.data.sample import Sample
 from withstand.errors import Unavailable
 from withstand.estimators.classical.maximum import MaximumLikelihood
 from withstand.estimators.estimator import Analysis
-from withstand.figures import amount
+from withstand.estimators.residuals import residuals
+from withstand.figures import amount, percent
+from withstand.models.likelihoods.censored import SampleLikelihood
 from withstand.models.parameters import local
 from withstand.numerics.ops import Array, Value
 
@@ -30,23 +32,38 @@ def goodness_of_fit(analysis: Analysis, part: str) -> Check:
     component, data = problem.parts[part], problem.data[part]
     if data.failures < LEAST_FAILURES:
         raise Unavailable(f"it needs {LEAST_FAILURES} or more failures")
+    if component.lots is not None:
+        raise Unavailable("with lots, it needs simulated repeats of the test")
     params, tests = local(analysis.once(MaximumLikelihood).params, part), []
     for system in component.observed_systems:
         sample = data.lifetimes(system)
+        if component.terms and isinstance(likelihood := problem.likelihood_of[part], SampleLikelihood):
+            sample = residuals(likelihood.law_of(likelihood.own_covariates), params, sample)
         if not (edges := _edges(sample)).size:
             continue
 
         def hazard(values: Array) -> Value:
+            if component.terms:
+                return values
             log_survival = component.log_chance(params, component.axis(values), system, True)  # noqa: B023
             return np.minimum(-log_survival, 1e100)
 
-        seen, expected = _failures(sample, hazard(sample.times), hazard(sample.start), hazard(edges))
+        seen, expected = _failures(
+            sample,
+            hazard(sample.times),
+            hazard(sample.start),
+            hazard(edges),
+            np.fmax(hazard(sample.entry), 0.0) if sample.entered_late else 0.0,
+        )
         terms = 2 * (special.rel_entr(seen, expected) - seen + expected)
         # Fitting the level takes a degree of freedom. The shape takes less than one, which is left in.
         p = special.chdtrc(len(seen) - bool(problem.free_levels(part)), terms.sum())
         worst = int(np.argmax(np.where(np.abs(seen - expected) > _MATTERS * expected, terms, -1)))
         matters = abs(seen[worst] - expected[worst]) > _MATTERS * expected[worst]
-        when = _stretch(edges, worst)
+        when = _stretch(
+            [percent(round(-np.expm1(-h), 3)) if component.terms else amount(h) for h in edges], worst
+        )
+        when += " failed on the probability plot" * bool(component.terms)
         found = f"{seen[worst]:,.0f} failed {when}, where the model expects {expected[worst]:,.1f}"
         tests.append((float(p) if matters else 1.0, found if matters else ""))
     if not tests:
@@ -75,7 +92,7 @@ def _edges(sample: Sample) -> Array:
     )
 
 
-def _failures(sample: Sample, end: Array, start: Array, edges: Array) -> tuple[Array, Array]:
+def _failures(sample: Sample, end: Array, start: Array, edges: Array, entry: Value) -> tuple[Array, Array]:
     """Seen and expected in each stretch. All is in cumulative hazard, in which a life is exponential."""
     found = sample.found_at_inspection & (end > start)
     timed, at_risk = sample.count * (sample.failed & ~found), sample.count * ~sample.continued
@@ -87,12 +104,14 @@ def _failures(sample: Sample, end: Array, start: Array, edges: Array) -> tuple[A
         share = -np.exp(low - first) * np.expm1(first - last) / within
         borne = share - (last - first) * np.exp(low - high) / within
         seen.append(timed @ ((end > since) & (end <= until)) + count @ share)
-        expected.append(at_risk @ (np.clip(reached, since, until) - max(since, 0)) + count @ borne)
+        expected.append(
+            at_risk @ (np.clip(reached, since, until) - np.clip(entry, since, until)) + count @ borne
+        )
     return np.array(seen), np.maximum(expected, 1e-300)
 
 
-def _stretch(edges: Array, index: int) -> str:
+def _stretch(edges: list[str], index: int) -> str:
     if index == 0:
-        return f"by {amount(edges[0])}"
-    since = amount(edges[index - 1])
-    return f"after {since}" if index == len(edges) else f"between {since} and {amount(edges[index])}"
+        return f"by {edges[0]}"
+    since = edges[index - 1]
+    return f"after {since}" if index == len(edges) else f"between {since} and {edges[index]}"

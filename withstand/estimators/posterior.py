@@ -1,25 +1,33 @@
 """The questions that any posterior answers, whether it comes from MCMC or from quadrature."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import overload
+from typing import TYPE_CHECKING, Any, Unpack, overload
 
 import numpy as np
 
 from withstand import validate
 from withstand.errors import Unavailable
 from withstand.estimators.intervals import Confidence
+from withstand.estimators.request import Request
 from withstand.estimators.results import Estimate, ParameterEstimate
 from withstand.estimators.uncertain import Drawn, Probabilities, Probability, Spread, Uncertain
 from withstand.models.model import Model
+from withstand.models.parameters import shape_of
 from withstand.models.problem import Problem
 from withstand.numerics.ops import Array, quiet
 from withstand.questions import quantities
+from withstand.questions.fleet import Fleet
 from withstand.questions.question import Question
 from withstand.questions.reliability import Reliability
 from withstand.systems.mission import Mission
+from withstand.systems.setting import Setting, Which
 from withstand.tables import Displayed, Table
+
+if TYPE_CHECKING:
+    from withstand.estimators.comparison import Comparison
+    from withstand.estimators.forecast import Forecast
 
 SAMPLED = "posterior"
 """The method that stands for a fit's own draws."""
@@ -34,6 +42,7 @@ class Posterior(Displayed):
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self._survivals: dict[Mission, Probability] = {}
+        self._drawn: dict[Question, Drawn] = {}
 
     @property
     def model(self) -> Model:
@@ -42,12 +51,12 @@ class Posterior(Displayed):
 
     @overload
     def reliability(
-        self, time: float | None = None, system: str | None = None, **options: bool
+        self, time: float | None = None, system: str | None = None, **options: Any
     ) -> Probability: ...
 
     @overload
     def reliability(
-        self, time: Sequence[float] | Array, system: str | None = None, **options: bool
+        self, time: Sequence[float] | Array, system: str | None = None, **options: Any
     ) -> Probabilities: ...
 
     @quiet  # type: ignore[misc]
@@ -58,6 +67,10 @@ class Posterior(Displayed):
         *,
         independent: bool = False,
         positive_stress_only: bool = False,
+        age: float | None = None,
+        at: Mapping[str, float | str] | None = None,
+        lot: str | float | None = None,
+        without: str | Sequence[str] | None = None,
     ) -> Probability | Probabilities:
         """The probability that a system survives a mission or, without a time, the stress.
 
@@ -72,13 +85,23 @@ class Posterior(Displayed):
             For pairs, what multiplying the two components' own reliabilities would give.
         positive_stress_only
             Count a negative stress as a failure, giving Hong's P(0 < stress < strength).
+        age
+            For units that have worked until this age. ``time`` is then the further time, not the total.
+        at
+            The conditions of use, for an ``Accelerated`` model, as in ``{"temperature": 55}``.
+        lot
+            For ``Lots``: a tested lot's name, or ``"new"`` for one new lot. By default the answer is for a
+            unit from an unknown lot.
+        without
+            For ``CompetingModes``: one or more modes to take as removed.
         """
+        which = Which(age=age, at=at, lot=lot, without=without)
 
-        def at(time: object) -> Probability:
-            return self.survival(self.model.mission(time, system, independent, positive_stress_only))
+        def of(time: object) -> Probability:
+            return self.survival(self.model.mission(time, system, independent, positive_stress_only, **which))
 
         times = validate.listed(time)
-        return Probabilities(tuple(times), tuple(map(at, times))) if np.ndim(time) else at(time)  # type: ignore[arg-type]
+        return Probabilities(tuple(times), tuple(map(of, times))) if np.ndim(time) else of(time)  # type: ignore[arg-type]
 
     @quiet
     def parameter(self, name: str) -> Uncertain:
@@ -87,14 +110,14 @@ class Posterior(Displayed):
         return self.answer(questions[validate.choice("parameter", name, questions)])
 
     @quiet
-    def mean_life(self) -> Uncertain:
-        """The mean life, or mean strength, of one component."""
-        return self.answer(quantities.life(self.model, None))
+    def mean_life(self, **which: Unpack[Which]) -> Uncertain:
+        """The mean life, or mean strength, of one component. The options are those of ``reliability``."""
+        return self.answer(quantities.life(self.model, None, Setting.of(**which)))
 
     @quiet
-    def b_life(self, percent: float = 10) -> Uncertain:
-        """The time, or load, by which ``percent`` of components have failed."""
-        return self.answer(quantities.life(self.model, percent))
+    def b_life(self, percent: float = 10, **which: Unpack[Which]) -> Uncertain:
+        """The time, or load, by which ``percent`` of components fail; with ``age``, the further time."""
+        return self.answer(quantities.life(self.model, percent, Setting.of(**which)))
 
     @quiet
     def failing_together(self) -> Probability:
@@ -107,17 +130,59 @@ class Posterior(Displayed):
         question = quantities.rate_ratio(self.model)
         return Uncertain(self.drawn(question), question.domain)
 
+    @quiet
+    def forecast(
+        self,
+        next: float | Sequence[float],
+        *,
+        periods: int | None = None,
+        warranty: float | None = None,
+        level: float = 0.95,
+    ) -> "Forecast":
+        """How many of the units that are still running will fail, with a predictive interval.
+
+        Parameters
+        ----------
+        next
+            How much further each unit runs, in the data's units. It may be a list.
+        periods
+            Look this many times as far, period by period.
+        warranty
+            Count only failures up to this age.
+        """
+        from withstand.estimators.forecast import checked_times, forecast
+
+        times, fleet = checked_times(next, periods), Fleet.of(self.problem, warranty)
+        return forecast(self, self.comparison(Request(level=level)), fleet, times)
+
+    def comparison(self, request: Request) -> "Comparison":
+        from withstand.estimators.compare import comparison
+
+        return comparison(self.problem, request)
+
     @property
     @abstractmethod
     def params(self) -> dict[str, Array]:
         """Draws of the coordinates, all of one shape."""
 
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """Of the draws."""
+        return shape_of(self.params)
+
     def effective_size(self, values: Array) -> float:
         return float(values.size)
 
     def drawn(self, question: Question) -> Drawn:
-        values = np.broadcast_to(question.unbounded(self.params), self.params["log_slope"].shape)
-        return Drawn(values, self.effective_size)
+        if question not in self._drawn:
+            if len(self._drawn) >= _ANSWERS_KEPT:
+                self._drawn.clear()
+            params = self.params
+            if question.costly and (step := int(np.prod(self.shape)) // _DRAWS_FOR_QUADRATURE) > 1:
+                params = {key: values[..., ::step] for key, values in params.items()}
+            values = np.broadcast_to(question.unbounded(params), shape_of(params))
+            self._drawn[question] = Drawn(values, self.effective_size)
+        return self._drawn[question]
 
     def spread(self, question: Question) -> Spread:
         """The question's posterior on its unbounded axis: exact where that is known, else as draws."""
@@ -163,6 +228,8 @@ class Posterior(Displayed):
 
 class ExactPosterior(Posterior):
     """A posterior that can be drawn from independently."""
+
+    about = "of the exact posterior"
 
     def __init__(self, problem: Problem, seed: int) -> None:
         super().__init__(problem)

@@ -89,6 +89,7 @@ class ParameterEstimate:
     domain: Domain = field(default=REAL, repr=False, metadata=NOT_IN_JSON)
     lower_bound: float | None = None
     """The one-sided bound on a life, if lower bounds were asked for."""
+    title: str = field(default="", repr=False, metadata=NOT_IN_JSON)
 
     @classmethod
     def of(

@@ -1,7 +1,7 @@
 """Compile a problem's PyMC model for nutpie, once for each structure.
 
-The sampler moves in standardised coordinates: PyMC's unconstrained variables are ``centre + basis @ point``.
-The centre, the basis and the data are shared variables, so one compiled model serves every later fit.
+The sampler moves in the coordinates of ``geometry``. What places them, and the data, are shared variables, so
+one compiled model serves every later fit.
 
 There are two compilers. A C gradient is cached on disk, so it is ready in under a second, but nutpie calls
 it through Python. Numba takes some seconds in each process, and then runs several times faster.
@@ -17,8 +17,10 @@ from typing import Protocol
 import numpy as np
 
 from withstand.errors import WithstandError
+from withstand.inference.geometry import over_lots, place
 from withstand.inference.pymc_models import add_condensed, data_values
 from withstand.inference.stack import (
+    TENSOR,
     CLinker,
     CompileError,
     Mode,
@@ -43,19 +45,17 @@ class Compiled(Protocol):
         """A model for ``nutpie.sample`` whose one variable is ``point``, with these shared values."""
 
 
-def sampler_model(problem: Problem, centre: Array, basis: Array, numba: bool) -> Value:
-    values = data_values(problem)
+def sampler_model(problem: Problem, geometry: dict[str, Array], numba: bool) -> Value:
+    values = data_values(problem) | geometry
     priors = tuple(each.given for _, expert in problem.experts for each in expert.parameters)
     key = problem.model, priors, tuple(values), numba
-    _kept[key] = _kept.pop(key) if key in _kept else _compile(problem, numba)
+    _kept[key] = _kept.pop(key) if key in _kept else _compile(problem, geometry, numba)
     if len(_kept) > _MOST_KEPT:
         del _kept[next(iter(_kept))]
-    for i, row in enumerate(basis):
-        values |= {f"centre_{i}": np.asarray(centre[i]), f"basis_{i}": row}
     return _kept[key].loaded(values)
 
 
-def _compile(problem: Problem, numba: bool) -> Compiled:
+def _compile(problem: Problem, geometry: dict[str, Array], numba: bool) -> Compiled:
     # PyTensor prints where it left the C code that failed, which must not end up among the results.
     with warnings.catch_warnings(), redirect_stdout(io.StringIO()):
         warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")  # no matrix product is used
@@ -64,14 +64,14 @@ def _compile(problem: Problem, numba: bool) -> Compiled:
             if pytensor.config.cxx and not numba:
                 try:
                     with pytensor.config.change_flags(floatX="float64", on_opt_error="raise"):
-                        return _CGradient(problem)
+                        return _CGradient(problem, geometry)
                 except CompileError:
                     logging.getLogger("withstand").warning(
                         "The C compiler cannot build Python extensions, so Numba is used, which starts more "
                         "slowly. Installing Python's headers (python3-dev) usually mends that."
                     )
             with pytensor.config.change_flags(floatX="float64", cxx=""):
-                return _NumbaModel(problem)
+                return _NumbaModel(problem, geometry)
         except OSError as error:
             raise WithstandError(
                 f"The model could not be compiled ({error}). Set PYTENSOR_FLAGS=base_compiledir=FOLDER to a "
@@ -79,20 +79,25 @@ def _compile(problem: Problem, numba: bool) -> Compiled:
             ) from None
 
 
-def _log_density(problem: Problem, point: Value) -> Value:
+def _dimensions(problem: Problem) -> int:
+    return len(problem.free) + (lots.lots if (lots := over_lots(problem)) else 0)
+
+
+def _log_density(problem: Problem, geometry: dict[str, Array], point: Value) -> Value:
     with pm.Model(model=None) as model:  # not a part of any model that the caller has open
         add_condensed(problem)
-    standardised = {}
-    for i, (variable, row) in enumerate(zip(model.free_RVs, np.eye(len(problem.free)), strict=True)):
-        centre, basis = pytensor.shared(np.zeros(()), f"centre_{i}"), pytensor.shared(row, f"basis_{i}")
-        standardised[model.rvs_to_values[variable]] = centre + (basis * point).sum()
-    return pytensor.graph.graph_replace(model.logp(), standardised)
+    shared = {name: pytensor.shared(np.array(value), name) for name, value in geometry.items()}
+    placed = place(point, shared, len(problem.free), TENSOR)
+    variables = [model.rvs_to_values[variable] for variable in model.free_RVs]
+    values = zip(variables, [*placed.unconstrained, placed.lot_scores], strict=False)
+    standardised = {variable: variable.type.filter_variable(value) for variable, value in values}
+    return pytensor.graph.graph_replace(model.logp(), standardised) + placed.log_jacobian
 
 
 class _CGradient:
-    def __init__(self, problem: Problem) -> None:
-        point, self._size = pt.dvector("point"), len(problem.free)
-        log_density = pm.pytensorf.rewrite_pregrad(_log_density(problem, point))
+    def __init__(self, problem: Problem, geometry: dict[str, Array]) -> None:
+        point, self._size = pt.dvector("point"), _dimensions(problem)
+        log_density = pm.pytensorf.rewrite_pregrad(_log_density(problem, geometry, point))
         self._shared = {v.name: v for v in pytensor.graph.ancestors([log_density]) if hasattr(v, "set_value")}
         # The C compiler's optimiser takes half a minute over the largest graphs, to save a second or two.
         flags = f"{pytensor.config.gcc__cxxflags} {'-O0' if len(self._shared) > 32 else '-O1'}"
@@ -137,9 +142,11 @@ class _Linker(CLinker):  # type: ignore[misc]
 
 
 class _NumbaModel:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, geometry: dict[str, Array]) -> None:
         with pm.Model(model=None) as model:
-            pm.Potential("posterior", _log_density(problem, pm.Flat("point", shape=len(problem.free))))
+            pm.Potential(
+                "posterior", _log_density(problem, geometry, pm.Flat("point", shape=_dimensions(problem)))
+            )
         self._compiled = nutpie.compile_pymc_model(model)
 
     def loaded(self, values: dict[str, Array]) -> Value:

@@ -4,6 +4,7 @@ import numpy as np
 
 from withstand.checks import Check
 from withstand.estimators.posterior import ExactPosterior
+from withstand.models.laws.shifted import effect_of
 from withstand.models.problem import Problem
 from withstand.numerics.ops import Array
 
@@ -12,6 +13,7 @@ _LARGEST_R_HAT = 1.01
 _LEAST_ESS = 400
 _ALLOWED_ERRORS = 4.5
 _PROBABILITIES = (0.05, 0.5, 0.95)
+_LOTS_WATCHED = 20
 _EXACT_DRAWS = 10_000
 
 
@@ -27,7 +29,11 @@ def effective_size(values: Array, method: str = "mean") -> float:
 
 
 def _unbounded(problem: Problem, params: dict[str, Array]) -> dict[str, Array]:
-    return {name: value for name, (value, _) in problem.model.distinct(params).items()}
+    values = {name: value for name, (value, _) in problem.model.distinct(params).items()}
+    lots = enumerate((problem.model.main.lots or ())[:_LOTS_WATCHED])
+    return values | {
+        f"lot {name}": params[effect_of(lot)] for lot, name in lots if np.ptp(params[effect_of(lot)])
+    }
 
 
 def convergence(problem: Problem, params: dict[str, Array], statistics: dict[str, Array]) -> list[Check]:

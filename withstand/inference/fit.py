@@ -1,7 +1,7 @@
 """A sampled posterior, with its checks."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -25,7 +25,7 @@ from withstand.files import FilePath
 from withstand.inference import diagnostics, predictive, storage
 from withstand.inference.sampling import Sampled, sample
 from withstand.inference.sensitivity import power_scaling
-from withstand.inference.variables import free_variables
+from withstand.inference.variables import LOT_DIMENSION, free_variables, lot_variables, storable
 from withstand.models.parameters import MAIN, STRESS, local, qualified
 from withstand.models.problem import Problem, broadcast
 from withstand.numerics.ops import Array, quiet
@@ -90,9 +90,16 @@ class Fit(Posterior):
                     posterior[qualified(part, name)] = values
         for name, values in free_variables(self.problem, self.params).items():
             posterior.setdefault(name, values)
-        groups = {"posterior": posterior, "sample_stats": self._sampled.statistics}
+        by_lot = lot_variables(self.problem, self.params)
+        groups = {"posterior": posterior | by_lot, "sample_stats": self._sampled.statistics}
         return from_dict(
-            {group: {k: np.array(v) for k, v in values.items()} for group, values in groups.items() if values}
+            {
+                group: {storable(k): np.array(v) for k, v in values.items()}
+                for group, values in groups.items()
+                if values
+            },
+            coords={LOT_DIMENSION: list(self.model.main.lots or ())} if by_lot else None,
+            dims={name: [LOT_DIMENSION] for name in by_lot},
         )
 
     def summary(self, level: float = 0.95) -> Comparison:
@@ -111,10 +118,27 @@ class Fit(Posterior):
         target: float | None = None,
         b_life: float | Sequence[float] | None = None,
         positive_stress_only: bool = False,
+        age: float | None = None,
+        at: Mapping[str, float | str] | None = None,
+        lot: str | float | None = None,
+        without: str | Sequence[str] | None = None,
     ) -> Comparison:
         """The table of ``withstand.compare``, with this posterior on top and all checks below."""
         return self.comparison(
-            Request(time, system, level, bound, interval, target, b_life, positive_stress_only)
+            Request(
+                time,
+                system,
+                level,
+                bound,
+                interval,
+                target,
+                b_life,
+                positive_stress_only,
+                age,
+                at,
+                lot,
+                without,
+            )
         )
 
     @quiet
@@ -133,7 +157,9 @@ class Fit(Posterior):
         for part, data in problem.data.items():
             try:
                 predicted += self._checks_of_fit(
-                    comparer.analysis, part, data.units <= _UNITS_SIMULATED_UNASKED
+                    comparer.analysis,
+                    part,
+                    data.units <= _UNITS_SIMULATED_UNASKED or problem.parts[part].lots is not None,
                 )
             except Unavailable as reason:
                 notes.append(f"The fit to the {part or 'test'} data was not checked: {reason.message}.")
@@ -189,7 +215,7 @@ class Fit(Posterior):
         import xarray as xr
 
         data = self.problem.data
-        if sum(each.units for each in data.values()) * self.params["log_slope"].size > _MOST_CELLS:
+        if sum(each.units for each in data.values()) * np.prod(self.shape) > _MOST_CELLS:
             raise WithstandError(
                 f"Units times draws exceed {_MOST_CELLS:,} values. Use withstand.rank, or "
                 "to_arviz(log_likelihood=False)."

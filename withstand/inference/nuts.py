@@ -1,14 +1,19 @@
 """Run nutpie's NUTS on a problem's PyMC model, in coordinates standardised by the curvature at the mode."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from withstand.errors import WithstandError
-from withstand.inference import modes
+from withstand.estimators.bayes import peaks
 from withstand.inference.compiling import sampler_model
+from withstand.inference.geometry import place, standardising
 from withstand.inference.stack import nutpie
+from withstand.models.laws.shifted import effect_of
+from withstand.models.lots import NEW_LOT_EFFECT
+from withstand.models.parameters import within
 from withstand.models.problem import Problem, broadcast
 from withstand.numerics.ops import Array
 from withstand.numerics.optimise import Peak
@@ -20,6 +25,12 @@ _STATISTICS = {
     "n_steps": "n_steps",
     "step_size": "step_size",
     "logp": "lp",
+}
+_COMBINED: dict[str, Callable[..., Array]] = {
+    "energy": np.sum,
+    "lp": np.sum,
+    "n_steps": np.sum,
+    "step_size": np.min,
 }
 _lock = threading.Lock()
 
@@ -37,24 +48,46 @@ def sample(
     problem: Problem, settings: Settings, target_accept: float, seed: int
 ) -> tuple[dict[str, Array], dict[str, Array]]:
     """Draws of the coordinates, and the sampler's statistics, by chain and draw."""
-    peaks = modes.modes(problem)
+    if problem.factors:
+        return _sample_factors(problem, settings, target_accept, seed)
+    modes = peaks.modes(problem)
     # Chains start at every mode, so that R-hat shows it if they cannot cross between them.
-    shares = np.array_split(np.arange(settings.chains), min(len(peaks), settings.chains))
+    shares = np.array_split(np.arange(settings.chains), min(len(modes), settings.chains))
     with _lock:
         runs = [
             _run(problem, peak, len(chains), settings, target_accept, seed + int(chains[0]))
-            for peak, chains in zip(peaks, shares, strict=False)
+            for peak, chains in zip(modes, shares, strict=False)
         ]
     statistics = {name: np.concatenate([run[name] for run in runs]) for name in runs[0]}
     points = statistics.pop("point")
-    return broadcast(problem.from_unconstrained(points), points.shape[:2]), statistics
+    params = broadcast(problem.from_unconstrained(points), points.shape[:2])
+    if (scores := statistics.pop("lot_scores", None)) is not None:
+        lot_sd = np.exp(params["log_lot_sd"])
+        params |= {effect_of(lot): lot_sd * scores[..., lot] for lot in range(scores.shape[-1])}
+        params[NEW_LOT_EFFECT] = lot_sd * np.random.default_rng(seed).normal(size=lot_sd.shape)
+    return params, statistics
+
+
+def _sample_factors(
+    problem: Problem, settings: Settings, target_accept: float, seed: int
+) -> tuple[dict[str, Array], dict[str, Array]]:
+    """Independent failure modes are sampled one by one, so that they share one compiled model."""
+    params, runs = broadcast(problem.known_params(), (settings.chains, settings.draws)), []
+    for number, (scope, factor) in enumerate(problem.factors.items()):
+        if factor.free:
+            drawn, statistics = sample(factor, settings, target_accept, seed + number * settings.chains)
+            params |= within(scope, drawn)
+            runs.append(statistics)
+    return params, {
+        name: _COMBINED.get(name, np.max)([run[name] for run in runs], axis=0) for name in runs[0]
+    }
 
 
 def _run(
     problem: Problem, peak: Peak, chains: int, settings: Settings, target_accept: float, seed: int
 ) -> dict[str, Array]:
-    basis = modes.basis(peak)
-    model = sampler_model(problem, peak.point, basis, settings.numba)
+    geometry = standardising(problem, peak)
+    model = sampler_model(problem, geometry, settings.numba)
     try:
         trace = nutpie.sample(
             model,
@@ -77,8 +110,11 @@ def _run(
     if len(points) < chains or any(batch.num_rows < settings.tune + settings.draws for batch in points):
         raise KeyboardInterrupt  # nutpie answers an interrupt with the draws so far
     kept = slice(-settings.draws, None)
-    standardised = np.array([batch.column("point").to_pylist()[kept] for batch in points])
-    result = {"point": peak.point + standardised @ basis.T}
+    columns = (batch.column("point").flatten().to_numpy().reshape(batch.num_rows, -1) for batch in points)
+    placed = [place(column[kept], geometry, len(problem.free)) for column in columns]
+    result = {"point": np.array([np.stack(each.unconstrained, axis=-1) for each in placed])}
+    if placed[0].lot_scores is not None:
+        result["lot_scores"] = np.array([each.lot_scores for each in placed])
     for theirs, ours in _STATISTICS.items():
         result[ours] = np.array([batch.column(theirs).to_numpy()[kept] for batch in statistics])
     return result

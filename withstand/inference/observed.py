@@ -9,10 +9,11 @@ from withstand.data.inputs import as_observations
 from withstand.errors import Unavailable, WithstandError, listing, unknown_name
 from withstand.inference.stack import TENSOR, pm, pt, pytensor
 from withstand.models.families.chain import LOG_ZERO
+from withstand.models.laws.shifted import LOT_EFFECT
 from withstand.models.likelihoods.likelihood import Likelihood
 from withstand.models.likelihoods.repeats import each_unit
 from withstand.models.model import Component
-from withstand.models.parameters import Parameter, Params
+from withstand.models.parameters import Parameter, Params, qualified
 from withstand.numerics.domains import REAL
 from withstand.numerics.ops import NUMPY, Array, Ops, Value, quiet
 from withstand.priors.anchors import Anchored
@@ -45,10 +46,11 @@ def observe(name: str, family: type[Component], data: object, **parameters: Valu
     >>> life.name
     'life'
     """
-    if not (isinstance(family, type) and issubclass(family, Component)):
+    if not (isinstance(family, type) and issubclass(family, Component)) or family.composite:
         raise WithstandError(
             "observe takes a family's class, such as withstand.Weibull without brackets, and then its "
-            "parameters by name. For stress and strength, call it once for each."
+            "parameters by name. For stress and strength, call it once for each. For conditions or lots, "
+            "give a scale for each row."
         )
     if pm.Model.get_context(error_if_none=False) is None:
         raise WithstandError("observe adds to a PyMC model. Call it inside `with pm.Model():`.")
@@ -57,7 +59,7 @@ def observe(name: str, family: type[Component], data: object, **parameters: Valu
     if any(each.default for each in component.parameters()):
         missing = component.with_values(dict.fromkeys(parameters, 1.0)).missing()
         raise WithstandError(f"observe has no default priors. Give a number or a variable for: {missing}.")
-    return add_observed(name, family, component.likelihood(as_observations(data)), parameters)
+    return add_observed(name, family(), component.likelihood(as_observations(data)), parameters)
 
 
 def require_doubles() -> None:
@@ -103,22 +105,30 @@ def _checked(name: str, given: Value, likelihood: Likelihood) -> Value:
 
 def _coordinates(component: Component, values: dict[str, Value], ops: Ops) -> Params:
     def linked(parameter: Parameter) -> Value:
+        value = values[qualified(parameter.scope, parameter.name)]
         if parameter.link == REAL:
-            return values[parameter.name]
-        log = ops.log(values[parameter.name])
+            return value
+        log = ops.log(value)
         return ops.maximum(log, LOG_ZERO) if parameter.role.may_be_on_boundary else log
 
     declared = component.parameters()
-    return component.assemble(declared, [linked(each) for each in declared if each.free], {}, ops)
+    params = component.assemble(declared, [linked(each) for each in declared if each.free], {}, ops)
+    return params | {key: value for key, value in values.items() if key == LOT_EFFECT}
 
 
 def add_observed(
-    name: str, family: type[Component], likelihood: Likelihood, parameters: dict[str, Value]
+    name: str,
+    blank: Component,
+    likelihood: Likelihood,
+    parameters: dict[str, Value],
+    lot_effects: Value = None,
 ) -> Value:
     """Each unit is one observation, so a row with a count of 5 appears five times."""
-    data, component = likelihood.data, _with_placeholders(family(), parameters)
+    data, component = likelihood.data, _with_placeholders(blank, parameters)
     names = [key for key in component.stated() if key in parameters]
     inputs = [_checked(key, parameters[key], likelihood) for key in names]
+    if lot_effects is not None and (lot := data.as_sample().lot):
+        names, inputs = [*names, LOT_EFFECT], [*inputs, lot_effects[lot.codes]]
     expanded = data.units <= max(_MOST_UNITS, len(data))
     if not expanded:
         warnings.warn(
@@ -160,7 +170,7 @@ def add_observed(
         logp=logp,
         random=random,
         signature=f"{','.join('()' for _ in inputs)}->({len(likelihood.columns)})",
-        class_name=likelihood.label + family.__name__,
+        class_name=likelihood.label + type(blank).__name__,
         observed=likelihood.table(data)[rows],
         dims=dims,
     )

@@ -1,6 +1,7 @@
 """Posterior predictive checks: repeat the test as it was run, and see whether the real data stand out."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -10,11 +11,15 @@ from withstand.data.observations import Observations
 from withstand.errors import Unavailable
 from withstand.estimators.assumptions import SURPRISE
 from withstand.estimators.goodness import POOR_FAMILY
+from withstand.estimators.residuals import residuals
+from withstand.models.families.location_scale import LocationScale
+from withstand.models.families.weibull import SmallestExtreme
+from withstand.models.likelihoods.censored import SampleLikelihood
+from withstand.models.likelihoods.likelihood import Likelihood
 from withstand.models.model import Component
-from withstand.models.parameters import Params, local
+from withstand.models.parameters import Params, local, shape_of
 from withstand.models.problem import Problem
 from withstand.numerics.ops import Array
-from withstand.systems.s_of_k import ONE_UNIT
 from withstand.systems.structure import Structure
 
 MOST_UNITS = 100_000
@@ -23,7 +28,7 @@ _SURPRISE = SURPRISE / 2
 """Each data set faces two or more of these checks."""
 _DOUBT = 0.05
 """Shared among a data set's checks; below it, one is a caution."""
-Statistic = Callable[[Params, Observations], float]
+Statistics = Callable[[Params, Observations], list[float]]
 _ODD = {"straightness": "the probability plot bends", "ties": "the number of ties is odd"}
 _FAR_FROM_COUNTS = "its curve lies far from the data's"
 
@@ -35,7 +40,7 @@ def replicates(
     likelihood, own, rng = problem.likelihood_of[part], local(params, part), np.random.default_rng(seed)
     if likelihood.data.units > MOST_UNITS:
         raise Unavailable(f"simulated repeats are limited to {MOST_UNITS:,} units")
-    for index in rng.integers(own["log_slope"].size, size=count):
+    for index in rng.integers(np.prod(shape_of(own)), size=count):
         drawn = {key: values.flat[index] for key, values in own.items()}
         yield drawn, likelihood.repeat(drawn, rng)
 
@@ -44,20 +49,20 @@ def predictive_checks(problem: Problem, params: dict[str, Array], part: str, see
     component, data = problem.parts[part], problem.data[part]
     if data.failures < 3:
         raise Unavailable("they need three or more failures")
-    statistics = _statistics(component)
+    names, statistics = _statistics(component, problem.likelihood_of[part])
 
     def shares_as_extreme(count: int) -> list[float]:
         repeats = replicates(problem, params, part, count, seed)
         excess = np.array(
-            [[each(drawn, new) - each(drawn, data) for each in statistics.values()] for drawn, new in repeats]
+            [np.subtract(statistics(drawn, new), statistics(drawn, data)) for drawn, new in repeats]
         )
         above, below = np.mean(excess >= 0, axis=0), np.mean(excess <= 0, axis=0)
         return [
             min(2 * a, 2 * b, 1) if name == "ties" else a
-            for name, a, b in zip(statistics, above, below, strict=True)
+            for name, a, b in zip(names, above, below, strict=True)
         ]
 
-    doubt = _DOUBT / len(statistics)
+    doubt = _DOUBT / len(names)
     # Only a close call needs the longer run.
     for count in _REPLICATES:
         shares = shares_as_extreme(count)
@@ -77,25 +82,49 @@ def predictive_checks(problem: Problem, params: dict[str, Array], part: str, see
             "model",
             p < doubt,
         )
-        for name, p in zip(statistics, shares, strict=True)
+        for name, p in zip(names, shares, strict=True)
     ]
 
 
-def _statistics(component: Component) -> dict[str, Statistic]:
-    def gap(system: Structure) -> Statistic:
-        def largest(params: Params, observed: Observations) -> float:
-            steps = KaplanMeier.of(observed.lifetimes(system))
-            fitted = np.exp(component.log_chance(params, component.axis(steps.times), system, False))
-            return float(np.abs(steps.midpoints - fitted).max(initial=0))
+def _statistics(component: Component, likelihood: Likelihood) -> tuple[list[str], Statistics]:
+    if isinstance(likelihood, SampleLikelihood):
+        return ["distance", "straightness"], partial(_of_units, component, likelihood)
+    return [*map(str, component.observed_systems), "ties"], partial(_of_pairs, component)
 
-        return largest
 
-    def crookedness(params: Params, observed: Observations) -> float:
-        steps = KaplanMeier.of(observed.as_sample())
-        scores = component.as_life().family.standard.score_at_hazard(-np.log1p(-steps.midpoints))
-        return float(1 - np.corrcoef(component.axis(steps.times), scores)[0, 1]) if len(scores) > 2 else 0.0
+def _of_units(
+    component: Component, likelihood: SampleLikelihood, params: Params, observed: Observations
+) -> list[float]:
+    """The greatest gap from Kaplan-Meier's curve, and how far the probability plot bends."""
+    sample, family = observed.as_sample(), component.family
+    law = likelihood.law_of(
+        likelihood.own_covariates if sample is likelihood.data else likelihood.covariates(sample)
+    )
+    if component.homogeneous:
+        steps = KaplanMeier.of(sample)
+        hazards, spent = law.hazard(params, steps.times), law.hazard(params, steps.since)
+    else:
+        steps = KaplanMeier.of(residuals(law, params, sample))
+        hazards, spent = steps.times, max(steps.since, 0.0)
+    gap = float(np.abs(steps.midpoints + np.expm1(spent - hazards)).max(initial=0))
+    if len(hazards) < 3:
+        return [gap, 0.0]
+    paper = family.standard if isinstance(family, LocationScale) else SmallestExtreme()
+    fitted = (
+        component.axis(steps.times)
+        if component.sliceable
+        else paper.score_at_hazard(np.maximum(hazards, 1e-300))
+    )
+    return [
+        gap,
+        float(1 - np.corrcoef(fitted, paper.score_at_hazard(spent - np.log1p(-steps.midpoints)))[0, 1]),
+    ]
 
-    if not component.paired:
-        return {"distance": gap(ONE_UNIT), "straightness": crookedness}
-    gaps = {str(system): gap(system) for system in component.observed_systems}
-    return gaps | {"ties": lambda params, observed: float(observed.as_pairs().ties)}
+
+def _of_pairs(component: Component, params: Params, observed: Observations) -> list[float]:
+    def gap(system: Structure) -> float:
+        steps = KaplanMeier.of(observed.lifetimes(system))
+        fitted = np.exp(component.log_chance(params, component.axis(steps.times), system, False))
+        return float(np.abs(steps.midpoints - fitted).max(initial=0))
+
+    return [*map(gap, component.observed_systems), float(observed.as_pairs().ties)]

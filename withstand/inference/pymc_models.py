@@ -9,6 +9,8 @@ import numpy as np
 from withstand.inference.observed import add_observed, require_doubles
 from withstand.inference.pymc_priors import add_priors
 from withstand.inference.stack import TENSOR, pm
+from withstand.inference.variables import storable
+from withstand.models.likelihoods.lots import LOT_EFFECTS
 from withstand.models.model import Model
 from withstand.models.parameters import Params, local, qualified
 from withstand.models.problem import Beliefs, Problem
@@ -51,13 +53,18 @@ def pymc_model(
         _add_parameters(problem, params)
         for each in problem.likelihoods:
             values = _named_parameters(problem, each.part, graph)
-            add_observed(qualified(each.part, "observed"), type(problem.parts[each.part]), each, values)
+            effects = local(params, each.part).get(LOT_EFFECTS)
+            add_observed(
+                qualified(each.part, "observed"), problem.parts[each.part].blank(), each, values, effects
+            )
     return graph
 
 
 def add_condensed(problem: Problem) -> None:
     """All that comes from the data enters as ``pm.Data``, so that the compiled model serves other data."""
-    constants = {key: pm.Data(f"data_{key}", np.float64(value)) for key, value in problem.constants.items()}
+    constants = {
+        key: pm.Data(storable(f"data_{key}"), np.float64(value)) for key, value in problem.constants.items()
+    }
     params = add_priors(problem, constants)
     _add_parameters(problem, params)
     for each in problem.likelihoods:
@@ -73,7 +80,7 @@ def _named_parameters(problem: Problem, part: str, graph: "pm.Model") -> dict[st
         if isinstance(given, float):
             values[name] = given
         elif qualified(part, name) in unknown:
-            values[name] = graph[qualified(part, name)]
+            values[name] = graph[storable(qualified(part, name))]
         elif name == component.slope_name:  # in common with the main part
             values[name] = graph[name]
     return values
@@ -81,7 +88,7 @@ def _named_parameters(problem: Problem, part: str, graph: "pm.Model") -> dict[st
 
 def data_values(problem: Problem) -> dict[str, Array]:
     """The value of each ``pm.Data`` in the condensed model."""
-    values = {f"data_{key}": np.asarray(value, float) for key, value in problem.constants.items()}
+    values = {storable(f"data_{key}"): np.asarray(value, float) for key, value in problem.constants.items()}
     for each in problem.likelihoods:
         _map_arrays(each.condensed, f"data_{qualified(each.part, 'test')}", values.setdefault)
     return values
@@ -90,14 +97,19 @@ def data_values(problem: Problem) -> dict[str, Array]:
 def _add_parameters(problem: Problem, params: Params) -> None:
     model = pm.modelcontext(None)
     for name, (value, domain) in problem.model.reported(params, TENSOR).items():
-        if model.name_for(name) not in model.named_vars:
-            pm.Deterministic(name, domain.from_unbounded(value, TENSOR))
+        if model.name_for(storable(name)) not in model.named_vars:
+            pm.Deterministic(storable(name), domain.from_unbounded(value, TENSOR))
 
 
 def _map_arrays(item: _T, name: str, convert: Callable[[str, Array], Value]) -> _T:
-    """The same nest of dataclasses and tuples, with each number or array converted under its own name."""
+    """The same nest of dataclasses, dicts and tuples, with each array converted under its own name."""
     if isinstance(item, float | np.ndarray):
-        return cast(_T, convert(name, np.asarray(item, float)))
+        is_index = isinstance(item, np.ndarray) and item.dtype.kind == "i"
+        return cast(_T, convert(name, np.asarray(item, np.int32 if is_index else float)))
+    if isinstance(item, dict):
+        return cast(
+            _T, {key: _map_arrays(each, storable(f"{name}_{key}"), convert) for key, each in item.items()}
+        )
     if isinstance(item, tuple):
         return cast(_T, tuple(_map_arrays(each, f"{name}_{i}", convert) for i, each in enumerate(item)))
     if not is_dataclass(item) or isinstance(item, type):

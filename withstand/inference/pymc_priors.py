@@ -6,9 +6,10 @@ import numpy as np
 
 from withstand.errors import Unavailable
 from withstand.inference.stack import TENSOR, Transform, double, pm, pt
-from withstand.inference.variables import is_linked, name_of
-from withstand.models.parameters import Parameter, Params, local
-from withstand.models.pilot import NO_DATA
+from withstand.inference.variables import LOT_DIMENSION, LOT_SCORE, is_linked, name_of
+from withstand.models.laws.shifted import LOT_EFFECT
+from withstand.models.likelihoods.lots import LOT_EFFECTS
+from withstand.models.parameters import MAIN, STRESS, Parameter, Params, local
 from withstand.models.problem import Problem
 from withstand.numerics.domains import Domain
 from withstand.numerics.ops import Value
@@ -23,7 +24,7 @@ def add_priors(problem: Problem, constants: Params) -> Params:
         if not parameter.free:
             coordinate = double(parameter.known_coordinate(params, TENSOR))
         elif parameter.flat_in:
-            offset, gain = parameter.flat_in(local(params, parameter.part), TENSOR)
+            offset, gain = parameter.flat_in(local(params, parameter.owner), TENSOR)
             coordinate = _affine(offset, gain, _flat(name, parameter, params))
             log_jacobian -= parameter.log_flat_density(params, TENSOR)
         else:
@@ -34,6 +35,11 @@ def add_priors(problem: Problem, constants: Params) -> Params:
     params = problem.model.main.complete(params, TENSOR)
     if problem.pooled:  # a mixture ties the variables together, so they are flat and it is a potential
         pm.Potential("prior", problem.log_prior(params, TENSOR, constants) + log_jacobian)
+    if (lots := problem.model.main.lots) and MAIN in problem.data:
+        model = pm.modelcontext(None)
+        model.add_coord(dimension := model.name_for(LOT_DIMENSION), list(lots))
+        effects = TENSOR.exp(params["log_lot_sd"]) * pm.Normal(LOT_SCORE, dims=dimension)
+        params[LOT_EFFECTS] = pm.Deterministic(LOT_EFFECT, effects, dims=dimension)
     return params
 
 
@@ -80,9 +86,9 @@ def _proper(name: str, prior: Prior) -> Value:
 
 
 def _flat(name: str, parameter: Parameter, params: Params) -> Value:
-    """Flat whatever the slope. It takes the slope as an input only so that its transform can use it."""
-    own = local(params, parameter.part)
-    settled = {key: own[key] for key in ("log_slope", *NO_DATA.constants)}
+    """Flat whatever the earlier parameters. They are its inputs only so that its transform can use them."""
+    own = local(params, parameter.owner)
+    settled = {key: value for key, value in own.items() if not key.startswith(f"{STRESS}.")}
     inputs = {key: value for key, value in settled.items() if _varies(value)}
     transform = _StandardScore(parameter, settled, tuple(inputs))
     return pm.CustomDist(

@@ -6,17 +6,20 @@ WAIC".
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING
+from dataclasses import asdict, dataclass, replace
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
 from withstand.checks import Caution
 from withstand.data.observations import Observations
 from withstand.errors import WithstandError, counted, listing
+from withstand.estimators.answer.cases import weakest
+from withstand.estimators.answer.quote import Quoter
 from withstand.estimators.answer.verdict import DEMONSTRATED
 from withstand.estimators.compare import Comparer
 from withstand.estimators.comparison import Comparison
+from withstand.estimators.estimator import Analysis
 from withstand.estimators.intervals import Confidence
 from withstand.estimators.request import Request
 from withstand.estimators.results import Estimate
@@ -24,6 +27,7 @@ from withstand.figures import chance, number, percent, probability
 from withstand.inference.fit import Fit
 from withstand.numerics.ops import Array, quiet
 from withstand.records import Record, strict_json
+from withstand.systems.setting import Which
 from withstand.tables import Displayed, Table
 
 if TYPE_CHECKING:
@@ -89,7 +93,7 @@ class Ranking(Displayed):
         rivals = zip(self.candidates[1:], self.fits[1:], strict=True)
         for name, fit in ((each.model, fit) for each, fit in rivals if not each.distinguishable):
             other = (
-                Comparer(fit.problem, table.request, 0, fit).result().answer
+                Comparer(fit.problem, table.request.as_far_as_it_suits(fit.model), 0, fit).result().answer
                 if table.answer.verdict == DEMONSTRATED
                 else table.answer
             )
@@ -147,12 +151,18 @@ def rank(
     system: str | None = None,
     *,
     level: float = 0.95,
+    **which: Unpack[Which],
 ) -> Ranking:
-    """Rank fits of different families to the same data, each beside its own reliability.
+    """Rank fits of different families or laws to the same data, each beside its own reliability.
 
     The score is ArviZ's Pareto-smoothed estimate of the log predictive density of each unit when left out.
+    ``age``, ``at``, ``lot`` and ``without`` are as for ``Fit.reliability``.
     """
-    fits = list(fits)
+    return ranked(list(fits), Request(time, system, level, **which))
+
+
+@quiet
+def ranked(fits: list[Fit], request: Request) -> Ranking:
     if len(fits) < 2 or not all(isinstance(each, Fit) for each in fits):
         raise WithstandError("rank takes a list of two or more fits.")
     data = fits[0].problem.data
@@ -160,18 +170,26 @@ def rank(
         raise WithstandError(
             "These fits are to different data, so their scores cannot be compared. Fit all to the same."
         )
-    require_rankable(data, min(each.params["log_slope"].size for each in fits))
+    if len({bool(each.model.main.by_mode) for each in fits}) > 1:
+        raise WithstandError(
+            "A model of failure modes also predicts each mode, so its score cannot be compared with one that "
+            "does not. Fit all with the modes, or all without."
+        )
+    require_rankable(data, min(int(np.prod(each.shape)) for each in fits))
     count = np.concatenate([each.count for each in data.values()])
     scores = [_leave_one_out(each) for each in fits]
     order = np.argsort([-count @ elpd for elpd, *_ in scores], kind="stable")
-    names = [each.model.name for each in fits]
+    names, level = [each.model.name for each in fits], request.level
+    if len(set(names)) < len(names) and len({each.model.title for each in fits}) > len(set(names)):
+        names = [each.model.title.removesuffix(" model") for each in fits]
+    request = _for_the_weakest_group(request, sorted(fits, key=lambda each: -len(each.model.main.terms))[0])
     candidates = []
     for index in order:
         (elpd, pareto_k, limit), fit = scores[index], fits[index]
         gaps = elpd - scores[order[0]][0]
         difference = float(count @ gaps)
         error = float(np.sqrt(count @ (gaps - difference / count.sum()) ** 2))
-        missions = Request(time, system, level).missions(fit.model)
+        missions = request.as_far_as_it_suits(fit.model).missions(fit.model)
         candidates.append(
             Candidate(
                 names[index] if names.count(names[index]) == 1 else f"{names[index]} (fit {index + 1})",
@@ -187,6 +205,11 @@ def rank(
     return Ranking(tuple(candidates), fits[order[0]], level, tuple(fits[index] for index in order))
 
 
+def _for_the_weakest_group(request: Request, fit: Fit) -> Request:
+    quoter = Quoter(Analysis(fit.problem, request.confidence), fit)
+    return replace(request, at=weakest(quoter, replace(request, lot=None).for_each_level(fit.model)).at)
+
+
 def require_rankable(data: dict[str, Observations], draws: int) -> None:
     if not data:
         raise WithstandError("Ranking scores each family on test results, but there are none. Give DATA.")
@@ -200,8 +223,21 @@ def require_rankable(data: dict[str, Observations], draws: int) -> None:
         )
 
 
-def _columns(data: dict[str, Observations]) -> dict[str, list[bytes]]:
-    return {p: [column.tobytes() for column in each.columns().values()] for p, each in data.items()}
+def _columns(data: dict[str, Observations]) -> dict[str, list[object]]:
+    """What is predicted. Conditions and lots are not, so one model may use more of them than another."""
+
+    def predicted(observed: Observations) -> list[object]:
+        columns = (
+            values
+            for name, values in observed.columns().items()
+            if not name.startswith(("condition", "lot", "mode"))
+        )
+        return [
+            *(values.tobytes() for values in columns),
+            *map(observed.settings().get, ("resolution", "rounding")),
+        ]
+
+    return {part: predicted(each) for part, each in data.items()}
 
 
 def _leave_one_out(fit: Fit) -> tuple[Array, Array, float]:
@@ -213,7 +249,7 @@ def _leave_one_out(fit: Fit) -> tuple[Array, Array, float]:
     from arviz_stats import loo
 
     elpd, pareto_k, limit = [], [], np.inf
-    step = max(_CELLS_AT_ONCE // fit.params["log_slope"].size, 1)
+    step = max(_CELLS_AT_ONCE // int(np.prod(fit.shape)), 1)
     for part, data in fit.problem.data.items():
         for start in range(0, len(data), step):
             rows = np.maximum(

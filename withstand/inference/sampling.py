@@ -18,6 +18,7 @@ from withstand.version import __version__
 ENGINES = ("nuts", "exact")
 # A run whose checks fail is repeated with smaller steps before anyone is troubled with it.
 _TARGET_ACCEPTANCES = (0.8, 0.95, 0.995)
+_TARGETS_WITH_LOTS = (0.9, 0.97, 0.995)
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ def sample(
     settings = nuts.Settings(
         draws, chains, tune, sys.stderr.isatty() if progress is None else progress, numba
     )
-    for attempt, target in enumerate(_TARGET_ACCEPTANCES):
+    for attempt, target in enumerate(_TARGETS_WITH_LOTS if problem.model.main.lots else _TARGET_ACCEPTANCES):
         params, statistics = nuts.sample(
             problem, settings, target, int(np.random.default_rng([seed, attempt]).integers(2**62))
         )

@@ -8,6 +8,8 @@ import warnings
 
 import numpy as np
 
+from withstand.inference.variables import storable
+from withstand.models.parameters import shape_of
 from withstand.models.problem import Problem
 from withstand.numerics.ops import Array
 from withstand.questions.reliability import Reliability
@@ -27,7 +29,7 @@ def power_scaling(problem: Problem, params: dict[str, Array], missions: list[Mis
     from arviz_base import from_dict
     from arviz_stats import psense
 
-    shape, full = params["log_slope"].shape, params | problem.constants
+    shape, full = shape_of(params), params | problem.constants
     draws = {name: values for name, (values, _) in problem.model.reported(params).items()}
     for question in (Reliability(problem.model, mission) for mission in missions):
         draws[question.name] = question.unbounded(params)
@@ -46,19 +48,21 @@ def power_scaling(problem: Problem, params: dict[str, Array], missions: list[Mis
     }
     tree = from_dict(
         {
-            "posterior": draws,
+            "posterior": {storable(name): values for name, values in draws.items()},
             **{f"log_{group}": {"total": log + np.zeros(shape)} for group, log in logs.items()},
         }
     )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         found = {
-            group: psense(tree, group=group) if np.ptp(log) > 1e-9 else dict.fromkeys(draws, 0.0)
+            group: psense(tree, group=group)
+            if np.ptp(log) > 1e-9
+            else dict.fromkeys(map(storable, draws), 0.0)
             for group, log in logs.items()
         }
     rows = []
     for name in draws:
-        prior, likelihood = (float(found[group][name]) for group in logs)
+        prior, likelihood = (float(found[group][storable(name)]) for group in logs)
         reading = _READINGS[prior > _SENSITIVE, likelihood > _SENSITIVE]
         rows.append({"name": name, "prior": prior, "likelihood": likelihood, "reading": reading})
     return rows

@@ -59,6 +59,7 @@ def _logaddexp(a: Value, b: Value) -> Value:
 
 TENSOR = Ops(
     exp=_doubles(pt.exp),
+    expm1=_doubles(pt.expm1),
     log=_doubles(pt.log),
     log1mexp=_doubles(pt.log1mexp),
     logaddexp=_doubles(_logaddexp),

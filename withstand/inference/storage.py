@@ -4,6 +4,7 @@ ArviZ's own groups hold the draws. The ``withstand`` group holds the internal co
 the root's ``withstand`` attribute describes the rest as JSON. A checksum covers all of them.
 
 Format 2 adds the default priors in force, so that a later change of default leaves a saved fit as it was.
+Format 3 adds late entry, modes, conditions, lots and rounding, and stacks the coordinates in one array.
 """
 
 import hashlib
@@ -26,6 +27,10 @@ from withstand.data.sample import SAMPLE_COLUMNS, Sample
 from withstand.errors import WithstandError
 from withstand.files import FilePath, read_bytes, replacing
 from withstand.inference.sampling import Sampled
+from withstand.models.accelerated import Accelerated
+from withstand.models.conditions import Arrhenius, Eyring, Group, Linear, Power
+from withstand.models.lots import Lots
+from withstand.models.modes import CompetingModes
 from withstand.models.parameters import MAIN, STRESS
 from withstand.models.problem import Defaults, Problem
 from withstand.models.registry import FAMILIES, model_class
@@ -38,10 +43,14 @@ from withstand.records import Json, Record
 if TYPE_CHECKING:
     import xarray as xr
 
-FORMAT = 2
+FORMAT = 3
 _TYPES: dict[str, Any] = {
     **{name: model_class(name) for name in FAMILIES},
     "stress-strength": StressStrength,
+    "accelerated": Accelerated,
+    "lots": Lots,
+    "competing-modes": CompetingModes,
+    **{f"term.{term.law.lower()}": term for term in (Arrhenius, Eyring, Power, Linear, Group)},
     "prior.Anchored": Anchored,
     "replacement": Replacement,
     **{f"prior.{name}": kind for name, kind in vars(distributions).items() if is_dataclass(kind)},
@@ -61,9 +70,7 @@ def write(
 ) -> None:
     import xarray as xr
 
-    variables: Record = {
-        f"draws.{key}": (("chain", "draw"), np.array(values)) for key, values in params.items()
-    }
+    variables: Record = {"draws": (("coordinate", "chain", "draw"), np.array(list(params.values())))}
     described = {}
     for part, data in problem.data.items():
         side = "stress" if part else "data"
@@ -82,6 +89,7 @@ def write(
             **{name: _encode(value) for name, value in data.settings().items()},
         }
     description = {"model": _encode(problem.model), "priors": problem.describe(), "run": run, **described}
+    description["coordinates"] = list(params)
     defaults = problem.defaults_in_force()
     description["defaults"] = {
         "units": defaults.units,
@@ -141,7 +149,10 @@ def _contents(tree: "xr.DataTree") -> Contents:
     problem = Problem.of(_decode(description["model"]), data.get(MAIN), data.get(STRESS))
     problem = replace(problem, defaults=_defaults(problem, description.get("defaults")))
     checks = [Check(**check) for check in description["checks"]]
-    return problem, Sampled(arrays("withstand", "draws."), arrays("sample_stats"), description["run"]), checks
+    params = arrays("withstand", "draws.")
+    if "coordinates" in description:
+        params = dict(zip(description["coordinates"], tree["withstand"]["draws"].values, strict=True))
+    return problem, Sampled(params, arrays("sample_stats"), description["run"]), checks
 
 
 def _defaults(problem: Problem, stored: Record | None) -> Defaults:
@@ -162,8 +173,8 @@ def _observations(columns: dict[str, Array], described: Record) -> Observations:
         _decode(facts.get("temperature_units", [])),
     )
     if "time_1" in columns:
-        rounded = {name: described.get(name) for name in ("resolution", "rounding")}
-        return Pairs(**columns, **rounded, origin=origin)
+        arguments: Record = columns | {name: described.get(name) for name in ("resolution", "rounding")}
+        return Pairs(**arguments, origin=origin)
     known = Circumstances.restored(columns, described) if "labels" in described else NO_CIRCUMSTANCES
     rows = {name: columns[name] for name in SAMPLE_COLUMNS}
     return Sample.from_columns(origin, described["design"], _decode(described["replacement"]), known, **rows)

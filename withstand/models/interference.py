@@ -2,16 +2,13 @@
 
 import numpy as np
 
-from withstand.models.life import LifeModel
 from withstand.models.model import Component
 from withstand.models.parameters import STRESS, Params, local
-from withstand.numerics.integrate import log_integral
+from withstand.models.units import UnitModel
+from withstand.numerics.integrate import log_integral, tolerance_for
 from withstand.numerics.ops import Array, Value, log1mexp
 from withstand.systems.mission import Mission
 from withstand.systems.s_of_k import SOfK
-
-_MANY = 1_000
-"""From this many sets of parameters on, they are draws, and Monte Carlo error dwarfs that of quadrature."""
 
 
 def log_odds_at_rate_ratio(log_ratio: Value, system: SOfK) -> Value:
@@ -23,11 +20,11 @@ def log_odds_at_rate_ratio(log_ratio: Value, system: SOfK) -> Value:
     return log1mexp(log_failure) - log_failure
 
 
-def log_odds(strength: Component, stress: LifeModel, params: Params, mission: Mission) -> Value:
+def log_odds(strength: Component, stress: UnitModel, params: Params, mission: Mission) -> Value:
     """For any two families, by quadrature. Only the smaller of R and 1 - R is integrated."""
     shape = np.broadcast_shapes(*map(np.shape, params.values()))
     flat = {key: np.broadcast_to(value, shape).ravel() for key, value in params.items()}
-    tolerance = 1e-3 if np.prod(shape) >= _MANY else 1e-8
+    tolerance = tolerance_for(int(np.prod(shape)))
     log_failure = _log_chance(strength, stress, flat, mission, False, tolerance)
     log_reliability = log1mexp(np.minimum(log_failure, 0.0))
     if (weak := log_failure > -0.3).any():
@@ -39,40 +36,44 @@ def log_odds(strength: Component, stress: LifeModel, params: Params, mission: Mi
 
 def _log_chance(
     strength: Component,
-    stress: LifeModel,
+    stress: UnitModel,
     params: Params,
     mission: Mission,
     survives: bool,
     tolerance: float,
 ) -> Array:
-    load = local(params, STRESS)
-    location, spread = load["location"], np.exp(-load["log_slope"])
-    own = {key: params[key] for key in strength.family.coordinates}
-    knots = np.tile(stress.family.standard.knots, (len(location), 1))
+    load, family, law = local(params, STRESS), stress.family, strength.law(mission.setting)
+    own = {key: value for key, value in params.items() if not key.startswith(f"{STRESS}.")}
+    knots = family.knots(load)
     cut_at_zero = not stress.positive and (strength.positive or mission.positive_stress_only)
 
     def log_system(rows: Array, at: Value) -> Value:
-        return strength.log_chance({key: v[rows] for key, v in own.items()}, at, mission.structure, survives)
+        return mission.structure.log_chance(
+            law.states({key: v[rows] for key, v in own.items()}, at), survives
+        )
+
+    def at_score(rows: Array, score: Value) -> tuple[Value, Value]:
+        return family.at_score({key: v[rows] for key, v in load.items()}, score)
 
     if not cut_at_zero:
 
         def over_scores(score: Array, rows: Array) -> Value:
-            at = location[rows] + spread[rows] * score
-            at = at if stress.positive == strength.positive else np.exp(at)
-            return stress.family.standard.log_density(score) + log_system(rows, at)
+            at, log_density = at_score(rows, score)
+            return log_density + log_system(rows, at if stress.positive == strength.positive else np.exp(at))
 
         return log_integral(over_scores, knots, tolerance)
 
     # Survival may have a cusp at zero load, which the log of the load, in units of its spread, smooths out.
-    zero = -location / spread
+    spread = family.spread(load)
+    zero = -load["location"] / spread
 
     def over_log_loads(x: Array, rows: Array) -> Value:
         at = x + np.log(spread[rows])
-        density = stress.family.standard.log_density(zero[rows] + np.exp(x)) + x
+        density = at_score(rows, zero[rows] + np.exp(x))[1] + x
         return density + log_system(rows, at if strength.positive else np.exp(at))
 
     loads = np.hstack([np.tile([1e-300, 1e-6, 1.0], (len(zero), 1)), np.maximum(knots - zero[:, None], 1e-6)])
     positive = log_integral(over_log_loads, np.log(np.sort(loads)), tolerance)
     if survives == mission.positive_stress_only:
         return positive
-    return np.asarray(np.logaddexp(positive, stress.family.standard.log_failure(zero)))
+    return np.asarray(np.logaddexp(positive, family.log_failure(load, 0.0)))

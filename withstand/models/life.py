@@ -1,4 +1,4 @@
-"""Models of single components: one location and one slope on probability paper."""
+"""Models of a location-scale family: one location and one slope on probability paper."""
 
 from abc import abstractmethod
 from collections.abc import Mapping
@@ -7,55 +7,33 @@ from typing import ClassVar
 
 import numpy as np
 
-from withstand import validate
-from withstand.data.observations import Observations
-from withstand.data.sample import Sample
 from withstand.errors import WithstandError
-from withstand.models.designs import Design
 from withstand.models.families.location_scale import LocationScale
-from withstand.models.likelihoods.censored import CensoredLikelihood
-from withstand.models.likelihoods.replacement import ReplacementLikelihood
-from withstand.models.model import Component, Given, SingleIndex
-from withstand.models.parameters import MAIN, STRESS, Affine, Parameter, Params, Role, identity, local
+from withstand.models.model import Given, SingleIndex
+from withstand.models.parameters import STRESS, Affine, Parameter, Params, Role, local
 from withstand.models.pilot import Pilot
+from withstand.models.shape import flat_location
+from withstand.models.units import UnitModel, life_of
 from withstand.numerics.domains import REAL
-from withstand.numerics.ops import NUMPY, Ops, Value, quiet
+from withstand.numerics.ops import NUMPY, Ops, Value, log1mexp
 from withstand.priors.anchors import Anchored
-from withstand.priors.distributions import Flat, Gamma, Normal, Prior
+from withstand.priors.distributions import Gamma, Normal, Prior
 from withstand.systems.mission import Mission
-from withstand.systems.s_of_k import ONE_UNIT, SOfK
+from withstand.systems.structure import log_odds_of
 
 
 @dataclass(frozen=True, repr=False)
-class LifeModel(Component):
+class LifeModel(UnitModel):
     family: ClassVar[LocationScale]
     level_name: ClassVar[str]
     slope_sign: ClassVar[int]
     """1 if the parameter ``slope_name`` is the slope, and -1 if it is one over the slope."""
     score_prior: ClassVar[type[Gamma] | type[Normal]]
     """The kind of prior that ``anchored_at`` takes."""
-    paired = False
-    observed_systems = members = (ONE_UNIT,)
-
-    @quiet
-    def mean_life(self) -> float:
-        """The mean of a fully known model."""
-        return float(self.family.support.from_unbounded(self.life(self.known_params(), None)))
-
-    @quiet
-    def b_life(self, percent: float = 10) -> float:
-        """The time by which ``percent`` of the units of a fully known model have failed."""
-        life = self.life(self.known_params(), validate.percentage("percent", percent))
-        return float(self.family.support.from_unbounded(life))
+    sliceable = True
 
     def life(self, params: Params, percent: float | None, ops: Ops = NUMPY) -> Value:
-        """The B-life at ``percent``, or else the mean life, on the model's axis."""
-        if percent is None:
-            return self.family.mean(params, ops)
-        return self.family.quantile(params, -np.log1p(-percent / 100), ops)
-
-    def value_at_hazard(self, params: Params, hazard: Value) -> Value:
-        return self.family.support.from_unbounded(self.family.quantile(params, hazard))
+        return life_of(self.family, params, percent, ops)
 
     @property
     def level(self) -> Given:
@@ -65,10 +43,6 @@ class LifeModel(Component):
     @property
     def anchor(self) -> Anchored | None:
         return self.level if isinstance(self.level, Anchored) else None
-
-    @property
-    def memoryless(self) -> bool:
-        return self.has_rate and self.known_slope == 1
 
     def stated_for(self, name: str) -> tuple[str, Given]:
         return (
@@ -81,38 +55,19 @@ class LifeModel(Component):
     def first_life(self) -> "LifeModel | None":
         return None if self.anchor and self.anchor.on == "margin" else self
 
-    def structure(self, system: object, independent: bool = False) -> SOfK:
-        if independent:
-            raise WithstandError(
-                "independent applies to pairs only: these components are independent already."
-            )
-        return SOfK.parse(system)
+    def single_index(self, mission: Mission) -> SingleIndex | None:
+        age, time, standard = mission.setting.age, mission.time or 0.0, self.family.standard
+        if age is not None and not standard.proportional_hazards:
+            return None
 
-    def single_index(self, mission: Mission) -> SingleIndex:
-        def log_odds(score: Value) -> Value:
-            states = self.family.standard.states(score)
-            return mission.structure.log_chance(states, True) - mission.structure.log_chance(states, False)
+        def index(params: Params) -> Value:
+            if age is None:
+                return self.family.score(params, self.axis(time))
+            # The log of the hazard that is added between the two ages.
+            stretch = np.exp(params["log_slope"]) * (np.log1p(time / age) if self.positive else time)
+            return self.family.score(params, self.axis(age + time)) + log1mexp(-stretch)
 
-        return SingleIndex(lambda params: self.family.score(params, self.axis(mission.time)), log_odds)
-
-    def likelihood(self, data: Observations, part: str = MAIN) -> CensoredLikelihood:
-        if not isinstance(data, Sample):
-            data.origin.fail(
-                f"these are pairs, but the {self.name} model is for single units. Use a pair model such as "
-                "marshall-olkin, or pick one component with --columns."
-            )
-        if data.replacement is None or not data.replacement.replaced:
-            return CensoredLikelihood(self.family, data, part, self.known_slope)
-        if not (data.replacement.ages_known or self.memoryless):
-            data.origin.fail(
-                "unless the shape is 1, the ages of new replacements depend on where each failure "
-                "happened. Give the positions (a position column, or positions=); or, if each replacement "
-                "was as old as the unit it replaced, use --replacement same-age."
-            )
-        return ReplacementLikelihood(self.family, data, part, self.known_slope)
-
-    def run_test(self, params: Params, design: Design, rng: np.random.Generator) -> Sample:
-        return design.run(lambda hazard: self.value_at_hazard(params, hazard), rng)
+        return SingleIndex(index, lambda score: log_odds_of(mission.structure, standard.states(score)))
 
     def parameters(self, pilots: Mapping[str, Pilot] | None = None) -> list[Parameter]:
         slope, level = super().parameters(pilots)
@@ -135,12 +90,7 @@ class LifeModel(Component):
             return [self.stated_level(slope)]
         name, text = self.flat_level(slope)
         start = float(self.family.standard.score_at_hazard(np.exp(min(pilot.log_hazard, 3.0))))
-        return [
-            Parameter(
-                name, "location", Role.LOCATION, Flat(), REAL, _score_at_reference, text=text, start=start,
-                default=True, flat_in=identity,
-            )
-        ]  # fmt: skip
+        return [flat_location(name, text, _score_at_reference, start)]
 
     def _anchored_level(self, anchor: Anchored) -> Parameter:
         def below_life(params: Params, ops: Ops) -> tuple[Value, Value]:

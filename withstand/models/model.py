@@ -4,19 +4,21 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from numbers import Number
-from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from withstand import validate
+from withstand.data.circumstances import Circumstances
+from withstand.data.columns import Origin
 from withstand.data.observations import Observations
 from withstand.errors import WithstandError, listing
 from withstand.models.designs import Design
 from withstand.models.families.family import Family
 from withstand.models.likelihoods.likelihood import Likelihood
-from withstand.models.parameters import MAIN, Parameter, Params, local, qualified, unqualified
+from withstand.models.parameters import MAIN, Parameter, Params, local, qualified
 from withstand.models.pilot import NO_DATA, Pilot
 from withstand.numerics.domains import POSITIVE, REAL, Domain
 from withstand.numerics.ops import NUMPY, Array, Ops, Value, quiet
@@ -24,15 +26,20 @@ from withstand.priors.anchors import Anchored
 from withstand.priors.distributions import Prior
 from withstand.priors.foreign import as_prior
 from withstand.systems.mission import Mission
-from withstand.systems.structure import Structure
+from withstand.systems.setting import Setting, Which
+from withstand.systems.structure import Structure, log_odds_of
 from withstand.tables import Displayed, Table
 
 if TYPE_CHECKING:
+    from withstand.models.conditions import Term
     from withstand.models.life import LifeModel
     from withstand.models.pair import PairModel
+    from withstand.models.units import UnitModel
 
 Given: TypeAlias = Any
 """A known number, a prior of ours or of SciPy or PreliZ, or None for the default prior."""
+_TWINS = {"LogNormal": "Lognormal", "Gamma": "Gamma", "Normal": "Normal", "Exponential": "Exponential"}
+"""The priors that are named like a model."""
 Reported = dict[str, tuple[Value, Domain]]
 """Unknown parameters by their public names: each one's value on its unbounded axis, and its domain."""
 
@@ -67,13 +74,16 @@ class Model(Displayed):
     """Who believed what, if the priors were elicited."""
 
     @quiet
-    def reliability(self, time: ArrayLike | None = None, system: str | None = None, **options: bool) -> Value:
-        """The probability that the system survives, for a model whose parameters are all known."""
+    def reliability(self, time: ArrayLike | None = None, system: str | None = None, **options: Any) -> Value:
+        """The probability that the system survives, for a model whose parameters are all known.
+
+        The options are those of ``Fit.reliability``.
+        """
         return self._known_chance(time, system, options, +1)
 
     @quiet
     def failure_probability(
-        self, time: ArrayLike | None = None, system: str | None = None, **options: bool
+        self, time: ArrayLike | None = None, system: str | None = None, **options: Any
     ) -> Value:
         """One minus the reliability, at full precision however small it is."""
         return self._known_chance(time, system, options, -1)
@@ -89,7 +99,7 @@ class Model(Displayed):
         first, *others = (each.run_test(local(params, part), plan, rng) for part, each in self.parts.items())
         return (first, *others) if others else first
 
-    def _known_chance(self, time: Value, system: str | None, options: dict[str, bool], sign: int) -> Value:
+    def _known_chance(self, time: Value, system: str | None, options: dict[str, Any], sign: int) -> Value:
         if np.ndim(time):
             return np.array([self._known_chance(each, system, options, sign) for each in time])
         log_odds = self.log_odds(self.known_params(), self.mission(time, system, **options))
@@ -115,7 +125,12 @@ class Model(Displayed):
 
     @abstractmethod
     def mission(
-        self, time: object, system: object, independent: bool = False, positive_stress_only: bool = False
+        self,
+        time: object,
+        system: object,
+        independent: bool = False,
+        positive_stress_only: bool = False,
+        **which: Unpack[Which],
     ) -> Mission:
         """Check what a user asked."""
 
@@ -128,9 +143,21 @@ class Model(Displayed):
         return self.parts[MAIN]
 
     @property
-    def one_population(self) -> bool:
+    def has_lives(self) -> bool:
         """Whether the model is of one sample of single units."""
         return not (self.under_stress or self.main.paired)
+
+    @property
+    def one_population(self) -> bool:
+        """Whether those units are also alike: no condition or lot sets any apart."""
+        return self.has_lives and self.main.homogeneous
+
+    def for_data(self, known: Circumstances, origin: Origin) -> "Model":
+        """The model with whatever it leaves to the main data filled in, such as the names of the modes."""
+        if not self.main.composite:
+            return self
+        pool = tuple((weight, each.for_data(known, origin)) for weight, each in self.pool)
+        return replace(self.with_part(MAIN, self.main.fitted_to(known, origin)), pool=pool)
 
     @property
     def bears_a_stress(self) -> bool:
@@ -181,7 +208,8 @@ class Model(Displayed):
     def missing(self) -> str:
         """The parameters that have no value, for a message."""
         parameters = self.parameters()
-        constants = {qualified(part, key): 0.0 for part in self.parts for key in NO_DATA.constants}
+        owners = {owner for each in parameters for owner in (each.owner, *each.parts)}
+        constants = {qualified(owner, key): 0.0 for owner in owners for key in NO_DATA.constants}
         return listing(self.distinct(self.assemble(parameters, [0.0] * len(parameters), constants)))
 
     def reported(self, params: Params, ops: Ops = NUMPY) -> Reported:
@@ -194,8 +222,17 @@ class Model(Displayed):
     def distinct(self, params: Params) -> Reported:
         """What is reported, less any that is only another form of one of them."""
         reported = self.reported(params)
-        others = {(p, name) for p, each in self.parts.items() for name in each.other_forms(local(params, p))}
-        return {name: item for name, item in reported.items() if unqualified(name) not in others}
+        others = {
+            qualified(p, name)
+            for p, each in self.parts.items()
+            for name in each.other_forms(local(params, p))
+        }
+        return {name: item for name, item in reported.items() if name not in others}
+
+    def owner_of(self, name: str) -> tuple[str, str]:
+        """The part that a parameter belongs to, and its name there."""
+        part = next((part for part in self.parts if part and name.startswith(f"{part}.")), MAIN)
+        return part, name.removeprefix(f"{part}." if part else "")
 
     def describe(self, parameters: Sequence[Parameter]) -> list[str]:
         def line(each: Parameter) -> str:
@@ -208,6 +245,23 @@ class Model(Displayed):
         return [Table(self.title, [[line] for line in self.describe(self.parameters())])]
 
 
+def require_model(value: object, place: str) -> Model:
+    if isinstance(value, Prior):
+        name = type(value).__name__
+        raise WithstandError(
+            f"{place} must be a model, but withstand.priors.{name} is a prior for one parameter. The model "
+            f"is withstand.{_TWINS.get(name, 'Weibull')}."
+        )
+    if not isinstance(value, Model):
+        raise WithstandError(f"{place} must be a model such as withstand.Weibull(), not {value!r:.60}.")
+    return value
+
+
+def require_no_age(setting: Setting) -> None:
+    if setting.age is not None:
+        raise WithstandError("Under a stress there is no time, and so no age. Leave out --age.")
+
+
 FREE_THE_SHAPE = "Leave the shape free (for exponential, use weibull), unless it is well established."
 
 
@@ -218,6 +272,10 @@ class Component(Model):
     family: ClassVar[Family]
     slope_name: ClassVar[str | None] = "shape"
     paired: ClassVar[bool]
+    sliceable: ClassVar[bool] = True
+    """Whether the exact engine may try it."""
+    composite: ClassVar[bool] = False
+    """Whether it is built from other models, for conditions, lots or failure modes."""
     independent_shocks: ClassVar[bool] = False
     """Whether each rate is that of a stream of shocks with no memory of the others."""
     observed_systems: ClassVar[tuple[Structure, ...]]
@@ -231,6 +289,14 @@ class Component(Model):
         for name, value in self.stated().items():
             if isinstance(value, Number):
                 object.__setattr__(self, name, self.checked_value(name, value))
+            elif isinstance(value, Model):
+                prior = {model: prior for prior, model in _TWINS.items()}.get(
+                    type(value).__name__, "LogNormal"
+                )
+                raise WithstandError(
+                    f"{name} takes a number or a prior, but withstand.{type(value).__name__} is a model of "
+                    f"data. The prior is withstand.priors.{prior}."
+                )
             elif value is not None and not isinstance(value, Anchored):
                 object.__setattr__(self, name, as_prior(name, value))
         self.parameters()
@@ -251,6 +317,10 @@ class Component(Model):
     def with_values(self, values: Mapping[str, Given]) -> Self:
         return replace(self, **values)
 
+    def blank(self) -> Self:
+        """The same structure with nothing stated, ready to take any value for each parameter."""
+        return self.without_priors().with_values(dict.fromkeys(self.stated()))
+
     def under_constant(self, stress: float) -> Self:
         pool = tuple((weight, each.main.under_constant(stress)) for weight, each in self.pool)
         return replace(self, constant_stress=validate.finite("stress", stress), pool=pool)
@@ -262,7 +332,7 @@ class Component(Model):
 
     def without_priors(self) -> Self:
         cleared = {name: None for name, value in self.stated().items() if isinstance(value, Prior | Anchored)}
-        return replace(self, **cleared, pool=(), sources=())
+        return replace(self.with_values(cleared), pool=(), sources=())
 
     @property
     def title(self) -> str:
@@ -274,6 +344,74 @@ class Component(Model):
 
     def with_parts(self, parts: Mapping[str, "Component"]) -> Model:
         return parts[MAIN]
+
+    @property
+    def core(self) -> "Component":
+        """The family's own model, without any conditions or lots."""
+        return self
+
+    @property
+    def terms(self) -> "Mapping[str, Term]":
+        """The conditions that it depends on."""
+        return {}
+
+    @property
+    def lots(self) -> Sequence[str] | None:
+        """The tested lots, if it has lots at all."""
+        return None
+
+    @property
+    def by_mode(self) -> "Mapping[str, UnitModel]":
+        """Each failure mode's model."""
+        return {}
+
+    @property
+    def homogeneous(self) -> bool:
+        return True
+
+    def fitted_to(self, known: Circumstances, origin: Origin) -> Self:
+        return self
+
+    def law(self, setting: Setting) -> Family:
+        """The distribution of the units that a question is about."""
+        if setting.age is not None:
+            raise WithstandError(
+                "A pair's state at an age is not known, so --age is for single units. Leave it out."
+            )
+        self.require_suited(setting)
+        return self.family
+
+    def require_suited(self, setting: Setting) -> None:
+        if setting.at and not self.terms:
+            raise WithstandError(
+                "--at gives the conditions of use, but the model has none. Say how life depends on them, "
+                "with --arrhenius, --eyring, --power, --linear or --group."
+            )
+        if setting.lot is not None and self.lots is None:
+            raise WithstandError(
+                "--lot asks about one lot, but the model has no lots. Add --lots, or leave it out."
+            )
+        if setting.without and not self.by_mode:
+            raise WithstandError(
+                "--without removes a failure mode, but the model has none. Add --failure-mode."
+            )
+        for name, _ in setting.at:
+            validate.choice("condition", name, self.terms)
+        for name in setting.without:
+            validate.choice("failure mode", name, self.by_mode)
+
+    def why_unsettled(self, data: Observations, unknown: Sequence[Parameter], posterior: bool) -> str | None:
+        """Why the data cannot settle these parameters together, and the way out.
+
+        They are those with no proper prior from the user. ``posterior`` is false if the MLE is meant.
+        """
+        return None
+
+    def slope_called(self, slope: Parameter) -> str:
+        return str(self.slope_name)
+
+    def only_unknown(self, reported: Reported) -> Reported:
+        return {name: item for name, item in reported.items() if not isinstance(self.stated()[name], float)}
 
     @property
     def positive(self) -> bool:
@@ -294,6 +432,10 @@ class Component(Model):
         return False
 
     def as_life(self) -> "LifeModel":
+        self.as_units()
+        raise WithstandError(f"This is for a family such as weibull or lognormal, not for the {self.title}.")
+
+    def as_units(self) -> "UnitModel":
         raise WithstandError(f"This is for single components, but the {self.name} model is for pairs.")
 
     def as_pair(self) -> "PairModel":
@@ -305,7 +447,12 @@ class Component(Model):
         return [slope, *self.level_parameters(pilot, slope)]
 
     def mission(
-        self, time: object, system: object, independent: bool = False, positive_stress_only: bool = False
+        self,
+        time: object,
+        system: object,
+        independent: bool = False,
+        positive_stress_only: bool = False,
+        **which: Unpack[Which],
     ) -> Mission:
         if self.constant_stress is not None and time is not None:
             raise WithstandError("The constant stress is the question. Leave out the time, or the stress.")
@@ -315,17 +462,21 @@ class Component(Model):
         if positive_stress_only:
             raise WithstandError("positive_stress_only applies to stress-strength models only. Leave it out.")
         length = validate.finite("time", time)
-        if length < 0 and self.positive:
+        setting = Setting.of(**which)
+        if self.constant_stress is not None:
+            require_no_age(setting)
+        if length < 0 and self.law(setting).support == POSITIVE:
             raise WithstandError(f"time is {length:g}, but a mission cannot be shorter than 0.")
-        return Mission(self.structure(system, independent), length)
+        self.law(setting)
+        return Mission(self.structure(system, independent), length, setting=setting)
 
     def log_chance(self, params: Params, y: Value, structure: Structure, survives: bool) -> Value:
         """The log probability that the system survives, or fails by, a point on the model's axis."""
         return structure.log_chance(self.family.states(params, y), survives)
 
     def log_odds(self, params: Params, mission: Mission) -> Value:
-        states = self.family.states(params, self.axis(mission.time))
-        return mission.structure.log_chance(states, True) - mission.structure.log_chance(states, False)
+        law = self.law(mission.setting)
+        return log_odds_of(mission.structure, law.states(params, law.support.to_unbounded(mission.time)))
 
     def complete(self, params: Params, ops: Ops) -> Params:
         """Add any coordinates that follow from the others."""
@@ -371,5 +522,5 @@ class Component(Model):
     def run_test(self, params: Params, design: Design, rng: np.random.Generator) -> Observations: ...
 
     @abstractmethod
-    def first_life(self) -> "LifeModel | None":
+    def first_life(self) -> "UnitModel | None":
         """The prior for the time to the first failure, if the priors say what that is."""

@@ -9,15 +9,19 @@ A parameter's value has two unbounded forms. The *linked* value is its log, its 
 *unconstrained* value, in which samplers move, differs from that only where a prior has narrower bounds.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from typing import TypeVar
+
+import numpy as np
 
 from withstand.errors import WithstandError
 from withstand.numerics.domains import POSITIVE, REAL, Domain
-from withstand.numerics.ops import NUMPY, Ops, Value
+from withstand.numerics.ops import NUMPY, Array, Ops, Value
 from withstand.priors.distributions import GammaKernel, Prior, Truncated
 
+_T = TypeVar("_T")
 Params = dict[str, Value]
 """Coordinates by name: numbers, arrays of draws, or tensors."""
 Affine = Callable[[Params, Ops], tuple[Value, Value]]
@@ -30,18 +34,38 @@ def qualified(part: str, name: str) -> str:
     return f"{part}.{name}" if part else name
 
 
-def unqualified(name: str) -> tuple[str, str]:
-    """The part that a name belongs to, and the name within it."""
-    part, _, own = name.rpartition(".")
-    return part, own
-
-
-def local(params: Params, part: str) -> Params:
-    """The coordinates as one part names them. The main part sees them all."""
-    if part == MAIN:
+def local(params: Params, owner: str) -> Params:
+    """The coordinates as one part, or one failure mode, names them. The main part sees them all."""
+    if owner == MAIN:
         return params
-    split = ((*unqualified(key), value) for key, value in params.items())
-    return {name: value for owner, name, value in split if owner == part}
+    prefix = f"{owner}."
+    return {key.removeprefix(prefix): value for key, value in params.items() if key.startswith(prefix)}
+
+
+def within(owner: str, named: Mapping[str, _T]) -> dict[str, _T]:
+    """The reverse of ``local``."""
+    return {qualified(owner, name): value for name, value in named.items()}
+
+
+def shape_of(params: Params) -> tuple[int, ...]:
+    return np.broadcast_shapes(*set(map(np.shape, params.values())))
+
+
+class Cases:
+    """Coordinates of any shape as one list of cases, for work that treats each on its own."""
+
+    def __init__(self, params: Params) -> None:
+        self.shape = shape_of(params)
+        self.size = int(np.prod(self.shape))
+        self._flat = {key: np.broadcast_to(value, self.shape).ravel() for key, value in params.items()}
+
+    def at(self, rows: Array | slice | int) -> Params:
+        return {key: values[rows] for key, values in self._flat.items()}
+
+    @property
+    def all(self) -> Params:
+        """One to a row."""
+        return {key: values[:, None] for key, values in self._flat.items()}
 
 
 def identity(params: Params, ops: Ops) -> tuple[Value, Value]:
@@ -56,11 +80,15 @@ class Role(Enum):
     SHARE = auto()
     RATE = auto()
     SURVIVOR_RATE = auto()
+    THRESHOLD = auto()
+    COEFFICIENT = auto()
+    """How the location moves with a condition. Users know it as that condition's slope."""
+    LOT_SPREAD = auto()
 
     @property
     def may_be_on_boundary(self) -> bool:
         """Whether the likelihood may be greatest at an end of the parameter's domain."""
-        return self in (Role.SHARE, Role.RATE, Role.SURVIVOR_RATE)
+        return self in (Role.SHARE, Role.RATE, Role.SURVIVOR_RATE, Role.THRESHOLD, Role.LOT_SPREAD)
 
 
 @dataclass(frozen=True)
@@ -91,6 +119,8 @@ class Parameter:
     unbounded: bool = False
     """For a slope: the likelihood keeps rising with it, so its posterior rests on its prior."""
     part: str = MAIN
+    scope: str = ""
+    """Within the part, the failure mode that it belongs to, as in ``mode.wear``."""
     shared_with: tuple[str, ...] = ()
     """Other parts that take the same coordinate."""
 
@@ -100,7 +130,11 @@ class Parameter:
             prior.support.lower < self.link.lower or prior.support.upper > self.link.upper
         ):
             object.__setattr__(self, "given", Truncated(prior, self.link.lower, self.link.upper))
-            object.__setattr__(self, "text", f"{self.text}, cut at 0")
+            object.__setattr__(self, "text", f"{self.text}, cut at {self._ends_cut(prior)}")
+
+    def _ends_cut(self, prior: Prior) -> str:
+        below, above = prior.support.lower < self.link.lower, prior.support.upper > self.link.upper
+        return " and ".join([f"{self.link.lower:g}"] * below + [f"{self.link.upper:g}"] * above)
 
     @classmethod
     def of(
@@ -134,8 +168,13 @@ class Parameter:
         return self.free and (self.relative or not self.prior.proper)
 
     @property
+    def owner(self) -> str:
+        """What goes in front of its names."""
+        return qualified(self.part, self.scope) if self.scope else self.part
+
+    @property
     def key(self) -> str:
-        return qualified(self.part, self.coordinate)
+        return qualified(self.owner, self.coordinate)
 
     @property
     def parts(self) -> tuple[str, ...]:
@@ -149,7 +188,7 @@ class Parameter:
         return replace(self, given=cut, text=f"{self.text}, cut at {limit:g} {why}")
 
     def offset_and_gain(self, params: Params, ops: Ops = NUMPY) -> tuple[Value, Value]:
-        return self.affine(local(params, self.part), ops)
+        return self.affine(local(params, self.owner), ops)
 
     def to_coordinate(self, linked: Value, params: Params, ops: Ops = NUMPY) -> Value:
         offset, gain = self.offset_and_gain(params, ops)
@@ -160,7 +199,7 @@ class Parameter:
 
     def placed(self, coordinate: Value) -> Params:
         """The coordinate, under its name in each part that takes it."""
-        return {qualified(part, self.coordinate): coordinate for part in self.parts}
+        return {qualified(owner, self.coordinate): coordinate for owner in (self.owner, *self.shared_with)}
 
     def linked(self, params: Params, ops: Ops = NUMPY) -> Value:
         offset, gain = self.offset_and_gain(params, ops)
@@ -194,7 +233,7 @@ class Parameter:
 
     def log_flat_density(self, params: Params, ops: Ops = NUMPY) -> Value:
         assert self.flat_in
-        return -ops.log(abs(self.flat_in(local(params, self.part), ops)[1]))
+        return -ops.log(abs(self.flat_in(local(params, self.owner), ops)[1]))
 
     def log_prior(self, params: Params, ops: Ops = NUMPY) -> Value:
         """The prior's log density in the coordinate."""

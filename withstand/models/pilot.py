@@ -1,10 +1,11 @@
 """Rough estimates from one set of data."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from withstand.models.parameters import Params
+from withstand.models.parameters import Params, qualified, within
 
 
 @dataclass(frozen=True)
@@ -25,10 +26,35 @@ class Pilot:
     any_survival: bool = False
     unit: float = 1.0
     """What the default prior measures a spread in, where values may be negative."""
+    all_entered_late: bool = False
+    coefficients: int = 1
+    """How many numbers settle the location: its level, and each unknown slope on a condition."""
+    extra: Mapping[str, float] = field(default_factory=dict)
+    """Constants that only some models need, such as where the conditions are centred."""
+    scopes: Mapping[str, "Pilot"] = field(default_factory=dict)
+    """Each failure mode's own."""
 
     @property
     def constants(self) -> Params:
-        return {"reference": self.reference, "log_hazard": self.log_hazard, "log_unit": np.log(self.unit)}
+        constants = {
+            "reference": self.reference,
+            "log_hazard": self.log_hazard,
+            "log_unit": np.log(self.unit),
+        }
+        for scope, pilot in self.scopes.items():
+            constants |= within(scope, pilot.constants)
+        return constants | dict(self.extra)
+
+    def units(self, owner: str) -> dict[str, float]:
+        return {owner: self.unit} | {
+            qualified(owner, scope): each.unit for scope, each in self.scopes.items()
+        }
+
+    def with_units(self, units: Mapping[str, float], owner: str) -> "Pilot":
+        scopes = {
+            scope: each.with_units(units, qualified(owner, scope)) for scope, each in self.scopes.items()
+        }
+        return replace(self, unit=units.get(owner, self.unit), scopes=scopes)
 
 
 NO_DATA = Pilot()

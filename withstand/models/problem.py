@@ -1,18 +1,30 @@
 """A model bound to its data: the likelihoods and the prior that every method works from."""
 
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Protocol, runtime_checkable
+from typing import Protocol, cast, runtime_checkable
 
 import numpy as np
 
 from withstand.data.inputs import as_observations, as_stresses, constant, require_one_unit
 from withstand.data.observations import Observations
 from withstand.errors import Unavailable, WithstandError
+from withstand.models.laws.series import scope_of
 from withstand.models.likelihoods.likelihood import Likelihood, why_improper
-from withstand.models.model import Component, Model
-from withstand.models.parameters import MAIN, STRESS, Parameter, Params, Role, local, qualified
+from withstand.models.likelihoods.modes import ModesLikelihood
+from withstand.models.model import Component, Model, require_model
+from withstand.models.parameters import (
+    MAIN,
+    STRESS,
+    Cases,
+    Parameter,
+    Params,
+    Role,
+    local,
+    qualified,
+    shape_of,
+)
 from withstand.models.pilot import NO_DATA, Pilot
 from withstand.numerics.laws import log_gamma_draws
 from withstand.numerics.ops import NUMPY, Array, Ops, Value, quiet
@@ -37,6 +49,11 @@ class Defaults:
     priors: Mapping[str, Prior] = field(default_factory=dict)
     """By the key of the parameter."""
 
+    def of_scope(self, scope: str) -> "Defaults":
+        return Defaults(
+            {MAIN: self.units[scope]} if scope in self.units else {}, local(dict(self.priors), scope)
+        )
+
     def applied_to(self, parameter: Parameter) -> Parameter:
         prior = self.priors.get(parameter.key, parameter.given) if parameter.default else parameter.given
         if prior == parameter.given:
@@ -50,7 +67,7 @@ class Problem:
 
     model: Model
     likelihoods: tuple[Likelihood, ...]
-    memo: dict[Hashable, Value] = field(default_factory=dict)
+    memo: dict[object, Value] = field(default_factory=dict)
     """Costly results, shared by problems that differ only in their priors."""
     defaults: Defaults = field(default_factory=Defaults)
 
@@ -59,25 +76,25 @@ class Problem:
     def of(
         cls, model: Model, data: object = None, stress: object = None, prior: Beliefs | None = None
     ) -> "Problem":
-        if not isinstance(model, Model):
-            raise WithstandError(
-                f"The first argument must be a model such as withstand.Weibull(), not {model!r:.60}."
-            )
+        model = require_model(model, "The first argument")
         if (load := constant(stress)) is not None:
             if model.under_stress and (model.pool or model.parts[STRESS] != type(model.parts[STRESS])()):
                 raise WithstandError("The stress is both a constant and a stated model. Leave one out.")
             model, stress = model.main.under_constant(load), None
-        if prior is not None:
-            if not isinstance(prior, Beliefs):
-                raise WithstandError("prior must come from withstand.elicit or withstand.read_prior.")
-            model = prior.apply(model)
         if stress is not None and not model.under_stress:
             raise WithstandError(
                 "Stress data need a stress model. Use StressStrength(strength=..., stress=...)."
             )
-        given = (MAIN, data, as_observations), (STRESS, stress, as_stresses)
-        observed = {part: read(each) for part, each, read in given if each is not None}
+        observed = {} if data is None else {MAIN: as_observations(data, tuple(model.main.terms))}
+        observed |= {} if stress is None else {STRESS: as_stresses(stress)}
         require_one_unit(list(observed.values()))
+        if MAIN in observed and model.main.composite:
+            sample = model.main.as_units().checked_sample(observed[MAIN])
+            model = model.for_data(sample.circumstances, sample.origin)
+        if prior is not None:
+            if not isinstance(prior, Beliefs):
+                raise WithstandError("prior must come from withstand.elicit or withstand.read_prior.")
+            model = prior.apply(model)
         return cls(model, tuple(model.parts[part].likelihood(each, part) for part, each in observed.items()))
 
     @cached_property
@@ -95,7 +112,7 @@ class Problem:
     @cached_property
     def pilots(self) -> dict[str, Pilot]:
         pilots = dict.fromkeys(self.parts, NO_DATA) | {each.part: each.pilot for each in self.likelihoods}
-        return pilots | {part: replace(pilots[part], unit=unit) for part, unit in self.defaults.units.items()}
+        return {part: pilot.with_units(self.defaults.units, part) for part, pilot in pilots.items()}
 
     @cached_property
     def constants(self) -> Params:
@@ -114,7 +131,8 @@ class Problem:
         found = {(each.key, each.prior) for problem in problems for each in problem.free if each.default}
         keys = [key for key, _ in found]
         priors = {key: prior for key, prior in found if keys.count(key) == 1}
-        return Defaults({part: self.pilots[part].unit for part in self.data}, dict(sorted(priors.items())))
+        units = {owner: unit for part in self.data for owner, unit in self.pilots[part].units(part).items()}
+        return Defaults(units, dict(sorted(priors.items())))
 
     @cached_property
     def free(self) -> list[Parameter]:
@@ -131,7 +149,7 @@ class Problem:
         return min((self.data[part].failures for part in estimated), default=0)
 
     def slope_name(self, slope: Parameter) -> str:
-        return qualified(slope.part, str(self.parts[slope.part].slope_name))
+        return qualified(slope.part, self.parts[slope.part].slope_called(slope))
 
     @cached_property
     def under_default_priors(self) -> "Problem":
@@ -149,6 +167,33 @@ class Problem:
     @property
     def pooled(self) -> bool:
         return bool(self.model.pool)
+
+    @cached_property
+    def by_mode(self) -> dict[str, "Problem"]:
+        """Each failure mode as a problem of its own, with only the failures that are known to be its."""
+        likelihood = self.likelihood_of.get(MAIN)
+        if not isinstance(likelihood, ModesLikelihood):
+            return {}
+        return {
+            mode: Problem(model, (likelihood.by_mode[mode],), defaults=self.defaults.of_scope(scope_of(mode)))
+            for mode, model in self.model.main.by_mode.items()
+        }
+
+    @property
+    def factors(self) -> dict[str, "Problem"]:
+        """By scope, the independent problems that this one is the product of; or none."""
+        likelihood = self.likelihood_of.get(MAIN)
+        separate = isinstance(likelihood, ModesLikelihood) and likelihood.factorises
+        if not separate or self.pooled or self.model.under_stress:
+            return {}
+        return {scope_of(mode): problem for mode, problem in self.by_mode.items()}
+
+    @property
+    def sliceable(self) -> bool:
+        """Whether every part is one slope and one location, as the exact engine needs."""
+        return all(each.sliceable for each in self.likelihoods) and all(
+            each.sliceable for each in self.parts.values()
+        )
 
     def params(self, linked: Sequence[Value]) -> Params:
         params = self.model.assemble(self.parameters, linked, self.constants)
@@ -180,13 +225,13 @@ class Problem:
         return np.fmax(self.log_prior(params) + jacobian + self.log_likelihood(params), -np.inf)
 
     def log_likelihood(self, params: Params, parts: Collection[str] | None = None) -> Value:
-        shape = np.broadcast_shapes(*map(np.shape, params.values()))
+        shape = shape_of(params)
         wanted = [each for each in self.likelihoods if parts is None or each.part in parts]
         step = max(_CELLS_AT_ONCE // max((each.condensed.rows_visited for each in wanted), default=1), 1)
         size = int(np.prod(shape))
         if size > step:
-            flat = {key: np.broadcast_to(value, shape).ravel() for key, value in params.items()}
-            pieces = ({key: value[i : i + step] for key, value in flat.items()} for i in range(0, size, step))
+            cases = Cases(params)
+            pieces = (cases.at(slice(i, i + step)) for i in range(0, size, step))
             return np.concatenate([self.log_likelihood(piece, parts) for piece in pieces]).reshape(shape)
         total = sum((each.condensed.total(local(params, each.part)) for each in wanted), np.zeros(shape))
         return np.fmax(total, -np.inf)
@@ -262,7 +307,22 @@ class Problem:
             return False
         return True
 
+    def why_unsettled(self, posterior: bool) -> str | None:
+        """Why the data leave some parameters free to move together for ever, and the way out."""
+        if (key := ("unsettled", self.model, posterior)) not in self.memo:
+            vague = [[p for p in each.free if p.default or not p.prior.proper] for _, each in self.experts]
+            reasons = (
+                self.parts[part].why_unsettled(data, [p for p in unknown if p.part == part], posterior)
+                for part, data in self.data.items()
+                for unknown in vague
+                if data.failures or self.parts[part].composite
+            )
+            self.memo[key] = next(filter(None, reasons), None)
+        return cast(str | None, self.memo[key])
+
     def require_proper_posterior(self) -> None:
+        if unsettled := self.why_unsettled(posterior=True):
+            raise Unavailable(unsettled)
         for parameter in (
             each for _, expert in self.experts for each in expert.free if not each.prior.proper
         ):

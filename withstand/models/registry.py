@@ -16,6 +16,10 @@ FAMILIES = {
     "lognormal": ("lognormal", "Lognormal"),
     "normal": ("normal", "Normal"),
     "log-logistic": ("log_logistic", "LogLogistic"),
+    "gamma": ("gamma", "Gamma"),
+    "gumbel-min": ("gumbel", "GumbelMin"),
+    "gumbel-max": ("gumbel", "GumbelMax"),
+    "threshold-weibull": ("threshold_weibull", "ThresholdWeibull"),
     "marshall-olkin": ("marshall_olkin", "MarshallOlkin"),
     "freund": ("freund", "Freund"),
     "block-basu": ("block_basu", "BlockBasu"),
@@ -31,8 +35,11 @@ def model_class(name: str) -> "type[Component]":
 
 
 def build(name: str, parameters: Mapping[str, object]) -> "Component":
-    blank = model_class(name)()
+    return with_stated(model_class(name)(), parameters)
+
+
+def with_stated(blank: "Component", parameters: Mapping[str, object]) -> "Component":
     for parameter in parameters:
         if parameter not in blank.stated():
-            raise unknown_name(f"parameter of the {name} model", parameter, blank.stated())
+            raise unknown_name(f"parameter of the {blank.name} model", parameter, blank.stated())
     return blank.with_values(parameters)

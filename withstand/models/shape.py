@@ -1,24 +1,43 @@
-"""The Weibull shape and rates, which single units and pairs state in the same way."""
+"""The shapes, rates and levels that several families state in the same way."""
 
 import math
 
 from withstand.errors import WithstandError
-from withstand.models.model import Given
-from withstand.models.parameters import Parameter, Role
+from withstand.models.model import Component, Given
+from withstand.models.parameters import Affine, Parameter, Role, identity
 from withstand.models.pilot import Pilot
-from withstand.numerics.domains import POSITIVE
+from withstand.numerics.domains import POSITIVE, REAL
 from withstand.priors.anchors import Anchored
-from withstand.priors.distributions import Gamma, LogNormal, Prior
+from withstand.priors.distributions import Flat, Gamma, LogNormal, Prior
 
 DEFAULT_SHAPE = LogNormal(0.7, 1.5)
-# Where the likelihood rises with the shape for ever, a long-tailed prior would carry it to absurd values.
-SHORT_TAILED_SHAPE = Gamma(2, 0.5)
+
+
+def short_tailed_shape(pilot: Pilot) -> Gamma:
+    """Where the likelihood rises with the shape for ever, a long tail would carry it to absurd values.
+
+    Each flat coefficient of the location divides the posterior by the shape, which the prior must make up.
+    """
+    return Gamma(pilot.coefficients + 1, 0.5)
+
+
+def flat_location(name: str, text: str, from_score: Affine, start: float) -> Parameter:
+    """The default for a level. Searches and samplers move in a score at the centre of the data."""
+    return Parameter(
+        name, "location", Role.LOCATION, Flat(), REAL, from_score, text=text, start=start, default=True,
+        flat_in=identity,
+    )  # fmt: skip
+
+
+def require_plain_priors(model: Component) -> None:
+    if any(isinstance(value, Anchored) for value in model.stated().values()):
+        raise WithstandError(f"at_time gives a prior for a rate, which the {model.name} model does not have.")
 
 
 def shape_parameter(shape: Given, pilot: Pilot) -> Parameter:
     if isinstance(shape, Anchored):
         raise WithstandError("at_time gives a prior for a rate. Give the shape a plain prior.")
-    default = SHORT_TAILED_SHAPE if pilot.unbounded_slope else DEFAULT_SHAPE
+    default = short_tailed_shape(pilot) if pilot.unbounded_slope else DEFAULT_SHAPE
     given = default if shape is None else shape
     return Parameter.of(
         "shape", "log_slope", Role.SLOPE, given, POSITIVE, start=pilot.slope, default=shape is None

@@ -8,7 +8,7 @@ from withstand.models.life import LifeModel
 from withstand.models.model import Reported
 from withstand.models.parameters import Parameter, Params, Role
 from withstand.models.pilot import Pilot
-from withstand.models.shape import DEFAULT_SHAPE, SHORT_TAILED_SHAPE
+from withstand.models.shape import DEFAULT_SHAPE, short_tailed_shape
 from withstand.numerics.domains import POSITIVE, REAL, Domain
 from withstand.numerics.ops import Ops, Value
 from withstand.priors.anchors import Anchored
@@ -16,7 +16,6 @@ from withstand.priors.distributions import InverseGamma, LogNormal, Normal, Prio
 
 # The spread is one over a slope, so it takes the Weibull shape's default priors upside down.
 _DEFAULT_SIGMA = LogNormal(-DEFAULT_SHAPE.mu, DEFAULT_SHAPE.sigma)
-_SHORT_TAILED_SPREAD = InverseGamma(*SHORT_TAILED_SHAPE.as_gamma)
 _DEFAULT_RELATIVE_SPREAD = LogNormal(0, 2)
 
 
@@ -39,14 +38,14 @@ class SpreadModel(LifeModel):
             raise WithstandError(
                 f"at_time gives a prior for a rate, which the {self.name} model does not have."
             )
-        default = given is None
+        default, short_tailed = given is None, InverseGamma(*short_tailed_shape(pilot).as_gamma)
         if default and not self.positive:
             unit = f"{pilot.unit:.4g}" if pilot.has_data else "the data's spread"
             return Parameter.of(
                 f"relative_{name}",
                 "log_slope",
                 Role.SLOPE,
-                _SHORT_TAILED_SPREAD if pilot.unbounded_slope else _DEFAULT_RELATIVE_SPREAD,
+                short_tailed if pilot.unbounded_slope else _DEFAULT_RELATIVE_SPREAD,
                 POSITIVE,
                 affine=_inverse_in_units,
                 subject=f"{name} / {unit}",
@@ -54,7 +53,7 @@ class SpreadModel(LifeModel):
                 relative=True,
             )
         if default:
-            given = _SHORT_TAILED_SPREAD if pilot.unbounded_slope else _DEFAULT_SIGMA
+            given = short_tailed if pilot.unbounded_slope else _DEFAULT_SIGMA
         return Parameter.of(
             name, "log_slope", Role.SLOPE, given, POSITIVE, affine=_inverse, start=1 / pilot.slope,
             default=default,
@@ -74,7 +73,7 @@ class SpreadModel(LifeModel):
             self.level_name: (params["location"], REAL),
             self.slope_name: (-params["log_slope"], POSITIVE),
         }
-        return {name: item for name, item in values.items() if not isinstance(getattr(self, name), float)}
+        return self.only_unknown(values)
 
 
 def _inverse(params: Params, ops: Ops) -> tuple[Value, Value]:

@@ -2,19 +2,30 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Self, cast
+from typing import Self, Unpack, cast
 
 import numpy as np
 
 from withstand.data.inputs import constant
 from withstand.errors import WithstandError
 from withstand.models import interference
-from withstand.models.life import LifeModel
-from withstand.models.model import FREE_THE_SHAPE, Assumption, Component, Model, Reported, SingleIndex
+from withstand.models.families.gamma import Gamma
+from withstand.models.model import (
+    FREE_THE_SHAPE,
+    Assumption,
+    Component,
+    Model,
+    Reported,
+    SingleIndex,
+    require_model,
+    require_no_age,
+)
 from withstand.models.parameters import MAIN, STRESS, Parameter, Params, local, qualified
 from withstand.models.pilot import NO_DATA, Pilot
+from withstand.models.units import UnitModel
 from withstand.numerics.ops import NUMPY, Ops, Value
 from withstand.systems.mission import Mission
+from withstand.systems.setting import Setting, Which
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,22 +51,28 @@ class StressStrength(Model):
     """
 
     strength: Component
-    stress: LifeModel
+    stress: UnitModel
     common_shape: bool = False
     under_stress = True
 
     def __new__(
-        cls, strength: Component, stress: LifeModel | float, common_shape: bool = False, **_: object
+        cls, strength: Component, stress: UnitModel | float, common_shape: bool = False, **_: object
     ) -> Self:
         if isinstance(strength, Component) and (load := constant(stress)) is not None:
             return cast(Self, strength.under_constant(load))  # there is nothing to integrate over
         return super().__new__(cls)
 
-    def __getnewargs__(self) -> tuple[Component, LifeModel]:
+    def __getnewargs__(self) -> tuple[Component, UnitModel]:
         return self.strength, self.stress
 
     def __post_init__(self) -> None:
-        if not isinstance(self.strength, Component) or not isinstance(self.stress, LifeModel):
+        require_model(self.strength, "The strength")
+        require_model(self.stress, "The stress")
+        if (
+            not isinstance(self.strength, Component)
+            or not isinstance(self.stress, UnitModel)
+            or self.stress.composite
+        ):
             raise WithstandError(
                 "StressStrength takes a model for the strength and a single-component model for the "
                 "stress, as in StressStrength(strength=Weibull(), stress=Normal())."
@@ -65,7 +82,11 @@ class StressStrength(Model):
         if not self.common_shape:
             return
         name = self.strength.slope_name
-        if name != self.stress.slope_name:
+        if self.strength.composite:
+            raise WithstandError("A common shape is for two plain families. Leave out --common-shape.")
+        if name != self.stress.slope_name or isinstance(self.strength, Gamma) != isinstance(
+            self.stress, Gamma
+        ):
             raise WithstandError(
                 f"A {self.strength.name} strength and a {self.stress.name} stress have no shape in common. "
                 "Use the same family for both, or leave out --common-shape."
@@ -86,14 +107,15 @@ class StressStrength(Model):
     @property
     def title(self) -> str:
         common = f", common {self.stress.slope_name or 'shape'}" if self.common_shape else ""
-        return f"{self.strength.name.title()} strength under {self.stress.name.title()} stress{common}"
+        strength = self.strength.title.removesuffix(" model")
+        return f"{strength} strength under {self.stress.name.title()} stress{common}"
 
     @property
     def parts(self) -> dict[str, Component]:
         return {MAIN: self.strength, STRESS: self.stress}
 
     def with_parts(self, parts: Mapping[str, Component]) -> Model:
-        return replace(self, strength=parts[MAIN], stress=parts[STRESS].as_life())
+        return replace(self, strength=parts[MAIN], stress=parts[STRESS].as_units())
 
     def with_part(self, part: str, component: Component) -> Model:
         parts = self.parts | {part: component}
@@ -120,12 +142,14 @@ class StressStrength(Model):
             unbounded = [pilot.unbounded_slope for pilot in (own, other) if pilot.failures]
             own = replace(own, unbounded_slope=bool(unbounded) and all(unbounded))
         slope, *levels = self.strength.parameters({MAIN: own})
-        stress_slope, stress_level = (replace(p, part=STRESS) for p in self.stress.parameters({MAIN: other}))
+        stress_slope, *stress_levels = (
+            replace(p, part=STRESS) for p in self.stress.parameters({MAIN: other})
+        )
         if not self.common_shape:
-            return [slope, stress_slope, stress_level, *levels]
+            return [slope, stress_slope, *stress_levels, *levels]
         if slope.free and stress_slope.prior.support.upper < slope.prior.support.upper:
             slope = slope.below(stress_slope.prior.support.upper, "so that the mean stress is finite")
-        return [replace(slope, shared_with=(STRESS,)), stress_level, *levels]
+        return [replace(slope, shared_with=(STRESS,)), *stress_levels, *levels]
 
     def reported(self, params: Params, ops: Ops = NUMPY) -> Reported:
         repeated = qualified(STRESS, str(self.stress.slope_name)) if self.common_shape else None
@@ -145,14 +169,22 @@ class StressStrength(Model):
             yield Assumption(f"common {name}", relaxed, freed, "Leave out --common-shape.")
 
     def mission(
-        self, time: object, system: object, independent: bool = False, positive_stress_only: bool = False
+        self,
+        time: object,
+        system: object,
+        independent: bool = False,
+        positive_stress_only: bool = False,
+        **which: Unpack[Which],
     ) -> Mission:
         if time is not None:
             raise WithstandError(
                 "A stress-strength model has no mission time: the stress is the question. Leave out the "
                 "time, or the stress."
             )
-        return Mission(self.strength.structure(system, independent), None, positive_stress_only)
+        setting = Setting.of(**which)
+        require_no_age(setting)
+        self.strength.law(setting)
+        return Mission(self.strength.structure(system, independent), None, positive_stress_only, setting)
 
     def single_index(self, mission: Mission) -> SingleIndex | None:
         if self.needs_quadrature:

@@ -13,7 +13,7 @@ from withstand.numerics.ops import Array
 
 _NODES = chebyshev.chebpts1(20)
 _MOMENTS_TO_WEIGHTS = np.linalg.inv(chebyshev.chebvander(_NODES, len(_NODES) - 1))
-_WORTHWHILE = 400
+WORTHWHILE = 400
 # The error bound grows with the total weight over the top point's weight; this keeps it below 1e-7.
 _WEIGHT_RATIO = 1e8
 
@@ -30,7 +30,7 @@ def merge(points: Array, weights: Array) -> tuple[Array, Array]:
 def condense(points: Array, weights: Array, widest: float = np.inf) -> tuple[Array, Array]:
     """Equivalent points and weights, in bins no wider than ``widest``. New weights may be negative."""
     points, weights = merge(points, weights)
-    if len(points) <= _WORTHWHILE or np.abs(weights).sum() > _WEIGHT_RATIO * abs(weights[-1]):
+    if len(points) <= WORTHWHILE or np.abs(weights).sum() > _WEIGHT_RATIO * abs(weights[-1]):
         return points, weights
     below = points[-1] - points[:-1]
     changes = (np.diff(np.frexp(below)[1]) != 0) | (np.diff(np.floor(below / widest)) != 0)

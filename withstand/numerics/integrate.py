@@ -22,6 +22,22 @@ _TO_COEFFICIENTS = np.linalg.inv(legendre.legvander(_NODES, _ORDER))
 _MEAN_AND_TAIL = _TO_COEFFICIENTS[[0, -2, -1]].T
 _CHUNK = 1_500
 _MOST_PANELS = 2_000
+_MANY = 1_000
+
+
+def tolerance_for(cases: int) -> float:
+    """Many cases are draws, whose Monte Carlo error dwarfs that of quadrature."""
+    return 1e-3 if cases >= _MANY else 1e-8
+
+
+def half_line_rule(last: float, step: float) -> tuple[Array, Array]:
+    """Fixed nodes and weights for a smooth function that dies away within exp(``last``) of 0.
+
+    See Takahasi and Mori, "Double Exponential Formulas for Numerical Integration".
+    """
+    t = np.arange(-3.4, last, step)
+    nodes = np.exp(t - np.exp(-t))
+    return nodes, step * nodes * (1 + np.exp(-t))
 
 
 def log_integral(log_integrand: Integrand, knots: Array, tolerance: float = 1e-8) -> Array:

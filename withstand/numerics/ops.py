@@ -20,6 +20,7 @@ _R = TypeVar("_R")
 @dataclass(frozen=True)
 class Ops:
     exp: Callable[..., Value]
+    expm1: Callable[..., Value]
     log: Callable[..., Value]
     log1mexp: Callable[..., Value]
     logaddexp: Callable[..., Value]
@@ -46,6 +47,7 @@ def log_sum(terms: Value, axis: int | None = -1) -> Value:
 
 NUMPY = Ops(
     exp=np.exp,
+    expm1=np.expm1,
     log=np.log,
     log1mexp=log1mexp,
     logaddexp=np.logaddexp,

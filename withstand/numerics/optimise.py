@@ -109,3 +109,20 @@ def maximise(surface: Surface, start: Array, lower: Array, upper: Array) -> Peak
         if peak.height - previous.height < max(1e-9, 100 * peak.noise) and peak.height > _FLOOR:
             return peak
     raise Unavailable("the search for the maximum of the likelihood did not converge")
+
+
+def verified(peak: Peak) -> Peak:
+    """Take Newton's steps until they promise nothing, since a search can stall along a narrow ridge."""
+    for _ in range(20):
+        gradient = peak.slope(peak.surface, peak.point)[1]
+        step = peak.covariance() @ gradient
+        if abs(step @ gradient) < max(1e-8, 1e3 * peak.noise):
+            return peak
+        trials = peak.placed(np.sign(step @ gradient) * step * 0.5 ** np.arange(8)[:, None])
+        heights = np.fmax(peak.surface(trials), _FLOOR)
+        if heights.max() <= peak.height:
+            break
+        peak = peak.moved(trials[heights.argmax()])
+    if abs(step @ gradient) < 1e-3:
+        return peak
+    raise Unavailable("the search for the maximum of the likelihood stopped where that is not level")

@@ -204,6 +204,11 @@ class EarlierTest:
     def __post_init__(self) -> None:
         if not isinstance(self.sample, Sample):
             raise WithstandError("An earlier test must be a Sample. For a fit, pass fit.data.")
+        if self.sample.entered_late or self.sample.conditions or self.sample.lot:
+            raise WithstandError(
+                "An earlier test with late entry, conditions or lots cannot serve as a prior. Fit both tests "
+                "together, or state what it showed as a range."
+            )
 
     def __str__(self) -> str:
         return (

@@ -7,6 +7,7 @@ from withstand.models.parameters import MAIN, Params
 from withstand.numerics.domains import UNIT
 from withstand.numerics.ops import Value
 from withstand.systems.mission import Mission
+from withstand.systems.setting import Setting
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,11 @@ class Reliability:
     mission: Mission
     domain = UNIT
     part = MAIN
+    costly = False
+
+    @property
+    def setting(self) -> Setting:
+        return self.mission.setting
 
     @property
     def name(self) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from withstand.errors import Unavailable
+from withstand.errors import Unavailable, WithstandError
 from withstand.estimators.estimator import Analysis
 from withstand.estimators.intervals import Confidence
 from withstand.estimators.registry import ESTIMATORS
@@ -74,7 +74,10 @@ def run_batch(
 
 
 def _replicate(scenario: Scenario, methods: list[str], rng: np.random.Generator) -> dict[str, Outcome]:
-    problem = scenario.problem(rng)
+    try:
+        problem = scenario.problem(rng)
+    except WithstandError as refusal:  # as of a threshold, with too few failures
+        return dict.fromkeys(methods, refusal.message.rstrip("."))
     analysis = Analysis(problem, scenario.confidence, int(rng.integers(2**62)))
 
     def estimate(method: str) -> Estimate:

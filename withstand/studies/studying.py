@@ -1,12 +1,13 @@
 """Compare estimators for a true model, a test design and a question."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
 from withstand import limits, validate
+from withstand.data.columns import Origin
 from withstand.errors import Unavailable, WithstandError, listing
 from withstand.estimators import registry
 from withstand.estimators.classical.pivot import Pivots
@@ -48,6 +49,9 @@ def study(
     workers: int | None = None,
     executor: ExecutorOrClient | None = None,
     progress: bool | None = None,
+    age: float | None = None,
+    at: Mapping[str, float | str] | None = None,
+    without: str | Sequence[str] | None = None,
 ) -> Study:
     """Each estimator's bias, mean squared error, coverage and width: exactly where possible, else simulated.
 
@@ -87,17 +91,23 @@ def study(
     )
     seed = validate.seed_or_random(seed)
     known = [known] if isinstance(known, str) else list(known)
-    analyst = Problem.of(_analyst(Problem.of(truth).model, known), prior=prior).model
+    designs = list({str(plan): plan for plan in map(_design, validate.listed(design))}.values())
+    truth = Problem.of(truth).model
+    if truth.main.composite and designs:
+        truth = truth.for_data(designs[0].layout(np.random.default_rng(0))[0], Origin("the design"))
+    analyst = Problem.of(_analyst(truth, known), prior=prior).model
     if time is None and reliability is not None and not truth.under_stress:
         time = 1.0
-    mission = truth.mission(time, system, positive_stress_only=positive_stress_only)
+    mission = truth.mission(
+        time, system, positive_stress_only=positive_stress_only, age=age, at=at, without=without
+    )
     truths = [
         _true_params(truth, mission, each)
         for each in dict.fromkeys([None] if reliability is None else validate.listed(reliability))
     ]
     scenarios = [
         Scenario(analyst, params, each, _design(stress_design or each), mission, confidence, replicates)
-        for each in {str(plan): plan for plan in map(_design, validate.listed(design))}.values()
+        for each in designs
         for params in truths
     ]
     if not scenarios:
@@ -152,6 +162,7 @@ def study(
     about = {
         "model": truth.name, "title": truth.title, "system": str(mission.structure), "time": mission.time,
         "level": level, "bound": bound, "known": ", ".join(known), "seed": seed if pending else None,
+        **mission.setting.to_dict(),
     }  # fmt: skip
     return Study(
         tuple(_row(m, truth, scenarios[i], row) for (i, m), row in rows.items() if row), tuple(omitted), about

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from withstand.systems.pair import PairSystem
 from withstand.systems.s_of_k import SOfK
+from withstand.systems.setting import ANY_NEW_UNIT, Setting
 from withstand.systems.structure import Structure
 
 
@@ -14,6 +15,7 @@ class Mission:
     structure: Structure
     time: float | None = None
     positive_stress_only: bool = False
+    setting: Setting = ANY_NEW_UNIT
 
     @property
     def s_of_k(self) -> SOfK:

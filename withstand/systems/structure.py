@@ -26,3 +26,8 @@ class Structure(Protocol):
 
     def if_independent(self) -> "Structure | None":
         """The same system with any dependence ignored, if that would change it."""
+
+
+def log_odds_of(structure: Structure, states: StateChances) -> Value:
+    """log(R / (1 - R)), which keeps both a reliability and its complement at full precision."""
+    return structure.log_chance(states, True) - structure.log_chance(states, False)

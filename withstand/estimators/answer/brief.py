@@ -4,14 +4,17 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from withstand.checks import Caution
 from withstand.errors import counted
+from withstand.estimators.answer import cases
 from withstand.estimators.answer.quote import KNOWN, Quote
 from withstand.estimators.answer.verdict import LifeAnswer, best_of, unit_of, written_bound
+from withstand.estimators.assumptions import reach
 from withstand.estimators.posterior import SAMPLED
 from withstand.estimators.registry import ESTIMATORS
 from withstand.estimators.results import Estimate, ParameterEstimate
 from withstand.figures import amount, as_given, digits_for, percent, probability, share_of_draws
-from withstand.models.parameters import MAIN, unqualified
+from withstand.models.parameters import MAIN
 from withstand.numerics.domains import UNIT
 from withstand.numerics.ops import quiet
 from withstand.questions.reliability import Reliability
@@ -22,7 +25,6 @@ if TYPE_CHECKING:
 
 _FIRST = (KNOWN, SAMPLED, "bayes", "default-prior", "conservative")
 _ABOUT = {
-    "bayes": "mean of the exact posterior",
     "default-prior": "without your prior",
     "mle": "maximum likelihood",
     "umvue": "unbiased",
@@ -39,6 +41,7 @@ def blocks(table: "Comparison", between: Sequence[Block] = ()) -> list[Block]:
         warnings(table),
         *between,
         methods(table),
+        *cases.tables(table.problem, table.request, table.cases),
         parameters(table),
         Paragraph([*notes(table), _closing(table)]),
     ]
@@ -61,9 +64,12 @@ def inputs(table: "Comparison") -> Paragraph:
     return Paragraph([f"{lines[0]} {setting}"] if len(lines) == 1 else [*lines, setting])
 
 
-def warnings(table: "Comparison") -> Table:
+def warnings(table: "Comparison", cautions: Sequence[Caution] | None = None) -> Table:
     failed = {check.name for check in (*table.checks, *table.model_checks) if not check.passed}
-    rows = [("FAILED" if each.name in failed else "Caution", each.detail) for each in table.cautions]
+    rows = [
+        ("FAILED" if each.name in failed else "Caution", each.detail)
+        for each in (table.cautions if cautions is None else cautions)
+    ]
     return Table("", rows, alarm=True, indent=0)
 
 
@@ -141,9 +147,10 @@ def _remark(table: "Comparison", row: Estimate | ParameterEstimate) -> str:
         if not all(checks.values()):
             return f"{source}; its checks failed"
         return f"{source}; agrees with the exact posterior" if "exact-posterior" in checks else source
-    if row.method == "bayes" and isinstance(row, ParameterEstimate):
-        return "median of the exact posterior"
-    if row.method in ("bayes", "default-prior") or not row.note:
+    if row.method == "bayes" and table.quoter.posterior:
+        about = getattr(table.quoter.posterior[1], "about", "")
+        return f"{'median' if isinstance(row, ParameterEstimate) else 'mean'} {about}"
+    if row.method == "default-prior" or not row.note:
         return _ABOUT.get(row.method, "")
     return row.note
 
@@ -185,21 +192,25 @@ def _life_row(table: "Comparison", row: ParameterEstimate, life: LifeAnswer) -> 
             remarks.append(f"quote its one-sided bound, {bound}")
         else:
             limits = f"at least {bound}"
-    if data is not None and (row.value or 0) > data.latest:
+    if data is not None and (row.value or 0) > reach(table.quoter.analysis, life.question.setting):
         remarks.append("past the data")
     return [life.question.title, _value(row, unit_of(table.problem)), limits, "; ".join(remarks)]
 
 
 def _parameter_row(table: "Comparison", row: ParameterEstimate) -> list[str]:
     problem, data = table.problem, table.problem.data.get(MAIN)
-    label = problem.model.main.label(row.name, data.names if data else ())
-    if row.domain == UNIT and row.interval is None:
+    label = row.title or problem.model.main.label(row.name, data.names if data else ())
+    if row.domain == UNIT and row.interval is None and row.method != "mle":
         return [label, share_of_draws(row.value), "", ""]
     if row.domain == UNIT:
         return [label, probability(row.value), _interval(row), "" if row.method == "mle" else "mean"]
-    part, name = unqualified(row.name)
+    part, name = problem.model.owner_of(row.name)
     component = problem.parts[part]
-    reading = "" if problem.model.bears_a_stress else component.reading(name, row.lower, row.upper)
+    reading = (
+        ""
+        if row.title or (problem.model.bears_a_stress and not component.composite)
+        else component.reading(name, row.lower, row.upper)
+    )
     unit = unit_of(problem) if component.is_in_units(name) else ""
     return [label, _value(row, unit), _interval(row), row.note or reading]
 
@@ -212,16 +223,24 @@ def _value(row: ParameterEstimate, unit: str, digits: int | None = None) -> str:
     return f"{written} {unit}".strip() if math.isfinite(row.value) else written
 
 
-def notes(table: "Comparison") -> Iterator[str]:
-    """What the reader did with the file, and the other notes."""
+def reading_notes(table: "Comparison") -> Iterator[str]:
+    """What the reader did with the file."""
     for data in table.problem.data.values():
         if data.origin.columns:
             yield f"Read {data.source_and_columns()}."
         yield from (f"Note: {note}" for note in data.origin.notes)
-        if guess := data.assumed_design():
-            yield f"Note: {guess}."
+
+
+def notes(table: "Comparison") -> Iterator[str]:
+    yield from reading_notes(table)
+    guesses = (
+        data.assumed_design() for data in table.problem.data.values() if table.problem.model.main.homogeneous
+    )
+    yield from (f"Note: {guess}." for guess in guesses if guess)
     yield from (f"Note: {note}" for note in table.notes)
-    if not methods(table):  # its mle row would say why the interval is not the one asked for
+    if not (
+        table.missions or table.answer.lives
+    ):  # its mle row would say why the interval is not the one asked for
         fell_back = (
             row for row in table.parameters if row.note and row.interval not in (None, table.request.interval)
         )

@@ -11,7 +11,7 @@ from withstand.checks import Caution, Check
 from withstand.errors import Unavailable, counted
 from withstand.estimators.answer.quote import Quoter
 from withstand.estimators.answer.verdict import Answer, best_of, unit_of
-from withstand.estimators.assumptions import FAR, FEW_FAILURES, rests_on_few_failures
+from withstand.estimators.assumptions import FAR, FEW_FAILURES, end_of_data, reach, rests_on_few_failures
 from withstand.estimators.classical.mle import Mle
 from withstand.estimators.classical.nonparametric import KaplanMeierEstimator
 from withstand.estimators.goodness import POOR_FAMILY
@@ -80,21 +80,26 @@ def _few_failures(quoter: Quoter, estimates: Sequence[Estimate]) -> Iterator[Cau
 
 def _lives_past_the_data(quoter: Quoter, request: Request, answer: Answer) -> Iterator[Caution]:
     problem = quoter.problem
-    if MAIN not in problem.data:
+    if MAIN not in problem.data or not answer.lives:
         return
-    latest, unit = problem.data[MAIN].latest, unit_of(problem)
+    setting, unit = request.setting, unit_of(problem)
+    age, latest = setting.age or 0.0, reach(quoter.analysis, setting)
     asked = request.b_life is not None or not request.missions(problem.model)
-    reach = 1.0 if rests_on_few_failures(problem) else FAR if asked else _FAR_IF_NOT_ASKED
+    allowed = 1.0 if rests_on_few_failures(problem) else FAR if asked else _FAR_IF_NOT_ASKED
     remedy = (
         "Test for longer, or quote a reliability within the test." if asked else "Do not quote that life."
     )
     for life in answer.lives:
         value = life.value if life.value is not None and quoter.posterior else life.lower
-        if life.question.percent is not None and value is not None and value > max(reach * latest, latest):
+        if (
+            life.question.percent is not None
+            and value is not None
+            and value > max(allowed * (latest + age) - age, latest)
+        ):
             yield Caution(
                 "life past the data",
-                f"The {life.question.title} of {f'{amount(value)} {unit}'.strip()} lies past the data, "
-                f"which end at {as_given(latest, unit)}, so it rests on the model's form. {remedy}",
+                f"The {life.question.title} of {f'{amount(value)} {unit}'.strip()} lies past "
+                f"{end_of_data(quoter.analysis, setting)}, so it rests on the model's form. {remedy}",
             )
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from withstand.checks import checks_table
+from withstand.estimators.answer import cases
 from withstand.estimators.answer.verdict import subject_of
 from withstand.estimators.results import Estimate, ParameterEstimate
 from withstand.figures import chance, number, percent, share_of_draws
@@ -16,7 +17,12 @@ if TYPE_CHECKING:
 
 
 def blocks(table: "Comparison") -> list[Table]:
-    return [*inputs(table), *answers(table), *details(table)]
+    return [
+        *inputs(table),
+        *answers(table),
+        *cases.tables(table.problem, table.request, table.cases, True),
+        *details(table),
+    ]
 
 
 def inputs(table: "Comparison") -> list[Table]:

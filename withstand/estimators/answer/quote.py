@@ -5,7 +5,7 @@
 | default | failure-terminated                                 | Bayes           |
 | default | any other, on one population                       | conservative    |
 | stated  | any                                                | Bayes           |
-| default | pairs, or stress and strength                      | Bayes           |
+| default | conditions, lots, pairs, or stress and strength    | Bayes           |
 """
 
 from contextlib import suppress
@@ -99,7 +99,7 @@ class Quoter:
             bound, kind = mle_limit(self.analysis, question, one_sided)
             if kind == "exact":
                 return Quote(Mle.name, bound, "exact bound", "there is no posterior")
-            if problem.fewest_failures >= FEW_FAILURES:
+            if problem.fewest_failures >= FEW_FAILURES and problem.model.main.lots is None:
                 return Quote(
                     Mle.name, bound, "likelihood-ratio bound", "`withstand fit` gives the Bayes bound"
                 )

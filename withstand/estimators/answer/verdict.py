@@ -7,6 +7,7 @@ from scipy import special
 
 from withstand.checks import Check
 from withstand.estimators.answer.quote import KNOWN, Quote, Quoter
+from withstand.estimators.answer.wording import about_rivals, from_age, which_units
 from withstand.estimators.assumptions import FEW_FAILURES
 from withstand.estimators.posterior import SAMPLED
 from withstand.estimators.request import Request
@@ -15,11 +16,13 @@ from withstand.figures import amount, as_given, digits_for, percent, probability
 from withstand.hints import for_caller
 from withstand.models.parameters import MAIN
 from withstand.models.problem import Problem
+from withstand.questions.contrasts import rivals
 from withstand.questions.quantities import Life
 from withstand.questions.reliability import Reliability
 from withstand.records import NOT_IN_JSON, Record, strict_json
 from withstand.systems.mission import Mission
 from withstand.systems.s_of_k import ONE_UNIT
+from withstand.systems.setting import ANY_NEW_UNIT, Setting
 
 DEMONSTRATED, NOT_DEMONSTRATED = "demonstrated", "not demonstrated"
 _BEST_FIRST = (KNOWN, "bayes", SAMPLED, "mle")
@@ -54,6 +57,7 @@ class Answer:
     failure_upper: float | None = None
     lower_without_prior: float | None = None
     verdict: str | None = None
+    setting: Setting = field(default=ANY_NEW_UNIT, metadata=NOT_IN_JSON)
 
     @property
     def method(self) -> str | None:
@@ -75,7 +79,17 @@ class Answer:
         lives: Record = {"b10": None, "b10_lower": None}
         for life in self.lives:
             lives |= {life.question.name: life.value, f"{life.question.name}_lower": life.lower}
-        return dict(strict_json({"method": self.method, **strict_json(self), **lives, "text": self.text}))
+        return dict(
+            strict_json(
+                {
+                    "method": self.method,
+                    **strict_json(self),
+                    **lives,
+                    **self.setting.to_dict(),
+                    "text": self.text,
+                }
+            )
+        )
 
     def __float__(self) -> float:
         best = self.b10 if self.reliability is None and self.time is None else self.reliability
@@ -99,12 +113,29 @@ def answer(
     estimates: Sequence[Estimate],
     derived: Sequence[ParameterEstimate],
     checks: Sequence[Check],
+    weakest_group: bool = False,
 ) -> Answer:
     problem, level, target = quoter.problem, request.level, request.target
     missions, lives = request.missions(problem.model), tuple(_lives(quoter, request, derived))
+    setting, closing = request.setting, list(_about_groups(problem, request, derived, weakest_group))
+    if not request.is_complete(problem.model):
+        return Answer(
+            level,
+            target,
+            _worded(["No life was asked for. Give the conditions of use with --at."]),
+            None,
+            lives,
+        )
     if not missions:
         b10 = next((life for life in lives if life.question.percent == 10), None)
-        return Answer(level, target, _worded(_about_life(quoter, b10)), b10.quote if b10 else None, lives)
+        return Answer(
+            level,
+            target,
+            _worded([*_about_life(quoter, b10), *closing]),
+            b10.quote if b10 else None,
+            lives,
+            setting=setting,
+        )
     mission = max(missions, key=lambda each: each.time or 0)
     question, subject = Reliability(problem.model, mission), subject_of(problem, mission)
     best, quote = (
@@ -130,7 +161,7 @@ def answer(
     return Answer(
         level,
         target,
-        _worded(sentences),
+        _worded([*sentences, *closing]),
         quote,
         lives,
         mission.time,
@@ -140,7 +171,19 @@ def answer(
         float(special.expit(-quote.bound)) if quote else None,
         float(special.expit(alone.bound)) if alone else None,
         verdict,
+        setting,
     )
+
+
+def _about_groups(
+    problem: Problem, request: Request, derived: Sequence[ParameterEstimate], weakest: bool
+) -> Iterator[str]:
+    if weakest:
+        yield "That is the weakest group, so the bound holds for each."
+    if request.is_complete(problem.model):
+        mission = max(request.missions(problem.model), key=lambda each: each.time or 0, default=None)
+        rows = [row for row in derived if row.method == best_of(derived)]
+        yield from about_rivals(rivals(problem.model, request.setting, mission), rows, request.level)
 
 
 def _best_estimate(problem: Problem, rows: Sequence[Estimate]) -> Estimate | None:
@@ -178,11 +221,16 @@ def subject_of(problem: Problem, mission: Mission) -> str:
     """Such as "for the 2-of-4 system at 10,000 km"."""
     names = problem.data[MAIN].names if MAIN in problem.data else ()
     system = "" if mission.structure == ONE_UNIT else f"for {mission.structure.spoken(names)} "
+    unit, which = unit_of(problem), which_units(problem, mission.setting)
     if mission.time is None:
-        return f"{system}under the stress"
+        return f"{system}under the stress{which}"
     if problem.model.bears_a_stress:
-        return f"{system}under a stress of {as_given(mission.time, unit_of(problem))}"
-    return f"{system}at {'' if unit_of(problem) else 'time '}{as_given(mission.time, unit_of(problem))}"
+        return f"{system}under a stress of {as_given(mission.time, unit)}{which}"
+    if mission.setting.age is not None:
+        return (
+            f"{system}over a further {as_given(mission.time, unit)}{from_age(mission.setting, unit)}{which}"
+        )
+    return f"{system}at {'' if unit else 'time '}{as_given(mission.time, unit)}{which}"
 
 
 def _worded(sentences: Sequence[str]) -> tuple[str, ...]:
@@ -222,7 +270,11 @@ def _about_life(quoter: Quoter, life: LifeAnswer | None) -> list[str]:
     if life is None:
         return ["No reliability was asked for. Give a mission time (--time) and a system (--system)."]
     unit, digits = unit_of(quoter.problem), digits_for(life.value, life.lower)
-    subject, value = "the B10 life, by which 10% fail,", f"{amount(life.value, digits=digits)} {unit}".strip()
+    setting, value = life.question.setting, f"{amount(life.value, digits=digits)} {unit}".strip()
+    subject = (
+        f"the {life.question.title}{from_age(setting, unit)}{which_units(quoter.problem, setting)}, by "
+        "which 10% fail,"
+    )
     if life.quote and life.quote.method == KNOWN:
         return [f"Every parameter is known, and {subject} is {value}."]
     estimated = life.value is not None and (

@@ -9,6 +9,7 @@ Fiducial Limits Illustrated in the Case of the Binomial". It needs no family, an
 """
 
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 from scipy import special
@@ -19,16 +20,19 @@ from withstand.estimators.bayes.exact import default_posterior, exact_posterior,
 from withstand.estimators.estimator import Analysis, Estimator
 from withstand.estimators.posterior import Posterior
 from withstand.estimators.results import Estimate, ParameterEstimate
-from withstand.models.likelihoods.one_more import OneMoreFailure
+from withstand.models.likelihoods.censored import CensoredLikelihood, SampleLikelihood
+from withstand.models.likelihoods.one_more import log_expected_failures, with_one_more_failure
 from withstand.models.model import Model
-from withstand.models.parameters import MAIN, Params, Role
+from withstand.models.parameters import MAIN, Cases, Params, Role
 from withstand.models.problem import Problem
 from withstand.numerics.laws import LogRatio
+from withstand.numerics.ops import Array
 from withstand.numerics.roots import root
 from withstand.questions.quantities import Life
 from withstand.questions.question import Question
 from withstand.systems.mission import Mission
-from withstand.systems.structure import State
+from withstand.systems.setting import Setting
+from withstand.systems.structure import State, log_odds_of
 
 CLOPPER_PEARSON, BINOMIAL, ZERO_FAILURES = "clopper-pearson", "binomial", "zero-failure"
 
@@ -55,7 +59,7 @@ class Conservative(Estimator):
         if MAIN not in problem.data:
             return "there are no test results"
         sample = problem.data[MAIN].as_sample()
-        if not sample.failures or (mission and _stopped_at(sample, mission.time)):
+        if not sample.failures or (mission and _stopped_at(sample, mission)):
             return None
         if sample.failure_terminated:
             return "the test was failure-terminated, so the Bayes bound needs no allowance"
@@ -98,16 +102,16 @@ class Conservative(Estimator):
 def reliability_limit(analysis: Analysis, mission: Mission, tail: float) -> Limit:
     problem = analysis.problem.under_default_priors
     sample = problem.data[MAIN].as_sample()
-    if _stopped_at(sample, mission.time):
+    if _stopped_at(sample, mission):
         return Limit(_binomial(mission, sample.units, sample.failures, tail), CLOPPER_PEARSON)
     if sample.failures:
         return Limit(_weighted(analysis).survival(mission).spread.cut(tail, False), Conservative.name)
-    if [each.role for each in problem.free] == [Role.LOCATION]:
+    if _only_the_level_is_unknown(problem, mission.setting):
         return Limit(float(problem.model.log_odds(_least_lucky(problem, tail), mission)), ZERO_FAILURES)
-    if not (reached := int(sample.count @ (sample.times >= mission.time))):
+    if not (reached := int(sample.count @ (_watched_for(sample, mission.setting) >= mission.time))):
         raise Unavailable(
             "with no failures and an unknown shape, nothing is known past the end of the test, at "
-            f"{sample.latest:g}"
+            f"{sample.latest:g}" + ", or before its units entered" * sample.entered_late
         )
     return Limit(_binomial(mission, reached, 0, tail), BINOMIAL)
 
@@ -118,18 +122,37 @@ def life_limit(analysis: Analysis, life: Life, tail: float) -> Limit | None:
     sample = problem.data[MAIN].as_sample()
     if sample.failures:
         return Limit(_weighted(analysis).spread(life).cut(tail, False), Conservative.name)
-    if [each.role for each in problem.free] == [Role.LOCATION]:
+    if _only_the_level_is_unknown(problem, life.setting):
         return Limit(float(life.unbounded(_least_lucky(problem, tail))), ZERO_FAILURES)
     needed = np.inf if life.percent is None else np.log(tail) / np.log1p(-life.percent / 100)
-    order = np.argsort(-sample.times)
-    enough = np.cumsum(sample.count[order]) >= needed
+    times = _watched_for(sample, life.setting)
+    order = np.argsort(-times)
+    enough = (np.cumsum(sample.count[order]) >= needed) & np.isfinite(times[order])
     if not enough.any():
         return None
-    return Limit(float(life.domain.to_unbounded(sample.times[order][enough.argmax()])), BINOMIAL)
+    return Limit(float(life.domain.to_unbounded(times[order][enough.argmax()])), BINOMIAL)
 
 
-def _stopped_at(sample: Sample, time: float | None) -> bool:
+def _only_the_level_is_unknown(problem: Problem, setting: Setting) -> bool:
+    """And moves the answer one way only, which from an age on takes proportional hazards."""
+    model = problem.model.main
+    monotone = setting.age is None or model.has_rate
+    return [each.role for each in problem.free] == [Role.LOCATION] and monotone and not model.composite
+
+
+def _watched_for(sample: Sample, setting: Setting) -> Array:
+    """How long each unit was watched from the question's age on, or -inf if it was not watched then."""
+    age = -np.inf if setting.age is None else setting.age
+    return np.where(
+        (sample.entry <= age) & (sample.times >= age), sample.times - (setting.age or 0.0), -np.inf
+    )
+
+
+def _stopped_at(sample: Sample, mission: Mission) -> bool:
     """Whether every unit was watched from new until it failed or reached this time, and some did reach it."""
+    time = mission.time
+    if sample.entered_late or mission.setting != Setting():
+        return False
     if time is None or not sample.censored or (sample.replacement and sample.replacement.replaced):
         return False
     at_time = np.isclose(sample.times, time, rtol=1e-12, atol=0)
@@ -144,7 +167,7 @@ def _of_system(mission: Mission, unit_log_odds: float) -> float:
     def states(state: State) -> float:
         return float(special.log_expit(unit_log_odds if state[0] else -unit_log_odds))
 
-    return float(mission.structure.log_chance(states, True) - mission.structure.log_chance(states, False))
+    return float(log_odds_of(mission.structure, states))
 
 
 def _least_lucky(problem: Problem, tail: float) -> Params:
@@ -162,17 +185,24 @@ def _least_lucky(problem: Problem, tail: float) -> Params:
 
 
 def _weighted(analysis: Analysis) -> Posterior:
-    try:
-        return analysis.once(_exactly_weighted, analysis.seed)
-    except Unavailable:
-        if analysis.sample_default is None:
-            raise
-    usual = default_posterior(analysis)
-    weight = OneMoreFailure(usual.problem.likelihood_of[MAIN]).log_expected_failures
-    return resampled(usual, weight(usual.params), analysis.seed)
+    if exact := analysis.if_available(_exactly_weighted, analysis.seed):
+        return exact
+    return analysis.once(_reweighted, default_posterior(analysis), analysis.seed)
 
 
 def _exactly_weighted(problem: Problem, seed: int) -> Posterior:
     default = problem.under_default_priors
     default.require_proper_posterior()
-    return exact_posterior(replace(default, likelihoods=(OneMoreFailure(default.likelihood_of[MAIN]),)), seed)
+    if not isinstance(likelihood := default.likelihood_of[MAIN], CensoredLikelihood):
+        raise Unavailable("the weight ties the failure modes together")
+    return exact_posterior(replace(default, likelihoods=(with_one_more_failure(likelihood),)), seed)
+
+
+def _reweighted(problem: Problem, usual: Posterior, seed: int) -> Posterior:
+    as_survivors, cases = (
+        cast(SampleLikelihood, problem.likelihood_of[MAIN]).as_survivors(),
+        Cases(usual.params),
+    )
+    pieces = np.array_split(np.arange(cases.size), 1 + cases.size * as_survivors.rows_visited // 500_000)
+    weights = [log_expected_failures(as_survivors, cases.at(rows)) + np.zeros(len(rows)) for rows in pieces]
+    return resampled(usual, np.concatenate(weights), seed)

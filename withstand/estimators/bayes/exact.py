@@ -1,11 +1,13 @@
-"""The adapter to the exact engine, which solves problems of one slope and one location for each part.
+"""The one door to the posteriors that need no MCMC.
 
-Marshall-Olkin's three rates count as a location. Anything else raises ``Unavailable`` here, so that the
-engine never has to grow with the models.
+The exact engine solves problems of one slope and one location for each part; Marshall-Olkin's three rates
+count as a location. It never has to grow with the models: others go to importance sampling, or raise
+``Unavailable``.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -22,6 +24,7 @@ from withstand.estimators.bayes.slices import (
     TabulatedConditional,
     slices_by_part,
 )
+from withstand.estimators.bayes.weighted import Product, importance_sampled
 from withstand.estimators.estimator import Analysis
 from withstand.estimators.posterior import ExactPosterior, Posterior
 from withstand.models.model import Model, SingleIndex
@@ -54,9 +57,22 @@ def bayes(
 
 @quiet
 def exact_posterior(problem: Problem, seed: int = 0) -> ExactPosterior:
+    """It is kept, since a fit's checks, its table and a ranking all ask for it."""
+    if (key := ("exact", problem.model, problem.likelihoods, seed)) not in problem.memo:
+        problem.memo[key] = _solved(problem, seed)
+    return cast(ExactPosterior, problem.memo[key])
+
+
+def _solved(problem: Problem, seed: int) -> ExactPosterior:
     problem.require_proper_posterior()
-    if not all(each.sliceable for each in problem.likelihoods):
-        raise Unavailable("these data have no closed-form posterior; fit samples it")
+    if factors := problem.factors:
+        return Product(
+            problem,
+            seed,
+            {scope: exact_posterior(each, seed) for scope, each in factors.items() if each.free},
+        )
+    if not problem.sliceable:
+        return importance_sampled(problem, seed)
     if any(parameter.joint for _, expert in problem.experts for parameter in expert.free):
         return reweighted(problem, seed, exact_posterior)
     return Sliced(problem, seed, _conditional)
@@ -131,4 +147,6 @@ class GammaLaws:
         return (index, law) if index and law else None
 
     def of(self, question: Question) -> Mapped | None:
+        if question.setting.age is not None:
+            raise Unavailable("a remaining life has no pivot")
         return linear_law(self._problem, self._slices[question.part], question.part, question.unbounded)

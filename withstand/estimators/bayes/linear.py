@@ -18,7 +18,7 @@ def index_of(problem: Problem, mission: Mission) -> SingleIndex | None:
     model = problem.model
     if index := model.single_index(mission):
         return index
-    if [each.role for each in problem.free] != [Role.LOCATION]:
+    if [each.role for each in problem.free] != [Role.LOCATION] or mission.setting.age is not None:
         return None
     known, [location] = problem.known_params(), problem.free
     gain = (1 if location.part == STRESS else -1) * np.exp(local(known, location.part)["log_slope"])

@@ -82,6 +82,8 @@ class Sliced(ExactPosterior):
 
     def spread(self, question: Question) -> Spread:
         part = question.part
+        if question.setting.age is not None:  # a remaining life is not linear in the location
+            return super().spread(question)
         if question.name == qualified(part, str(self.model.parts[part].slope_name)):
             sign = float(
                 question.unbounded(self.problem.known_params() | {qualified(part, "log_slope"): 1.0})

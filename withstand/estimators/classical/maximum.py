@@ -4,25 +4,37 @@ For both intervals, see Meeker and Escobar, "Statistical Methods for Reliability
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from scipy import special
 
+from withstand.data.sample import Sample
 from withstand.errors import Unavailable, listing
+from withstand.estimators.classical.threshold import around_local_maximum
 from withstand.estimators.intervals import Confidence, wald
-from withstand.models.parameters import Parameter, Params, Role
+from withstand.models.families.location_scale import LocationScale, Standard
+from withstand.models.families.weibull import SmallestExtreme
+from withstand.models.laws.shifted import effect_of
+from withstand.models.likelihoods.lots import OverLots
+from withstand.models.parameters import MAIN, Cases, Parameter, Params, Role
 from withstand.models.problem import Problem
 from withstand.numerics.domains import POSITIVE, UNIT
 from withstand.numerics.ops import Array, Value
-from withstand.numerics.optimise import Surface, maximise
+from withstand.numerics.optimise import Surface, maximise, verified
 from withstand.numerics.region import Region
 from withstand.questions import quantities
 from withstand.questions.question import Question
+from withstand.systems.setting import NEW_LOT
 
 # A pair's rates are searched on their own scale, so that they can reach the boundary at 0.
 _EDGE = 1e-14
+_PERFECT_FIT = {
+    False: "no unit is known to have outlasted a failure",
+    True: "the law fits every failure exactly, or failures do not grow with age",
+}
 
 
 class MaximumLikelihood:
@@ -35,13 +47,20 @@ class MaximumLikelihood:
         start, lower, upper = np.array(
             [self._box(t, bounded) for t, bounded in zip(problem.free, self._bounded, strict=True)]
         ).T
+        thresholds = [i for i, each in enumerate(problem.free) if each.role is Role.THRESHOLD]
+        self.is_local = bool(thresholds)
+        """Whether the likelihood is unbounded elsewhere."""
+        for index in thresholds:
+            start, upper = around_local_maximum(self._log_likelihood, start, lower, upper, index)
         starts = [start]
-        if self._bounded.any():
+        if self._bounded.any() and problem.model.main.paired:
             # Searches that end equally high in different places reveal what the data cannot identify.
             turns = np.arange(1, 4)[:, None] * 2.1 + np.arange(len(start)) * np.array([[2.1], [2.1], [1.3]])
             starts += list(np.where(self._bounded, start * np.exp(0.8 * np.sin(turns)), start))
         peaks = [maximise(self._log_likelihood, each, lower, upper) for each in starts]
         best = max(peaks, key=lambda peak: peak.height)
+        if problem.model.main.composite:
+            peaks = [best := verified(best)]
         self.peak = replace(
             best, point=np.where(best.at_lower, lower, np.where(best.at_upper, upper, best.point))
         )
@@ -49,6 +68,7 @@ class MaximumLikelihood:
             [p.point for p in peaks if p.height > self.peak.height - max(1e-7, 1e3 * p.noise)]
         )
         self._require_finite_slopes()
+        self._require_no_ridge()
         self._regions: dict[float, Region] = {}
         self.params = self._params(self.peak.point)
 
@@ -58,10 +78,25 @@ class MaximumLikelihood:
 
     def value(self, question: Question) -> float:
         """The estimate on the quantity's unbounded axis; infinite on the boundary."""
+        if question.setting.lot == NEW_LOT:
+            raise Unavailable("a new lot's effect is still to be drawn, so there is nothing to estimate")
+        if question.setting.lot is not None:
+            return float(question.unbounded(self.with_lot_effects))
         surface = self._surface(question.unbounded)
         if len(self._equals) > 1 and self._varies(surface, question):
             raise Unavailable(f"the data cannot identify {question.name}")
         return self._at(surface, self.peak.point)
+
+    @cached_property
+    def with_lot_effects(self) -> Params:
+        """The estimates, and the likeliest effect of any tested lot given them."""
+        likelihood = self.problem.likelihood_of.get(MAIN)
+        if likelihood is None or not isinstance(condensed := likelihood.condensed, OverLots):
+            return self.params
+        scores = condensed.likeliest_scores(Cases(self.params).at(slice(None)))[0][0]
+        return self.params | {
+            effect_of(lot): np.exp(self.params["log_lot_sd"]) * z for lot, z in enumerate(scores)
+        }
 
     def limits(self, question: Question, confidence: Confidence, kind: str) -> tuple[float, float]:
         surface, value = self._surface(question.unbounded), self.value(question)
@@ -70,13 +105,21 @@ class MaximumLikelihood:
         if kind == "wald":
             if np.isinf(value):
                 raise Unavailable("the estimate is on the boundary, where a Wald interval does not hold")
-            gradient = self.peak.slope(surface, self.peak.point)[1]
-            return wald(
-                value, confidence.z * np.sqrt(gradient @ self._covariance @ gradient), question.domain
-            )
+            return self._wald(question, value, confidence.z)
         drop, side = confidence.z**2 / 2, -1 if confidence.z >= 0 else 1
         low = self._extreme(surface, drop, side)
         return low, self._extreme(surface, drop, -side) if confidence.two_sided else np.inf
+
+    def _wald(self, question: Question, value: float, z: float) -> tuple[float, float]:
+        def margin(function: Callable[[Params], Value]) -> Value:
+            gradient = self.peak.slope(self._surface(function), self.peak.point)[1]
+            return z * np.sqrt(gradient @ self._covariance @ gradient)
+
+        if question.domain != UNIT or (standard := _wald_scale(self.problem, question)) is None:
+            return wald(value, margin(question.unbounded), question.domain)
+        reach = margin(lambda params: standard.score_at_log_odds(question.unbounded(params)))
+        low, high = standard.score_at_log_odds(value) + np.array([reach, -reach])
+        return standard.log_odds(low), standard.log_odds(high)
 
     @cached_property
     def unidentified(self) -> list[str]:
@@ -166,6 +209,8 @@ class MaximumLikelihood:
 
     def _require_a_maximum(self) -> None:
         problem = self.problem
+        if unsettled := problem.why_unsettled(posterior=False):
+            raise Unavailable(unsettled)
         for parameter in problem.free:
             pilots = [problem.pilots[part] for part in parameter.parts if part in problem.data]
             data = "the stress data" if parameter.part else "the data"
@@ -180,7 +225,7 @@ class MaximumLikelihood:
         for parameter in problem.free:
             if parameter.unbounded and problem.free_levels(parameter.part):
                 raise Unavailable(
-                    "there is no finite MLE: no unit is known to have outlasted a failure, so the "
+                    f"there is no finite MLE: {_PERFECT_FIT[bool(problem.model.main.terms)]}, so the "
                     "likelihood keeps rising as the spread shrinks. More data, or a known "
                     f"{self.problem.slope_name(parameter)}, would settle it"
                 )
@@ -196,8 +241,41 @@ class MaximumLikelihood:
                         f"there is no finite MLE: the data do not bound {self.problem.slope_name(parameter)}"
                     )
 
+    def _require_no_ridge(self) -> None:
+        """With late entry the likelihood can level off as the shape or the life shrinks."""
+        peak, problem = self.peak, self.problem
+        for index, parameter in enumerate(problem.free):
+            data, step = (
+                problem.data.get(parameter.part),
+                {Role.SLOPE: -2.0, Role.LOCATION: 8.0}.get(parameter.role),
+            )
+            if step is None or not (isinstance(data, Sample) and data.entered_late):
+                continue
+            held = np.arange(len(peak.point)) == index
+            further = peak.point + step * held
+            with suppress(Unavailable):
+                if (
+                    maximise(
+                        peak.surface,
+                        further,
+                        np.where(held, further, peak.lower),
+                        np.where(held, further, peak.upper),
+                    ).height
+                    < peak.height - 1e-5
+                ):
+                    continue
+            raise Unavailable(
+                "there is no finite MLE: these late entrants show no wear, so the likelihood keeps rising "
+                "towards a life of 0 from new. Units watched from new, or a known shape, would settle it"
+            )
+
     def notes(self) -> list[str]:
         notes = []
+        if self.is_local:
+            notes.append(
+                "The likelihood has no limit as the threshold nears the first failure. The MLE is the local "
+                "maximum short of that, and its intervals end where the likelihood starts to rise again."
+            )
         if self.on_boundary:
             notes.append(f"The MLE is on the boundary: {listing(self.on_boundary)} = 0.")
         if self.unidentified:
@@ -206,3 +284,13 @@ class MaximumLikelihood:
                 "so any posterior for them rests on the prior."
             )
         return notes
+
+
+def _wald_scale(problem: Problem, question: Question) -> Standard | None:
+    """Away from the data, a probability is far from normal. Its score, or its log hazard, is nearer."""
+    model, data = problem.model.main, problem.data.get(MAIN)
+    late = question.setting.age is not None or (isinstance(data, Sample) and data.entered_late)
+    if not (late or model.composite):
+        return None
+    family = model.family
+    return family.standard if isinstance(family, LocationScale) and not late else SmallestExtreme()

@@ -98,6 +98,13 @@ def _maximised(analysis: Analysis, question: Question, confidence: Confidence) -
         return _Maximised(float(pivot.mle), pivot.limits(confidence, kind), kind, note)
     maximum = analysis.once(MaximumLikelihood)
     value = maximum.value(question)
+    if question.setting.lot is not None:
+        return _Maximised(value, note="no interval: it takes the lot's likeliest effect as known")
+    if kind == "wald" and maximum.is_local:
+        kind, note = (
+            "likelihood",
+            "no wald interval, because a threshold has none; the likelihood-ratio one is given",
+        )
     if kind == "wald" and maximum.on_boundary:
         note = f"the Wald interval treats {listing(maximum.on_boundary)} as known to be 0"
     try:

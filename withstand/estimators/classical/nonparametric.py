@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from withstand.data.kaplan_meier import KaplanMeier
+from withstand.data.kaplan_meier import KaplanMeier, first_unwatched
 from withstand.errors import Unavailable, counted
 from withstand.estimators.estimator import Analysis, Estimator
 from withstand.estimators.intervals import wald
@@ -57,7 +57,8 @@ class KaplanMeierEstimator(Estimator):
     name = "kaplan-meier"
 
     def expected(self, model: Model, mission: Mission) -> bool:
-        return not model.under_stress and (model.main.paired or mission.structure.life_is_observed)
+        as_tested = not model.under_stress and model.main.homogeneous and not mission.setting.without
+        return as_tested and (model.main.paired or mission.structure.life_is_observed)
 
     def studied(self, model: Model, failure_terminated: bool) -> bool:
         return model.main.paired
@@ -72,8 +73,18 @@ class KaplanMeierEstimator(Estimator):
     def estimate(self, analysis: Analysis, mission: Mission) -> Estimate:
         assert mission.time is not None
         sample, confidence = analysis.problem.data[MAIN].lifetimes(mission.structure), analysis.confidence
-        survival, log_variance = KaplanMeier.of(sample).at(mission.time)
-        if mission.time > sample.latest and survival > 0:
+        age = mission.setting.age
+        since, end = -np.inf if age is None else age, mission.time + (age or 0.0)
+        survival, log_variance = KaplanMeier.of(sample, since).at(end)
+        if (
+            gap := first_unwatched(sample, since, min(end, sample.latest))
+        ) is not None and gap < sample.latest:
+            raise Unavailable(
+                f"no unit was under watch {f'just after {gap:g}' if np.isfinite(gap) else 'from new'}"
+            )
+        if survival == 0 and sample.entered_late and end < sample.latest:
+            raise Unavailable("it falls to 0 at an age when almost no unit was under watch")
+        if end > sample.latest and survival > 0:
             raise Unavailable("the mission outlasts every observation")
         if survival == 1:
             raise Unavailable("no failure comes this early, so it says nothing about the risk")

@@ -91,6 +91,8 @@ def cut_points(law: LogGamma | LogRatio, confidence: Confidence, kind: str) -> t
 
 def why_no_pivots(problem: Problem) -> str | None:
     free = problem.under_default_priors.free
+    if problem.model.main.composite:
+        return "none is provided for conditions, lots or failure modes"
     for parameter in free:
         if not (component := problem.parts[parameter.part]).has_rate:
             return f"none is provided for the {component.name} model"

@@ -9,6 +9,7 @@ import numpy as np
 from withstand.errors import Unavailable
 from withstand.estimators.estimator import Analysis, Estimator
 from withstand.estimators.results import Estimate, ParameterEstimate
+from withstand.models.life import LifeModel
 from withstand.models.model import Model
 from withstand.models.parameters import MAIN, Params
 from withstand.models.problem import Problem
@@ -22,7 +23,7 @@ class RankRegression(Estimator):
     name = "rank-regression"
 
     def expected(self, model: Model, mission: Mission) -> bool:
-        return model.one_population
+        return isinstance(model, LifeModel)
 
     def studied(self, model: Model, failure_terminated: bool) -> bool:
         return False
@@ -33,8 +34,8 @@ class RankRegression(Estimator):
         sample = problem.data[MAIN].as_sample()
         if len(problem.under_default_priors.free) < 2:
             return "it fits a line, so it needs two unknown parameters"
-        if sample.found_at_inspection.any() or sample.continued.any():
-            return "it needs exact failures and suspensions only"
+        if sample.found_at_inspection.any() or sample.continued.any() or sample.entered_late:
+            return "it needs exact failures and suspensions only" + ", watched from new" * sample.entered_late
         if not sample.failures or np.ptp(sample.times[sample.failed]) == 0:
             return "it needs two distinct failure times"
         if sample.failures > _MOST_FAILURES:
@@ -46,7 +47,7 @@ class RankRegression(Estimator):
         return Estimate.at_log_odds(self.name, mission, log_odds)
 
     def estimate_of(self, analysis: Analysis, question: Question) -> ParameterEstimate | None:
-        if not analysis.problem.model.one_population:
+        if not isinstance(analysis.problem.model, LifeModel):
             return None
         if reason := self.why_not(analysis.problem, None):
             raise Unavailable(reason)

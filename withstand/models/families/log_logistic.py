@@ -13,7 +13,8 @@ from withstand.numerics.ops import NUMPY, Ops, Value, log1mexp
 
 class Logistic(Standard):
     knots = (-745.0, -20.0, -5.0, 0.0, 5.0, 20.0, 745.0)
-    mean = 0.0
+    mean, sd = 0.0, np.pi / np.sqrt(3)
+    levels_off = True
     least_slope_with_mean = 1.0
 
     def log_density(self, z: Value, ops: Ops = NUMPY) -> Value:

@@ -14,7 +14,7 @@ from withstand.numerics.ops import NUMPY, Ops, Value
 
 class Gaussian(Standard):
     knots = (-38.5, -6.0, -2.5, 0.0, 2.5, 6.0, 38.5)
-    mean = 0.0
+    mean, sd = 0.0, 1.0
     gaussian = True
 
     def log_density(self, z: Value, ops: Ops = NUMPY) -> Value:

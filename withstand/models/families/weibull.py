@@ -1,6 +1,6 @@
 """The Weibull family."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,7 +21,7 @@ class SmallestExtreme(Standard):
     """The log of a unit exponential."""
 
     knots = (-745.0, -16.0, -5.0, -1.0, 1.5, 3.0, 6.7)
-    mean = -np.euler_gamma
+    mean, sd = -np.euler_gamma, np.pi / np.sqrt(6)
     proportional_hazards = True
 
     def log_density(self, z: Value, ops: Ops = NUMPY) -> Value:
@@ -56,6 +56,15 @@ class RateModel(LifeModel):
 
     def flat_level(self, slope: Parameter) -> tuple[str, str]:
         return "log_scale", "scale ~ 1/scale" if slope.free else "rate ~ 1/rate"
+
+    def level_parameters(self, pilot: Pilot, slope: Parameter) -> list[Parameter]:
+        [level] = super().level_parameters(pilot, slope)
+        if not (level.default and slope.free and pilot.all_entered_late):
+            return [level]
+        # Flat in the log scale, the posterior would drain towards a shape of 0, where the likelihood levels
+        # off.
+        text = "scale ~ shape/scale, flat in the log hazard since no unit was watched from new"
+        return [replace(level, name="log_hazard", flat_in=level.affine, text=text)]
 
     def stated_level(self, slope: Parameter) -> Parameter:
         rate = self.level

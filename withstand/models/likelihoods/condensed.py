@@ -1,24 +1,31 @@
 """The censored likelihood summed over its rows: the same value, at a cost that barely grows with them."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from withstand.data.sample import Sample
-from withstand.models.families.family import LifeFamily
+from withstand.models.families.family import LifeFamily, LifeLaw
 from withstand.models.families.location_scale import LocationScale
+from withstand.models.laws.shifted import LOT, LOT_EFFECT, Covariates, shifted
 from withstand.models.likelihoods.exposure import Exposure
+from withstand.models.likelihoods.piloting import exposure_of
+from withstand.models.likelihoods.rows import Cells, Rows
 from withstand.models.parameters import Params
-from withstand.numerics.condense import condense, merge
+from withstand.numerics.condense import WORTHWHILE, condense
 from withstand.numerics.ops import NUMPY, Array, Ops, Value
+
+FAILED, SURVIVED, FAILED_BY, FAILED_BETWEEN = "failed", "survived", "failed_by", "failed_between"
+Reduce = Callable[[Array, Array, float], tuple[Array, Array]]
+"""Like ``condense``: fewer points and weights, from points, weights and the widest stretch to merge."""
 
 
 def log_between(
-    family: LifeFamily, params: Params, low: Value, high: Value, ops: Ops, wanted: Value = None
+    law: LifeLaw, params: Params, low: Value, high: Value, ops: Ops, wanted: Value = None
 ) -> Value:
     """log(S(low) - S(high)). Rows that are not ``wanted`` get a finite value of no meaning."""
-    outlasts = family.log_survival(params, low, ops)
-    drop = family.log_survival(params, high, ops) - outlasts
+    outlasts = law.log_survival(params, low, ops)
+    drop = law.log_survival(params, high, ops) - outlasts
     return outlasts + ops.log1mexp(drop if wanted is None else ops.where(wanted, drop, -1.0))
 
 
@@ -29,103 +36,136 @@ class Points:
     y: Value
     weights: Value
     start: Value = None
+    covariates: Covariates = field(default_factory=dict)
 
-    def sum(self, values: Value) -> Value:
-        return (self.weights * values).sum(-1)
+    def log_chances(self, kind: str, law: LifeLaw, params: Params, ops: Ops) -> Value:
+        if kind == FAILED_BETWEEN:
+            return log_between(law, params, self.start, self.y, ops)
+        formula = {FAILED: law.log_density, SURVIVED: law.log_survival, FAILED_BY: law.log_failure}[kind]
+        return formula(params, self.y, ops)
 
 
 @dataclass(frozen=True)
 class FailuresAndExposure:
     """Under proportional hazards the log hazard is linear in y, and all survival is one exposure."""
 
+    family: LocationScale
     failures: Value
     mean_failure: Value
     exposure: Exposure
-    rows_visited = 1
 
-    def total(self, family: LocationScale, params: Params, ops: Ops) -> Value:
-        score, jacobian = family.score(params, self.mean_failure, ops), family.support.log_jacobian
+    def total(self, params: Params, ops: Ops) -> Value:
+        score, jacobian = self.family.score(params, self.mean_failure, ops), self.family.support.log_jacobian
         log_hazard = params["log_slope"] + score - jacobian(self.mean_failure, ops)
         hazard = ops.exp(self.exposure.log(ops.exp(params["log_slope"]), params["location"], ops))
         return self.failures * log_hazard - hazard
 
 
 @dataclass(frozen=True)
-class FailuresAndSurvivors:
+class CondensedSample:
     """For any family: a few hundred points that give the same sums of smooth functions as all the rows."""
 
-    failures: Points
-    survivors: Points
+    family: LifeFamily
+    points: dict[str, Points]
+    """By what happened there."""
+    timed: FailuresAndExposure | None = None
+    """In place of the points for exact failures and for suspensions, where the family allows that."""
 
     @property
     def rows_visited(self) -> int:
-        return max(len(self.failures.y), len(self.survivors.y), 1)
+        return max([1, *(len(points.y) for points in self.points.values())])
 
-    def total(self, family: LifeFamily, params: Params, ops: Ops) -> Value:
-        wide = _per_row(family, params, ops)
-        failed = self.failures.sum(family.log_density(wide, self.failures.y, ops))
-        return failed + self.survivors.sum(family.log_survival(wide, self.survivors.y, ops))
+    def total(self, params: Params, ops: Ops = NUMPY, lot_effects: Value = None) -> Value:
+        sums = (terms.sum(-1) for _, terms in self.terms(params, ops, lot_effects))
+        return sum(sums, self.timed.total(params, ops) if self.timed else 0.0)
+
+    def terms(self, params: Params, ops: Ops, lot_effects: Value = None) -> Iterator[tuple[Points, Value]]:
+        """Each point's weighted log-likelihood. ``lot_effects`` has the lots along its last axis."""
+        for kind, points in self.points.items():
+            names = [name for name in (*self.family.coordinates, *points.covariates) if name in params]
+            wide = {name: ops.per_row(params[name]) for name in names}
+            if lot_effects is not None:
+                wide[LOT_EFFECT] = lot_effects[..., points.covariates[LOT]]
+            law = shifted(self.family, points.covariates)
+            yield points, points.weights * points.log_chances(kind, law, wide, ops)
 
 
-@dataclass(frozen=True)
-class CondensedSample:
-    family: LocationScale
-    timed: FailuresAndExposure | FailuresAndSurvivors
-    """The failures at known times, and the suspensions."""
-    before_first_inspection: Points | None
-    between_inspections: Points | None
+class Condenser:
+    """Builds a ``CondensedSample``. Only rows with equal covariates are merged."""
 
-    @classmethod
-    def of(
-        cls, family: LocationScale, sample: Sample, slope: float, ages: Exposure | None
-    ) -> "CondensedSample":
-        """``slope`` is a pilot estimate. ``ages`` is the exposure of the timed rows, if it is at hand."""
-        y, low = (family.support.to_unbounded(values) for values in (sample.times, sample.start))
-        count, found = sample.count, sample.found_at_inspection
-        first, later = found & ~np.isfinite(low), found & np.isfinite(low)
-        intervals, weights = merge(low[later] + 1j * y[later], count[later])
-        return cls(
-            family,
-            _timed_rows(family, sample, y, slope, ages),
-            Points(*merge(y[first], count[first])) if first.any() else None,
-            Points(intervals.imag.copy(), weights, intervals.real.copy()) if later.any() else None,
+    def __init__(
+        self, family: LifeFamily, rows: Rows, covariates: Covariates, slope: float, reduce: Reduce = condense
+    ) -> None:
+        self.family, self.rows, self.covariates, self.reduce = family, rows, covariates, reduce
+        self.cells, self.slope = Cells.of(covariates.values(), len(rows.y)), slope
+
+    def result(self, ages: Exposure | None = None) -> CondensedSample:
+        """``ages`` is the exposure of all the rows, if it is at hand."""
+        family, rows, sample = self.family, self.rows, self.rows.sample
+        found, exact = sample.found_at_inspection, sample.failed & ~sample.found_at_inspection
+        first, later = found & ~np.isfinite(rows.start), np.isfinite(rows.start)
+        points = {
+            kind: self._merged(chosen, rows.y, sample.count, start)
+            for kind, chosen, start in ((FAILED_BY, first, None), (FAILED_BETWEEN, later, rows.start))
+            if chosen.any()
+        }
+        failures = float(sample.count @ exact)
+        mean = float(sample.count[exact] @ rows.y[exact] / failures) if failures else 0.0
+        standard = family.standard if isinstance(family, LocationScale) and not self.covariates else None
+        late = np.isfinite(rows.entry) & rows.watched
+        if isinstance(family, LocationScale) and standard and standard.proportional_hazards:
+            exposure = exposure_of(rows, rows.y, ~found) if ages is None or found.any() else ages
+            if (late & found).any():
+                points[SURVIVED] = self._merged(late & found, rows.entry, -sample.count)
+            return CondensedSample(family, points, FailuresAndExposure(family, failures, mean, exposure))
+        sd = self._scatter(exact)
+        widest = min(sd, 1 / self.slope) or 1e-300
+        if standard and standard.gaussian and failures:  # its log density is quadratic, so two points will do
+            failed = Points(mean + sd * np.array([-1.0, 1.0]), np.full(2, failures / 2))
+        else:
+            failed = self._condensed(exact, rows.y, sample.count, widest)
+        # A failure that a same-age replacement carries on contributes its hazard: density over survival.
+        signed = sample.count * (~sample.failed * 1.0 - sample.continued)
+        survived = self._condensed((signed != 0) & rows.watched, rows.y, signed, widest)
+        if late.any():
+            survived = _joined([survived, self._condensed(late, rows.entry, -sample.count, widest)])
+        return CondensedSample(family, {FAILED: failed, SURVIVED: survived, **points})
+
+    def _scatter(self, chosen: Array) -> float:
+        """The standard deviation within cells."""
+        count, y = self.rows.sample.count * chosen, np.where(chosen, self.rows.y, 0.0)
+        means = self.cells.totals(count * y) / np.maximum(self.cells.totals(count), 1)
+        return float(np.sqrt(count @ (y - means[self.cells.of_row]) ** 2 / max(count.sum(), 1)))
+
+    def _merged(self, chosen: Array, y: Array, weights: Array, start: Array | None = None) -> Points:
+        rows = np.flatnonzero(chosen)
+        same = Cells.of((each[rows] for each in (self.cells.of_row, start, y) if each is not None), len(rows))
+        kept = rows[same.first_rows]
+        covariates = {name: x[kept] for name, x in self.covariates.items()}
+        return Points(
+            y[kept],
+            same.totals(weights[rows]).astype(float),
+            None if start is None else start[kept],
+            covariates,
         )
 
-    @property
-    def rows_visited(self) -> int:
-        inspected = (self.before_first_inspection, self.between_inspections)
-        return max([self.timed.rows_visited, *(len(points.y) for points in inspected if points)])
-
-    def total(self, params: Params, ops: Ops = NUMPY) -> Value:
-        family, total = self.family, self.timed.total(self.family, params, ops)
-        if first := self.before_first_inspection:
-            total = total + first.sum(family.log_failure(_per_row(family, params, ops), first.y, ops))
-        if later := self.between_inspections:
-            wide = _per_row(family, params, ops)
-            total = total + later.sum(log_between(family, wide, later.start, later.y, ops))
-        return total
+    def _condensed(self, chosen: Array, y: Array, weights: Array, widest: float) -> Points:
+        crowded = self.cells.totals(chosen) > WORTHWHILE
+        pieces = [self._merged(chosen & ~crowded[self.cells.of_row], y, weights)]
+        for cell, rows in enumerate(self.cells.members() if crowded.any() else ()):
+            if crowded[cell]:
+                rows = rows[chosen[rows]]
+                points, reduced = self.reduce(y[rows], weights[rows], widest)
+                covariates = {name: np.full(len(points), x[rows[0]]) for name, x in self.covariates.items()}
+                pieces.append(Points(points, reduced, None, covariates))
+        return _joined(pieces)
 
 
-def _timed_rows(
-    family: LocationScale, sample: Sample, y: Array, slope: float, ages: Exposure | None
-) -> FailuresAndExposure | FailuresAndSurvivors:
-    count, found = sample.count, sample.found_at_inspection
-    exact = sample.failed & ~found
-    failures = float(count @ exact)
-    mean = float(count[exact] @ y[exact] / failures) if failures else 0.0
-    if family.standard.proportional_hazards:
-        return FailuresAndExposure(failures, mean, ages or Exposure.of(y, count * ~sample.continued * ~found))
-    sd = float(np.sqrt(count[exact] @ (y[exact] - mean) ** 2 / max(failures, 1)))
-    widest = min(sd, 1 / slope) or 1e-300
-    if family.standard.gaussian and failures:  # its log density is quadratic, so two points will do
-        failed = Points(mean + sd * np.array([-1.0, 1.0]), np.full(2, failures / 2))
-    else:
-        failed = Points(*condense(y[exact], count[exact], widest))
-    # A failure that a same-age replacement carries on contributes its hazard: density over survival.
-    signed = count * (~sample.failed * 1.0 - sample.continued)
-    used = (signed != 0) & np.isfinite(y)
-    return FailuresAndSurvivors(failed, Points(*condense(y[used], signed[used], widest)))
-
-
-def _per_row(family: LifeFamily, params: Params, ops: Ops) -> Params:
-    return {name: ops.per_row(params[name]) for name in family.coordinates}
+def _joined(pieces: list[Points]) -> Points:
+    return Points(
+        np.concatenate([each.y for each in pieces]),
+        np.concatenate([each.weights for each in pieces]),
+        covariates={
+            name: np.concatenate([each.covariates[name] for each in pieces]) for name in pieces[0].covariates
+        },
+    )

@@ -18,21 +18,32 @@ class Exposure:
     top: Value
     gaps: Value
     weights: Value
+    from_new: Value = None
+    """With late entry, the sum of the weights, which are negative at the ages of entry."""
 
     @classmethod
-    def of(cls, log_ages: Array, weights: Array) -> "Exposure":
+    def of(cls, log_ages: Array, weights: Array, log_entries: Array | None = None) -> "Exposure":
         used = np.isfinite(log_ages) & (weights > 0)
         if not used.any():
             return cls(0.0, np.zeros(0), np.zeros(0))
-        points, weights = condense(log_ages[used], weights[used])
-        return cls(points[-1], points - points[-1], weights)
+        points, reduced = condense(log_ages[used], weights[used])
+        if log_entries is None:
+            return cls(points[-1], points - points[-1], reduced)
+        late = used & np.isfinite(log_entries)
+        entries, entering = condense(log_entries[late], weights[late])
+        gaps = np.append(points, entries) - points[-1]
+        return cls(points[-1], gaps, np.append(reduced, -entering), float(weights @ (used & ~late)))
 
     def log(self, slope: Value, origin: Value = 0.0, ops: Ops = NUMPY) -> Value:
         """The log of the sum of (age / exp(origin))^slope."""
         if ops is NUMPY and np.size(slope) > 1 and np.size(slope) * len(self.gaps) > _CELLS_AT_ONCE:
             logs = np.concatenate([self.log(half, self.top) for half in np.array_split(np.ravel(slope), 2)])
             return logs.reshape(np.shape(slope)) + slope * (self.top - origin)
-        relative = (self.weights * ops.exp(ops.per_row(slope) * self.gaps)).sum(-1)
+        powers = ops.per_row(slope) * self.gaps
+        if self.from_new is None:
+            relative = (self.weights * ops.exp(powers)).sum(-1)
+        else:  # at a small slope, the powers of an age and of its entry would cancel
+            relative = self.from_new + (self.weights * ops.expm1(powers)).sum(-1)
         return slope * (self.top - origin) + ops.log(relative + 1e-300)
 
     def centre(self, slope: float) -> float:
@@ -53,4 +64,7 @@ class Exposure:
         def score(log_slope: float) -> float:
             return float(np.exp(-log_slope) + mean_failure - self.centre(np.exp(log_slope)))
 
+        # With late entry the likelihood may be greatest at a shape of 0, which is no place to start from.
+        if self.from_new is not None and score(flattest := -np.log(-4 * self.gaps.min())) < 0:
+            return float(np.exp(flattest))
         return float(np.exp(root(score, -np.log(lead) - 0.1, 1.5 - np.log(lead))))

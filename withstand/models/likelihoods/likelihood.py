@@ -5,7 +5,6 @@ from typing import Protocol
 import numpy as np
 
 from withstand.data.observations import Observations
-from withstand.models.families.family import Family
 from withstand.models.parameters import Parameter, Params, Role
 from withstand.models.pilot import Pilot
 from withstand.numerics.ops import NUMPY, Array, Ops, Value
@@ -35,9 +34,6 @@ class Likelihood(Protocol):
     """Whether the rows are those that the user gave, so that each may have parameters of its own."""
     sliceable: bool = True
     """Whether the exact engine may take it as one slope and one location, or as Marshall-Olkin's shocks."""
-
-    @property
-    def family(self) -> Family: ...
 
     @property
     def data(self) -> Observations: ...

@@ -15,7 +15,7 @@ from withstand.estimators.comparison import Comparison
 from withstand.estimators.posterior import Posterior
 from withstand.figures import amount, digits_for, percent
 from withstand.models.life import LifeModel
-from withstand.models.parameters import MAIN, STRESS, unqualified
+from withstand.models.parameters import MAIN, STRESS
 from withstand.numerics.ops import Array, Value, quiet
 from withstand.questions import quantities
 from withstand.systems.mission import Mission
@@ -181,7 +181,7 @@ def _parameters(fitted: Fitted, part: str) -> str:
     texts = [each.text for each in problem.parameters if each.part == part and each.text and not each.free]
     for question in quantities.parameters(problem):
         if question.part == part and question.name in distinct:
-            name, value = unqualified(question.name)[1], fitted.median(question)
+            name, value = problem.model.owner_of(question.name)[1], fitted.median(question)
             lower = fitted.posterior.answer(question).interval()[0] if fitted.posterior else None
             figure = amount(value, digits=digits_for(value, lower))
             texts.append(f"{name} {figure} {unit * problem.parts[part].is_in_units(name)}".strip())

@@ -61,7 +61,7 @@ def rank(fit: Fit, axes: Axes | Sequence[Axes] | None = None) -> Figure:
 
 
 def _parameters(fit: Fit) -> list[tuple[str, Array, Domain]]:
-    reported, shape = fit.model.reported(fit.params), fit.params["log_slope"].shape
+    reported, shape = fit.model.reported(fit.params), fit.shape
     members = [style.shortened(name) for name in fit.data.names] if fit.data is not None else []
     return [
         (fit.model.main.label(name, members), np.broadcast_to(values, shape), domain)
