@@ -1,10 +1,14 @@
 """Test results from systems of two components."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+from withstand.checks import Caution
 from withstand.data import columns
 from withstand.data.columns import Origin
+from withstand.data.grid import Grid, common_step, written
 from withstand.data.observations import Observations
 from withstand.data.sample import Sample
 from withstand.errors import counted
@@ -14,13 +18,16 @@ from withstand.systems.pair import MEMBERS, SERIES
 from withstand.systems.structure import Structure
 
 _UNNAMED = Origin()
+_ROUNDED_TIES = "rounded ties"
+_SHARE_BY_CHANCE = 0.1
+"""A grid is coarse if it would give this share of the ties by chance."""
 
 
 class Pairs(Observations):
     """Lifetimes or strengths of two components per system, each with its own right censoring.
 
     A censored component ran on unobserved; it was not taken out. Two failures at exactly the same time
-    are a tie: one shock took both.
+    are a tie: one shock took both, unless the times are rounded.
 
     Parameters
     ----------
@@ -30,6 +37,11 @@ class Pairs(Observations):
         True for a failure, false for a suspension. By default every component failed.
     count
         How many pairs each row stands for.
+    resolution
+        The step to which failure times are rounded. Each must be a multiple of it, and is then known only
+        to lie in its cell. Suspension times are taken as they stand.
+    rounding
+        ``"up"`` if failures were found at the next inspection, or ``"nearest"``. It goes with a resolution.
 
     Examples
     --------
@@ -41,8 +53,8 @@ class Pairs(Observations):
     time_2: Array
     failed_1: Array
     failed_2: Array
-    resolution: float | None
-    rounding: str | None
+    grid: Grid | None
+    """None if the times are exact."""
     paired = True
 
     def __init__(
@@ -60,14 +72,29 @@ class Pairs(Observations):
         origin, [time_1, time_2] = columns.together(
             origin, {"time_1": time_1, "time_2": time_2}, failed_1=failed_1, failed_2=failed_2, count=count
         )
+        grid = Grid.stated(resolution, rounding)
         size = len(columns.numbers("time_1", time_1, origin))
         rows = {"count": columns.counts(count, origin, size)}
         for i, times, failed in ((1, time_1, failed_1), (2, time_2, failed_2)):
             rows[f"time_{i}"] = columns.times(f"time_{i}", times, origin, size)
             rows[f"failed_{i}"] = columns.flags(f"failed_{i}", failed, origin, size)
-            columns.require_lifetimes(f"time_{i}", rows[f"time_{i}"], rows[f"failed_{i}"], origin)
+            column = f"time_{i}", rows[f"time_{i}"]
+            columns.require_lifetimes(*column, rows[f"failed_{i}"] & (grid is None), origin)
+            if grid is not None:
+                grid.require_failures_on_it(*column, rows[f"failed_{i}"], origin)
         self._store(origin, rows)
-        self.__dict__.update(resolution=resolution, rounding=rounding)
+        self.__dict__.update(grid=grid)
+        # An origin that was saved, or taken from other pairs, may hold the caution already.
+        others = [caution for caution in origin.cautions if caution.name != _ROUNDED_TIES]
+        self.__dict__.update(origin=replace(self.origin, cautions=(*others, *self._doubts_on_ties())))
+
+    @property
+    def resolution(self) -> float | None:
+        return self.grid.step if self.grid else None
+
+    @property
+    def rounding(self) -> str | None:
+        return self.grid.rounding if self.grid else None
 
     @property
     def failures(self) -> int:
@@ -83,12 +110,18 @@ class Pairs(Observations):
 
     @property
     def ties(self) -> int:
-        """How many pairs failed together."""
+        """How many pairs failed together; if rounded, in the same cell."""
         return int(self.count @ self.tied)
 
     @property
     def tied(self) -> Array:
-        return np.asarray(self.failed_1 & self.failed_2 & (self.time_1 == self.time_2))
+        one, two = self.limits()[1] if self.grid else (self.time_1, self.time_2)
+        return np.asarray(self.failed_1 & self.failed_2 & (one == two))
+
+    def limits(self) -> tuple[Array, Array]:
+        """The starts and the ends between which the lives lie, each with a row for each component."""
+        times, failed = np.array([self.time_1, self.time_2]), np.array([self.failed_1, self.failed_2])
+        return self.grid.limits(times, failed) if self.grid else (times, np.where(failed, times, np.inf))
 
     def columns(self) -> dict[str, Array]:
         return {name: getattr(self, name) for name in ("time_1", "time_2", "failed_1", "failed_2", "count")}
@@ -100,6 +133,8 @@ class Pairs(Observations):
         return self
 
     def lifetimes(self, system: Structure) -> Sample:
+        if self.grid is not None:
+            return self._inspected(system)
         if system == SERIES:
             first = np.minimum(self.time_1, self.time_2)
             seen = self.failed_1 & (self.time_1 == first) | self.failed_2 & (self.time_2 == first)
@@ -108,8 +143,40 @@ class Pairs(Observations):
             return Sample(self.time_1, self.failed_1, self.count)
         return Sample(self.time_2, self.failed_2, self.count)
 
+    def _inspected(self, system: Structure) -> Sample:
+        starts, ends = self.limits()
+        if system != SERIES:
+            member = 0 if system == MEMBERS[0] else 1
+            return Sample.inspected(starts[member], ends[member], self.count)
+        # As with exact times, the system is watched only until either component is suspended.
+        suspended = np.where(np.isinf(ends), starts, np.inf).min(axis=0)
+        start = starts.min(axis=0)
+        return Sample.inspected(start, np.where(start < suspended, ends.min(axis=0), np.inf), self.count)
+
+    def _doubts_on_ties(self) -> list[Caution]:
+        if self.grid is not None or not self.ties:
+            return []
+        times = np.append(self.time_1[self.failed_1], self.time_2[self.failed_2])
+        if self.ties == 1 and np.ptp(times) == 0:  # a single time shows no grid
+            return []
+        both = self.failed_1 & self.failed_2
+        apart = both & ~self.tied
+        rows, gaps = (apart, np.abs(self.time_1 - self.time_2)) if apart.any() else (both, self.time_1)
+        typical_gap = np.exp(np.average(np.log(gaps[rows]), weights=self.count[rows]))
+        # Whether the gaps are exponential or normal, about step / (4 * their geometric mean) round to 0.
+        least = _SHARE_BY_CHANCE * self.ties / (self.count @ both) * 4 * typical_gap
+        if (found := common_step(times, least)) is None:
+            return []
+        step = written(found)
+        detail = (
+            f"Every failure time is a multiple of {step}, so the {counted(self.ties, 'tie')} may come from "
+            f"rounding, yet a tie is taken as proof of a common shock. If the times are rounded, add "
+            f"--resolution {step} with --rounding up (found at inspections) or --rounding nearest."
+        )
+        return [Caution(_ROUNDED_TIES, detail)]
+
     def facts(self) -> Record:
-        return {**super().facts(), "ties": self.ties}
+        return {**super().facts(), "ties": self.ties, **self.settings()}
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -119,12 +186,13 @@ class Pairs(Observations):
         return () if merely_numbered else names
 
     def summary(self, loads: bool = False) -> str:
-        return self.description()[0].replace(":", ",", 1)
+        return "; ".join(self.description()).replace(":", ",", 1)
 
     def description(self) -> list[str]:
         one, two = (member.spoken(self.names) for member in MEMBERS)
         each = f"{self.count @ self.failed_1:,.0f} of {one}, {self.count @ self.failed_2:,.0f} of {two}"
         return [
             f"{counted(self.units, 'pair')}: {counted(self.failures, 'failure')} ({each}), "
-            f"{counted(self.censored, 'suspension')}, {counted(self.ties, 'tie')}"
+            f"{counted(self.censored, 'suspension')}, {counted(self.ties, 'tie')}",
+            *([self.grid.description(self.origin.unit)] if self.grid else []),
         ]

@@ -13,11 +13,12 @@ from withstand.data.observations import Observations
 from withstand.data.pairs import Pairs
 from withstand.errors import WithstandError, listing
 from withstand.models.designs import Design
-from withstand.models.families.chain import LOG_ZERO, PairFamily
+from withstand.models.families.chain import LOG_ZERO, SURVIVOR_RATES, PairFamily
 from withstand.models.families.weibull import Weibull
 from withstand.models.life import LifeModel
 from withstand.models.likelihoods.chain import ChainLikelihood
-from withstand.models.likelihoods.pairs import PairLikelihood
+from withstand.models.likelihoods.pairs import TimedLikelihood
+from withstand.models.likelihoods.rounded import RoundedLikelihood
 from withstand.models.model import Component, Given, Reported
 from withstand.models.parameters import MAIN, Affine, Parameter, Params, Role
 from withstand.models.pilot import NO_DATA, Pilot
@@ -40,13 +41,12 @@ _SHARES = {
 _DEFAULT_RATE = Gamma(1 / 3, 0)
 # A survivor's rate may have no exposure at all, so its prior is proper.
 _DEFAULT_AFTER = LogNormal(0, 2)
-_SURVIVOR_RATES = ("after_1", "after_2")
 
 
 @dataclass(frozen=True, repr=False)
 class PairModel(Component):
     family: ClassVar[PairFamily]
-    likelihood_class: ClassVar[type[PairLikelihood]] = ChainLikelihood
+    likelihood_class: ClassVar[type[TimedLikelihood]] = ChainLikelihood
     paired = True
     members = MEMBERS
     observed_systems = (SERIES, *MEMBERS)
@@ -63,7 +63,7 @@ class PairModel(Component):
     @property
     def first_rates(self) -> list[str]:
         """Those that hold while both components work."""
-        return [name for name in self.family.rates if name not in _SURVIVOR_RATES]
+        return list(self.family.first_rates)
 
     def as_pair(self) -> "PairModel":
         return self
@@ -92,21 +92,25 @@ class PairModel(Component):
     def structure(self, system: object, independent: bool = False) -> PairSystem:
         return PairSystem.parse(system, independent)
 
-    def likelihood(self, data: Observations, part: str = MAIN) -> PairLikelihood:
+    def likelihood(self, data: Observations, part: str = MAIN) -> TimedLikelihood | RoundedLikelihood:
         if not isinstance(data, Pairs):
             data.origin.fail(
                 f"the {self.name} model needs two times in each row, but one was read. Name both with "
                 "--columns A,B, or use a model for single units."
             )
+        shape = self.stated()["shape"]
+        known_slope = shape if isinstance(shape, float) else None
+        if data.grid is not None:
+            return RoundedLikelihood(self.family, data, part, known_slope)
         if data.ties and (not self.family.allows_ties or self.rates["rate_12"] == 0):
             rows = listing(data.origin.row(index) for index in np.flatnonzero(data.tied).tolist())
             data.origin.fail(
                 f"both components fail at the same time in rows {rows}, which this {self.name} model gives "
-                "no chance. Use marshall-olkin or proschan-sullo with rate_12 above 0, which allow ties; "
-                "if the ties come from rounding, enter the times more finely."
+                "no chance. If the ties come from rounding, add --resolution STEP with --rounding nearest or "
+                "--rounding up. Otherwise use marshall-olkin or proschan-sullo with rate_12 above 0, which "
+                "allow ties."
             )
-        shape = self.stated()["shape"]
-        return self.likelihood_class(self.family, data, part, shape if isinstance(shape, float) else None)
+        return self.likelihood_class(self.family, data, part, known_slope)
 
     def run_test(self, params: Params, design: Design, rng: np.random.Generator) -> Pairs:
         return design.censor_pairs(*self.family.lives(params, design.units, rng), rng)
@@ -120,12 +124,12 @@ class PairModel(Component):
         if not anchors and any(rate is not None for rate in first):
             return [self._rate(name, pilot, slope) for name in self.rates]
         shares = [_share(name, anchors.get(name)) for name in list(_SHARES)[: len(first) - 1]]
-        survivors = [self._rate(name, pilot, slope) for name in self.rates if name in _SURVIVOR_RATES]
+        survivors = [self._rate(name, pilot, slope) for name in self.rates if name in SURVIVOR_RATES]
         return [_total_rate(anchors.get("total"), slope), *shares, *survivors]
 
     def _rate(self, name: str, pilot: Pilot, slope: Parameter) -> Parameter:
         rate, coordinate = self.rates[name], f"log_{name}"
-        role = Role.SURVIVOR_RATE if name in _SURVIVOR_RATES else Role.RATE
+        role = Role.SURVIVOR_RATE if name in SURVIVOR_RATES else Role.RATE
         if rate is None:
             relative = Parameter.of(
                 f"relative_{name}", coordinate, role, _DEFAULT_AFTER, POSITIVE, affine=_relative,

@@ -29,6 +29,8 @@ _TOO_FEW_STRESSES = "it needs a known stress, or three or more uncensored stress
 def _why_not_complete(problem: Problem) -> str | None:
     if MAIN not in problem.data or problem.data[MAIN].censored:
         return "it needs complete pairs, without censoring"
+    if problem.data[MAIN].as_pairs().grid is not None:
+        return "it needs exact failure times, and these are rounded"
     if any(isinstance(rate, float) for rate in problem.model.main.as_pair().rates.values()):
         return "it needs all the rates to be unknown"
     return None

@@ -10,15 +10,16 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from withstand.models.parameters import Params
 from withstand.numerics.domains import POSITIVE
-from withstand.numerics.ops import NUMPY, Array, Ops, Value, log1mexp
+from withstand.numerics.ops import NUMPY, Array, Ops, Value
 from withstand.systems.structure import State, StateChances
 
 LOG_ZERO = -1e6
 """Stands for the log of a zero rate or time, so that 0 * log(0) is 0 and gradients stay finite."""
+SURVIVOR_RATES = ("after_1", "after_2")
+_LOG_GREATEST = 690.0
 
 
 class Transitions(NamedTuple):
@@ -31,22 +32,32 @@ class Transitions(NamedTuple):
     def first(self, ops: Ops = NUMPY) -> Value:
         return ops.logaddexp(ops.logaddexp(*self.alone), self.together)
 
-    def log_lone_survivor(self, survivor: int, log_clock: Value, ops: Ops = NUMPY) -> Value:
-        """The log chance that the other fails first and this one outlasts the clock: log(a_j B(a, b, u))."""
-        first, after = (
-            ops.exp(ops.minimum(rate + log_clock, 690.0)) for rate in (self.first(ops), self.after[survivor])
+    def turned(self, swap: Value, ops: Ops) -> "Transitions":
+        """With the two components exchanged wherever ``swap`` holds."""
+        alone, after = (
+            (ops.where(swap, two, one), ops.where(swap, one, two)) for one, two in (self.alone, self.after)
         )
-        gap = ops.maximum(abs(first - after), 1e-30)
-        wait = log_clock - ops.minimum(first, after) + ops.log1mexp(-gap) - ops.log(gap)
-        return self.alone[1 - survivor] + wait
+        return Transitions(alone, self.together, after)
 
-    def log_both_failed(self, log_clock: Value) -> Value:
+    def log_lone_survivor(
+        self, survivor: int, log_clock: Value, ops: Ops = NUMPY, first: Value = None
+    ) -> Value:
+        """The log chance that the other fails first and this one outlasts the clock.
+
+        Rates that are turned row by row can be spared working out ``first`` for each.
+        """
+        first = self.first(ops) if first is None else first
+        log_first, log_after = (_capped(rate + log_clock, ops) for rate in (first, self.after[survivor]))
+        low, high = _in_order(ops.exp(log_first), ops.exp(log_after), ops)
+        return self.alone[1 - survivor] - first + log_first - low + _log_mean_survival(high - low, ops)
+
+    def log_both_failed(self, log_clock: Value, ops: Ops = NUMPY) -> Value:
         """Summed from positive terms, so that 1e-20 is not lost in 1 - R."""
-        first = self.first()
-        total = self.together + log1mexp(-np.exp(first + log_clock))
+        first = self.first(ops)
+        total = self.together + log_failed_by(first + log_clock, ops)
         for i in (0, 1):
-            two_steps = _two_waits(first + log_clock, self.after[i] + log_clock)
-            total = np.logaddexp(total, self.alone[1 - i] + np.log(two_steps))
+            two_steps = _log_two_waits(first + log_clock, self.after[i] + log_clock, ops)
+            total = ops.logaddexp(total, self.alone[1 - i] + two_steps)
         return total - first
 
 
@@ -63,6 +74,11 @@ class PairFamily:
     @property
     def coordinates(self) -> tuple[str, ...]:
         return "log_slope", *(f"log_{rate}" for rate in self.rates)
+
+    @property
+    def first_rates(self) -> tuple[str, ...]:
+        """Those that hold while both components work."""
+        return tuple(name for name in self.rates if name not in SURVIVOR_RATES)
 
     @property
     def allows_ties(self) -> bool:
@@ -97,9 +113,35 @@ class PairFamily:
         return np.exp(one / slope), np.exp(two / slope)
 
 
-def _two_waits(log_x: Value, log_y: Value) -> Value:
-    """P(Exp(x) + Exp(y) <= 1), without cancellation."""
-    low, high = (np.exp(np.minimum(pick(log_x, log_y), 690.0)) for pick in (np.minimum, np.maximum))
-    gap = np.maximum(high - low, 1e-300)
-    rest = np.where(gap < 1e-20, gap / 2, -np.expm1(-gap) - special.gammainc(2, gap) / gap)
-    return special.gammainc(2, low) + low * np.exp(-low) * rest
+def log_failed_by(log_hazard: Value, ops: Ops) -> Value:
+    """log(1 - exp(-hazard)), which stays finite where the hazard underflows."""
+    log_hazard = _capped(log_hazard, ops)
+    return log_hazard + _log_mean_survival(ops.exp(log_hazard), ops)
+
+
+def _log_two_waits(log_x: Value, log_y: Value, ops: Ops) -> Value:
+    """log P(Exp(x) + Exp(y) <= 1): the slower wait ends in time, less the share that the other makes late."""
+    log_low, log_high = _in_order(_capped(log_x, ops), _capped(log_y, ops), ops)
+    low, high = ops.exp(log_low), ops.exp(log_high)
+    slower = _log_mean_survival(low, ops)
+    late = _log_mean_survival(high - low, ops) - low - slower
+    return log_low + slower + ops.log1mexp(ops.minimum(late, -1e-300))
+
+
+def _log_mean_survival(hazard: Value, ops: Ops) -> Value:
+    """log((1 - exp(-hazard)) / hazard). A series keeps its digits, and its gradient, near 0."""
+    near = hazard < 0.1
+    small, large = ops.where(near, hazard, 0.0), ops.where(near, 1.0, hazard)
+    square = small * small
+    series = square * (1 / 24 - square * (1 / 2880 - square / 181440)) - small / 2
+    return ops.where(near, series, ops.log(1 - ops.exp(-large)) - ops.log(large))
+
+
+def _in_order(a: Value, b: Value, ops: Ops) -> tuple[Value, Value]:
+    """By one comparison, since the gradients of a minimum and a maximum are wrong where the two are equal."""
+    swap = a > b
+    return ops.where(swap, b, a), ops.where(swap, a, b)
+
+
+def _capped(log_hazard: Value, ops: Ops) -> Value:
+    return ops.where(log_hazard > _LOG_GREATEST, _LOG_GREATEST, log_hazard)

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 
 from withstand.models.families.chain import PairFamily, Transitions
 from withstand.models.likelihoods.exposure import Exposure
-from withstand.models.likelihoods.pairs import FailureCounts, OrderedPairs, PairLikelihood
+from withstand.models.likelihoods.pairs import FailureCounts, OrderedPairs, TimedLikelihood
 from withstand.models.model import Given
 from withstand.models.pair import PairModel
 from withstand.models.parameters import Params
@@ -53,7 +53,7 @@ class ShockStatistics:
         return log_likelihood(params, self.failures, log_exposures, ops)
 
 
-class ShockLikelihood(PairLikelihood):
+class ShockLikelihood(TimedLikelihood):
     def of_ordered(self, params: Params, pairs: OrderedPairs, ops: Ops) -> Value:
         log_clocks = [ops.exp(params["log_slope"]) * y for y in _exposed_until(pairs, ops)]
         return log_likelihood(params, pairs.failures(ops), log_clocks, ops)

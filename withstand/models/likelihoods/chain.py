@@ -10,21 +10,19 @@ import numpy as np
 
 from withstand.models.families.chain import LOG_ZERO, PairFamily, Transitions
 from withstand.models.likelihoods.exposure import Exposure
-from withstand.models.likelihoods.pairs import FailureCounts, OrderedPairs, PairLikelihood
+from withstand.models.likelihoods.pairs import FailureCounts, OrderedPairs, TimedLikelihood
 from withstand.models.parameters import Params
 from withstand.numerics.ops import NUMPY, Array, Ops, Value
 
 
-class ChainLikelihood(PairLikelihood):
+class ChainLikelihood(TimedLikelihood):
     def of_ordered(self, params: Params, pairs: OrderedPairs, ops: Ops) -> Value:
         rates, slope = self.family.transitions(params, ops), ops.exp(params["log_slope"])
         failures, apart = pairs.failures(ops), pairs.late > pairs.early
         stretch = _log_stretch(slope, ops.where(apart, pairs.early, pairs.late - 1), pairs.late, ops)
         stretch = ops.where(apart, stretch, LOG_ZERO)
         # In these rates, component 0 is whichever was watched for longer.
-        turned = Transitions(
-            pairs.by_component(*rates.alone, ops), rates.together, pairs.by_component(*rates.after, ops)
-        )
+        turned = rates.turned(pairs.two_is_later, ops)
         watched = pairs.late_failed * turned.after[0] - ops.exp(turned.after[0] + stretch)
         unwatched = _log_unwatched(turned, 0, stretch, pairs.late_failed, ops)
         return (

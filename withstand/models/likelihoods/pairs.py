@@ -90,19 +90,69 @@ class OrderedPairs:
         return FailureCounts(alone_1, alone_2, self.tied, after_1, after_2, log_times)
 
 
+def pilot_of(pairs: OrderedPairs, data: Pairs, known_slope: float | None) -> Pilot:
+    counts = pairs.failures().summed(data.count)
+    failures = counts.distinct
+    ages = Exposure.of(np.append(pairs.early, pairs.late), np.tile(data.count, 2))
+    fitted = ages.weibull_shape(counts.log_times / failures) if failures else None
+    slope = known_slope or fitted or 1.0
+    return Pilot(
+        has_data=True,
+        failures=failures,
+        timed_failures=failures,
+        slope=slope,
+        reference=ages.centre(slope),
+        log_hazard=ages.log_hazard(slope, data.failures),
+        unbounded_slope=fitted is None and failures > 0,
+        any_survival=bool(pairs.early.max() > LOG_ZERO),
+    )
+
+
 class PairLikelihood(ABC):
-    """A censored component ran on unobserved; it was not taken out."""
+    """How the test was watched. A censored component ran on unobserved; it was not taken out."""
+
+    rows_are_units = True
+    label: str
+    sliceable: bool
+    columns: tuple[str, ...]
+    pilot: Pilot
+    condensed: Condensed
+
+    def __init__(self, family: PairFamily, data: Pairs, part: str) -> None:
+        self.family, self.data, self.part = family, data, part
+
+    @abstractmethod
+    def watched_until(self) -> Array:
+        """For each component, the time up to which each row is known to have been under watch."""
+
+    def lives_and_ends(self, params: Params, rng: np.random.Generator) -> tuple[Array, Array]:
+        """For each component in a repeat of the test, its life and when the watch on it would end."""
+        lives = self.family.lives(params, self.data.units, rng)
+        ends = [draw(rng) for draw in self._censoring]
+        return np.array(lives), np.array([ends[0], ends[-1]])
+
+    @cached_property
+    def _censoring(self) -> list[Callable[[np.random.Generator], Array]]:
+        """One censoring time for both components if the data allow that, else one for each."""
+        times, count = self.watched_until(), self.data.count
+        failed, later = np.array([self.data.failed_1, self.data.failed_2]), times.max(axis=0)
+        if np.all(failed | (times == later)):
+            return [censoring_times(Sample(later, failed.all(axis=0), count))]
+        return [censoring_times(Sample(times[i], failed[i], count)) for i in (0, 1)]
+
+
+class TimedLikelihood(PairLikelihood):
+    """For pairs whose failure times are exact."""
 
     label = "Censored"
-    rows_are_units = True
     sliceable = True
     columns = ("time_1", "time_2", "failed_1", "failed_2")
 
     def __init__(self, family: PairFamily, data: Pairs, part: str, known_slope: float | None) -> None:
-        self.family, self.data, self.part = family, data, part
+        super().__init__(family, data, part)
         pairs = OrderedPairs.of(self.table(data))
         self.failures = pairs.failures().summed(data.count)
-        self.pilot = self._pilot(pairs, known_slope)
+        self.pilot = pilot_of(pairs, data, known_slope)
         self.condensed = self.condense(pairs)
 
     @abstractmethod
@@ -112,42 +162,19 @@ class PairLikelihood(ABC):
     @abstractmethod
     def condense(self, pairs: OrderedPairs) -> Condensed: ...
 
-    def _pilot(self, pairs: OrderedPairs, known_slope: float | None) -> Pilot:
-        failures = self.failures.distinct
-        ages = Exposure.of(np.append(pairs.early, pairs.late), np.tile(self.data.count, 2))
-        fitted = ages.weibull_shape(self.failures.log_times / failures) if failures else None
-        slope = known_slope or fitted or 1.0
-        return Pilot(
-            has_data=True,
-            failures=failures,
-            timed_failures=failures,
-            slope=slope,
-            reference=ages.centre(slope),
-            log_hazard=ages.log_hazard(slope, self.data.failures),
-            unbounded_slope=fitted is None and failures > 0,
-            any_survival=bool(pairs.early.max() > LOG_ZERO),
-        )
-
     def table(self, data: Pairs) -> Array:
         return np.column_stack([getattr(data, name) for name in self.columns]).astype(float)
 
     def by_row(self, params: Params, table: Value, ops: Ops = NUMPY) -> Value:
         return self.of_ordered(params, OrderedPairs.of(table, ops), ops)
 
-    def repeat(self, params: Params, rng: np.random.Generator) -> Pairs:
-        one, two = self.family.lives(params, self.data.units, rng)
-        ends = [draw(rng) for draw in self._censoring]
-        return Pairs(np.minimum(one, ends[0]), np.minimum(two, ends[-1]), one <= ends[0], two <= ends[-1])
+    def watched_until(self) -> Array:
+        return np.array([self.data.time_1, self.data.time_2])
 
-    @cached_property
-    def _censoring(self) -> list[Callable[[np.random.Generator], Array]]:
-        """One censoring time for both components if the data allow that, else one for each."""
-        data = self.data
-        later = np.maximum(data.time_1, data.time_2)
-        if np.all((data.failed_1 | (data.time_1 == later)) & (data.failed_2 | (data.time_2 == later))):
-            return [censoring_times(Sample(later, data.failed_1 & data.failed_2, data.count))]
-        each = (data.time_1, data.failed_1), (data.time_2, data.failed_2)
-        return [censoring_times(Sample(times, failed, data.count)) for times, failed in each]
+    def repeat(self, params: Params, rng: np.random.Generator) -> Pairs:
+        lives, ends = self.lives_and_ends(params, rng)
+        times, failed = np.minimum(lives, ends), lives <= ends
+        return Pairs(times[0], times[1], failed[0], failed[1])
 
     def why_improper(self, parameter: Parameter) -> str | None:
         if parameter.role is Role.TOTAL_RATE:
