@@ -228,6 +228,15 @@ def test_lifetimes_are_inspection_data():
     )
 
 
+def test_suspensions_inside_cells_do_not_inflate_the_series_hazard():
+    rng = np.random.default_rng(1)
+    lives, ends = rng.exponential(size=(2, 2, 20_000))
+    times = np.where(lives <= ends, np.ceil(lives * 5) / 5, ends)
+    series = ws.Pairs(*times, *(lives <= ends), resolution=0.2, rounding="up").lifetimes(SERIES)
+    exposure = np.where(series.failed, series.times - 0.1, series.times).sum()
+    assert series.failures / exposure == approx(2, rel=0.05)
+
+
 @each_rounding
 def test_a_repeat_is_rounded_and_stopped_as_the_test_was(rounding):
     model, end = KNOWN[3], 0.75 if rounding == "nearest" else 1.0

@@ -150,8 +150,12 @@ class Pairs(Observations):
             return Sample.inspected(starts[member], ends[member], self.count)
         # As with exact times, the system is watched only until either component is suspended.
         suspended = np.where(np.isinf(ends), starts, np.inf).min(axis=0)
-        start = starts.min(axis=0)
-        return Sample.inspected(start, np.where(start < suspended, ends.min(axis=0), np.inf), self.count)
+        start, end = starts.min(axis=0), ends.min(axis=0)
+        # If the two are suspended separately, a failure in the same cell as the other's suspension may have
+        # come after it. Counting all of those would overstate the hazard, so the cell's middle decides.
+        separately = np.any(suspended < starts.max(axis=0))
+        seen = suspended > ((start + end) / 2 if separately else start)
+        return Sample.inspected(np.where(seen, start, suspended), np.where(seen, end, np.inf), self.count)
 
     def _doubts_on_ties(self) -> list[Caution]:
         if self.grid is not None or not self.ties:
