@@ -171,7 +171,7 @@ def test_independent_pairs_show_no_shock_once_the_step_is_stated(cli):
 def test_what_needs_exact_times_gives_a_reason():
     pairs = inspected()
     table = ws.compare(ws.MarshallOlkin(shape=1), pairs, time=0.5, system="series", interval="wald")
-    assert "exact" in reason(table, "int") and "exact" in reason(table, "kaplan-meier")
+    assert all("exact" in reason(table, each) for each in ("int", "kaplan-meier", "relative-frequency"))
     with pytest.raises(Unavailable, match="rounded"):
         one_estimate(
             "unbiased",
@@ -207,6 +207,11 @@ def test_ties_without_a_shock_need_a_resolution(flags_in_hints):
 def test_nothing_is_guessed(times, stated, message):
     with pytest.raises(ws.WithstandError, match=message):
         ws.Pairs(times, times, **stated)
+
+
+def test_single_units_take_no_resolution():
+    with pytest.raises(ws.WithstandError, match="are for pairs"):
+        ws.read(EXAMPLES / "data/simulated_pumps.csv", resolution=1, rounding="up")
 
 
 def test_floating_point_does_not_move_a_time_off_the_grid():
@@ -291,6 +296,7 @@ def test_when_the_posterior_is_proper(model, pairs, why):
         (ws.MarshallOlkin(), yearly([3] * 4, [3] * 4)),
         (ws.BlockBasu(), yearly([3, 4, 3], [7, 7, 8])),
         (ws.Freund(), yearly([3, 7, 3], [7, 3, 7])),
+        (ws.Freund(), yearly([1, 2, 3, 5, 8], [1, 2, 3, 5, 8])),
         (
             ws.MarshallOlkin(),
             yearly([1, 1, 5, 5], [1, 5, 1, 5], failed_1=[1, 1, 0, 0], failed_2=[1, 0, 1, 0]),

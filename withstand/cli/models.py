@@ -10,9 +10,10 @@ from withstand.data.columns import Origin
 from withstand.data.observations import Observations
 from withstand.errors import WithstandError
 from withstand.models.accelerated import Accelerated
+from withstand.models.component import Component
 from withstand.models.conditions import Arrhenius, Eyring, Group, Linear, Power, Term
 from withstand.models.lots import Lots
-from withstand.models.model import Component, Model
+from withstand.models.model import Model
 from withstand.models.modes import CompetingModes
 from withstand.models.parameters import STRESS, local
 from withstand.models.registry import FAMILIES, build, model_class, with_stated

@@ -8,8 +8,9 @@ import numpy as np
 from withstand.errors import Unavailable
 from withstand.estimators.bayes.exact import exact_posterior
 from withstand.estimators.posterior import Posterior
+from withstand.models.component import Component
 from withstand.models.life import LifeModel
-from withstand.models.model import Component, Model
+from withstand.models.model import Model
 from withstand.models.problem import Problem
 from withstand.numerics.domains import UNIT
 from withstand.numerics.laws import LogGamma

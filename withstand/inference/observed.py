@@ -8,11 +8,11 @@ import numpy as np
 from withstand.data.inputs import as_observations
 from withstand.errors import Unavailable, WithstandError, listing, unknown_name
 from withstand.inference.stack import TENSOR, pm, pt, pytensor
+from withstand.models.component import Component
 from withstand.models.families.chain import LOG_ZERO
 from withstand.models.laws.shifted import LOT_EFFECT
 from withstand.models.likelihoods.likelihood import Likelihood
 from withstand.models.likelihoods.repeats import each_unit
-from withstand.models.model import Component
 from withstand.models.parameters import Parameter, Params, qualified
 from withstand.numerics.domains import REAL
 from withstand.numerics.ops import NUMPY, Array, Ops, Value, quiet

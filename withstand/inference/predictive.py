@@ -12,11 +12,11 @@ from withstand.errors import Unavailable
 from withstand.estimators.assumptions import SURPRISE
 from withstand.estimators.goodness import POOR_FAMILY
 from withstand.estimators.residuals import residuals
+from withstand.models.component import Component
 from withstand.models.families.location_scale import LocationScale
 from withstand.models.families.weibull import SmallestExtreme
 from withstand.models.likelihoods.censored import SampleLikelihood
 from withstand.models.likelihoods.likelihood import Likelihood
-from withstand.models.model import Component
 from withstand.models.parameters import Params, local, shape_of
 from withstand.models.problem import Problem
 from withstand.numerics.ops import Array

@@ -11,10 +11,11 @@ from withstand.data.circumstances import Circumstances
 from withstand.data.columns import Origin
 from withstand.data.labels import Labels
 from withstand.errors import WithstandError
+from withstand.models.component import Component
 from withstand.models.conditions import Term
 from withstand.models.families.family import LifeFamily
 from withstand.models.laws.shifted import shifted
-from withstand.models.model import Component, Given, Reported, require_model
+from withstand.models.model import Given, Reported, require_model
 from withstand.models.parameters import MAIN, Parameter, Params
 from withstand.models.pilot import Pilot
 from withstand.models.units import UnitModel

@@ -242,7 +242,7 @@ class Group(Term):
         )
         if self.slope and not self.levels and self.reference is not None:
             self.__dict__["levels"] = tuple(dict.fromkeys([self.reference, *dict(self.slope)]))
-        for level in dict(self.slope) if self.levels else ():
+        for level in _by_level(self.slope) if self.levels else ():
             validate.choice("level with a slope", level, self.levels[1:])
 
     def coefficients(self, name: str) -> dict[str, Given]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from withstand.models.model import Component
+from withstand.models.component import Component
 from withstand.models.parameters import STRESS, Params, local
 from withstand.models.units import UnitModel
 from withstand.numerics.integrate import log_integral, tolerance_for

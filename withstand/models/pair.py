@@ -12,6 +12,7 @@ from withstand import validate
 from withstand.data.observations import Observations
 from withstand.data.pairs import Pairs
 from withstand.errors import WithstandError, listing
+from withstand.models.component import Component
 from withstand.models.designs import Design
 from withstand.models.families.chain import LOG_ZERO, SURVIVOR_RATES, PairFamily
 from withstand.models.families.weibull import Weibull
@@ -19,7 +20,7 @@ from withstand.models.life import LifeModel
 from withstand.models.likelihoods.chain import ChainLikelihood
 from withstand.models.likelihoods.pairs import TimedLikelihood
 from withstand.models.likelihoods.rounded import RoundedLikelihood
-from withstand.models.model import Component, Given, Reported
+from withstand.models.model import Given, Reported
 from withstand.models.parameters import MAIN, Affine, Parameter, Params, Role
 from withstand.models.pilot import NO_DATA, Pilot
 from withstand.models.shape import hazard_and_time, shape_parameter

@@ -10,10 +10,11 @@ import numpy as np
 from withstand.data.inputs import as_observations, as_stresses, constant, require_one_unit
 from withstand.data.observations import Observations
 from withstand.errors import Unavailable, WithstandError
+from withstand.models.component import Component
 from withstand.models.laws.series import scope_of
 from withstand.models.likelihoods.likelihood import Likelihood, why_improper
 from withstand.models.likelihoods.modes import ModesLikelihood
-from withstand.models.model import Component, Model, require_model
+from withstand.models.model import Model, require_model
 from withstand.models.parameters import (
     MAIN,
     STRESS,

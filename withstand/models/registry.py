@@ -8,7 +8,7 @@ from withstand import validate
 from withstand.errors import unknown_name
 
 if TYPE_CHECKING:
-    from withstand.models.model import Component
+    from withstand.models.component import Component
 
 FAMILIES = {
     "weibull": ("weibull", "Weibull"),

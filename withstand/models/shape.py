@@ -3,7 +3,8 @@
 import math
 
 from withstand.errors import WithstandError
-from withstand.models.model import Component, Given
+from withstand.models.component import Component
+from withstand.models.model import Given
 from withstand.models.parameters import Affine, Parameter, Role, identity
 from withstand.models.pilot import Pilot
 from withstand.numerics.domains import POSITIVE, REAL

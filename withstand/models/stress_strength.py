@@ -9,11 +9,11 @@ import numpy as np
 from withstand.data.inputs import constant
 from withstand.errors import WithstandError
 from withstand.models import interference
+from withstand.models.component import Component
 from withstand.models.families.gamma import Gamma
 from withstand.models.model import (
     FREE_THE_SHAPE,
     Assumption,
-    Component,
     Model,
     Reported,
     SingleIndex,

@@ -12,6 +12,7 @@ from withstand.data.labels import Labels
 from withstand.data.observations import Observations
 from withstand.data.sample import Sample
 from withstand.errors import WithstandError
+from withstand.models.component import Component
 from withstand.models.designs import Design
 from withstand.models.families.family import LifeFamily, LifeLaw
 from withstand.models.laws.remaining import Remaining
@@ -19,7 +20,6 @@ from withstand.models.likelihoods import separation
 from withstand.models.likelihoods.censored import CensoredLikelihood, SampleLikelihood
 from withstand.models.likelihoods.replacement import ReplacementLikelihood
 from withstand.models.likelihoods.rows import Rows
-from withstand.models.model import Component
 from withstand.models.parameters import MAIN, Parameter, Params, Role
 from withstand.numerics.ops import NUMPY, Array, Ops, Value, quiet
 from withstand.systems.s_of_k import ONE_UNIT, SOfK

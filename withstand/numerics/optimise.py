@@ -111,6 +111,12 @@ def maximise(surface: Surface, start: Array, lower: Array, upper: Array) -> Peak
     raise Unavailable("the search for the maximum of the likelihood did not converge")
 
 
+def maximise_holding(index: int, surface: Surface, start: Array, lower: Array, upper: Array) -> Peak:
+    """A point of the profile: one coordinate stays where it starts."""
+    held = np.arange(len(start)) == index
+    return maximise(surface, start, np.where(held, start, lower), np.where(held, start, upper))
+
+
 def verified(peak: Peak) -> Peak:
     """Take Newton's steps until they promise nothing, since a search can stall along a narrow ridge."""
     for _ in range(20):

@@ -15,8 +15,8 @@ from withstand.estimators.law_checks import LAW
 from withstand.estimators.request import Request
 from withstand.estimators.results import ParameterEstimate
 from withstand.figures import amount, as_given, probability
+from withstand.models.component import Component
 from withstand.models.conditions import Measured
-from withstand.models.model import Component
 from withstand.models.parameters import MAIN, Role
 from withstand.models.problem import Problem
 from withstand.systems.setting import Setting

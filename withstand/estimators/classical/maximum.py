@@ -4,7 +4,6 @@ For both intervals, see Meeker and Escobar, "Statistical Methods for Reliability
 """
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -13,6 +12,7 @@ from scipy import special
 
 from withstand.data.sample import Sample
 from withstand.errors import Unavailable, listing
+from withstand.estimators.classical import existence
 from withstand.estimators.classical.threshold import around_local_maximum
 from withstand.estimators.intervals import Confidence, wald
 from withstand.models.families.location_scale import LocationScale, Standard
@@ -23,7 +23,7 @@ from withstand.models.parameters import MAIN, Cases, Parameter, Params, Role
 from withstand.models.problem import Problem
 from withstand.numerics.domains import POSITIVE, UNIT
 from withstand.numerics.ops import Array, Value
-from withstand.numerics.optimise import Surface, maximise, verified
+from withstand.numerics.optimise import Surface, maximise, maximise_holding, verified
 from withstand.numerics.region import Region
 from withstand.questions import quantities
 from withstand.questions.question import Question
@@ -31,10 +31,6 @@ from withstand.systems.setting import NEW_LOT
 
 # A pair's rates are searched on their own scale, so that they can reach the boundary at 0.
 _EDGE = 1e-14
-_PERFECT_FIT = {
-    False: "no unit is known to have outlasted a failure",
-    True: "the law fits every failure exactly, or failures do not grow with age",
-}
 
 
 class MaximumLikelihood:
@@ -42,7 +38,7 @@ class MaximumLikelihood:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem = problem.under_default_priors
-        self._require_a_maximum()
+        existence.require_enough_data(problem)
         self._bounded = np.array([each.role.may_be_on_boundary for each in problem.free])
         start, lower, upper = np.array(
             [self._box(t, bounded) for t, bounded in zip(problem.free, self._bounded, strict=True)]
@@ -67,8 +63,7 @@ class MaximumLikelihood:
         self._equals = np.array(
             [p.point for p in peaks if p.height > self.peak.height - max(1e-7, 1e3 * p.noise)]
         )
-        self._require_finite_slopes()
-        self._require_no_ridge()
+        existence.require_finite(problem, self.peak)
         self._regions: dict[float, Region] = {}
         self.params = self._params(self.peak.point)
 
@@ -173,9 +168,7 @@ class MaximumLikelihood:
         peak = self.peak
         if abs(peak.point[index] - start[index]) > 40 * peak.scale[index]:
             return -np.inf
-        lower, upper = peak.lower.copy(), peak.upper.copy()
-        lower[index] = upper[index] = start[index]
-        return maximise(peak.surface, start, lower, upper).height
+        return maximise_holding(index, peak.surface, start, peak.lower, peak.upper).height
 
     @cached_property
     def _inside(self) -> Array:
@@ -206,68 +199,6 @@ class MaximumLikelihood:
             return parameter.start, _EDGE, 1 - _EDGE if parameter.link == UNIT else 1e9
         start = float(parameter.link.to_unbounded(parameter.start))
         return (start, start - 15, start + 15) if parameter.role is Role.SLOPE else (start, -np.inf, np.inf)
-
-    def _require_a_maximum(self) -> None:
-        problem = self.problem
-        if unsettled := problem.why_unsettled(posterior=False):
-            raise Unavailable(unsettled)
-        for parameter in problem.free:
-            pilots = [problem.pilots[part] for part in parameter.parts if part in problem.data]
-            data = "the stress data" if parameter.part else "the data"
-            if not pilots:
-                raise Unavailable(f"there are no {'stress data' if parameter.part else 'test results'}")
-            if not any(pilot.failures for pilot in pilots):
-                raise Unavailable(f"{data} hold no failures, so the likelihood has no finite maximum")
-            if parameter.role is not Role.SLOPE and not pilots[0].any_survival:
-                raise Unavailable(
-                    f"no unit in {data} is known to have survived, so there is no finite maximum"
-                )
-        for parameter in problem.free:
-            if parameter.unbounded and problem.free_levels(parameter.part):
-                raise Unavailable(
-                    f"there is no finite MLE: {_PERFECT_FIT[bool(problem.model.main.terms)]}, so the "
-                    "likelihood keeps rising as the spread shrinks. More data, or a known "
-                    f"{self.problem.slope_name(parameter)}, would settle it"
-                )
-
-    def _require_finite_slopes(self) -> None:
-        peak = self.peak
-        for index, parameter in enumerate(self.problem.free):
-            if parameter.role is Role.SLOPE:
-                ends = np.array([peak.point, peak.point])
-                ends[:, index] = peak.lower[index], peak.upper[index]
-                if peak.surface(ends).max() > peak.height - 1e-5:
-                    raise Unavailable(
-                        f"there is no finite MLE: the data do not bound {self.problem.slope_name(parameter)}"
-                    )
-
-    def _require_no_ridge(self) -> None:
-        """With late entry the likelihood can level off as the shape or the life shrinks."""
-        peak, problem = self.peak, self.problem
-        for index, parameter in enumerate(problem.free):
-            data, step = (
-                problem.data.get(parameter.part),
-                {Role.SLOPE: -2.0, Role.LOCATION: 8.0}.get(parameter.role),
-            )
-            if step is None or not (isinstance(data, Sample) and data.entered_late):
-                continue
-            held = np.arange(len(peak.point)) == index
-            further = peak.point + step * held
-            with suppress(Unavailable):
-                if (
-                    maximise(
-                        peak.surface,
-                        further,
-                        np.where(held, further, peak.lower),
-                        np.where(held, further, peak.upper),
-                    ).height
-                    < peak.height - 1e-5
-                ):
-                    continue
-            raise Unavailable(
-                "there is no finite MLE: these late entrants show no wear, so the likelihood keeps rising "
-                "towards a life of 0 from new. Units watched from new, or a known shape, would settle it"
-            )
 
     def notes(self) -> list[str]:
         notes = []

@@ -30,7 +30,11 @@ class RelativeFrequency(Estimator):
         return model.main.paired and not model.under_stress
 
     def why_not(self, problem: Problem, mission: Mission) -> str | None:
-        return None if MAIN in problem.data else _NO_DATA
+        if MAIN not in problem.data:
+            return _NO_DATA
+        if problem.data[MAIN].as_pairs().grid is not None:
+            return "it needs exact failure times, and these are rounded"
+        return None
 
     def estimate(self, analysis: Analysis, mission: Mission) -> Estimate:
         assert mission.time is not None

@@ -9,7 +9,7 @@ import numpy as np
 
 from withstand.errors import Unavailable
 from withstand.numerics.ops import Array
-from withstand.numerics.optimise import Surface, maximise
+from withstand.numerics.optimise import Surface, maximise_holding
 
 _SHARES = 1 - np.concatenate(
     [np.arange(1, 0.2, -0.1), np.geomspace(0.2, 0.01, 8), np.geomspace(5e-3, 1e-9, 12)]
@@ -23,7 +23,7 @@ def around_local_maximum(
     """A start at the best local maximum in one threshold, and upper limits that end at the dip after it."""
     points, heights, fixed = [], [], np.arange(len(start)) == index
     for share in np.maximum(_SHARES, lower[index]):
-        peak = maximise(surface, start, np.where(fixed, share, lower), np.where(fixed, share, upper))
+        peak = maximise_holding(index, surface, np.where(fixed, share, start), lower, upper)
         start = peak.point
         points.append(start)
         heights.append(peak.height)

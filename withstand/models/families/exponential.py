@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
+from withstand.models.component import Component
 from withstand.models.families.weibull import RateModel, Weibull
-from withstand.models.model import Component, Given, Reported
+from withstand.models.model import Given, Reported
 from withstand.models.parameters import Parameter, Params, Role
 from withstand.models.pilot import Pilot
 from withstand.numerics.domains import POSITIVE

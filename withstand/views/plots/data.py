@@ -95,7 +95,13 @@ def pairs(
     first, second = (style.shortened(member.spoken(found.names)) for member in MEMBERS)
     kinds = [
         ("both failed, apart", one & two & ~found.tied, "o", layer.colour, True),
-        ("failed together", found.tied, "D", layer.contrast, True),
+        (
+            "failed in one interval" if found.grid else "failed together",
+            found.tied,
+            "D",
+            layer.contrast,
+            True,
+        ),
         (f"only {first} failed", one & ~two, "^", layer.colour, False),
         (f"only {second} failed", ~one & two, ">", layer.colour, False),
         ("neither failed", ~one & ~two, "s", layer.colour if layer.earlier else GREY, False),
