@@ -110,7 +110,7 @@ def _run(
     if len(points) < chains or any(batch.num_rows < settings.tune + settings.draws for batch in points):
         raise KeyboardInterrupt  # nutpie answers an interrupt with the draws so far
     kept = slice(-settings.draws, None)
-    columns = (batch.column("point").flatten().to_numpy().reshape(batch.num_rows, -1) for batch in points)
+    columns = (np.array(batch.column("point").to_pylist()) for batch in points)
     placed = [place(column[kept], geometry, len(problem.free)) for column in columns]
     result = {"point": np.array([np.stack(each.unconstrained, axis=-1) for each in placed])}
     if placed[0].lot_scores is not None:
