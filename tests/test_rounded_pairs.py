@@ -16,6 +16,7 @@ from support import (
     one_estimate,
     reason,
     retinopathy,
+    shared,
     values,
 )
 
@@ -122,6 +123,20 @@ def test_rectangles_against_four_joint_survivals(model, rounding, step, first, e
     assert numpy_log_likelihood(model, pairs) == approx(pairs.count @ expected, abs=error * pairs.units)
 
 
+@each_family
+@each_rounding
+@pytest.mark.parametrize(("step", "first", "error"), [(0.25, 0, 1e-11), (2**-20, 2**20, 1e-8)])
+def test_staggered_cells_against_four_joint_survivals(model, rounding, step, first, error):
+    """Eighths of a step give cells that are equal, touch, overlap in part, or are cut at 0."""
+    rng = np.random.default_rng(1)
+    steps = np.hstack([rng.integers(1, 25, (2, 60)) / 8, rng.uniform(0, 3, (2, 40))])
+    failed, count = rng.uniform(size=steps.shape) < 0.75, rng.integers(1, 4, 100)
+    pairs = ws.Pairs(*(step * (first + steps)), *failed, count, resolution=step, rounding=rounding)
+    expected = four_survivals(model, pairs)
+    assert log_likelihood_by_row(model, pairs) == approx(expected, abs=error)
+    assert numpy_log_likelihood(model, pairs) == approx(pairs.count @ expected, abs=error * pairs.units)
+
+
 def test_reference_rectangles():
     cases = [
         (0, 0, 0.1, 0.1, 0.025444182129490157),
@@ -136,15 +151,26 @@ def test_reference_rectangles():
     assert found == approx(np.log(expected), abs=1e-8)
 
 
-def test_retinopathy_to_within_half_a_month():
-    eyes, model = (
-        retinopathy(),
-        ws.MarshallOlkin(0.012391158249, 0.030700781832, 0.002711041786, 0.802694141246),
+def test_the_retinopathy_ties_outlast_a_resolution_of_one_month(cli):
+    path, columns = shared("diabetic_retinopathy"), "months_treated,months_control"
+    asked = (
+        f"--columns {columns} --model marshall-olkin --resolution 1 --rounding nearest --interval wald --json"
     )
-    starts, ends = eyes.limits()
-    rows = log_rectangles(model, np.maximum(starts - 0.5 * np.isfinite(ends), 0), ends + 0.5)
-    assert rows.sum() == approx(-826.2829942489691, abs=1e-8)
-    assert not eyes.origin.cautions
+    eyes = ws.read(path, columns=columns, resolution=1, rounding="nearest")
+
+    def maximum(*options):
+        found = cli("compare", path, asked, *options).json
+        [caution] = [each["detail"] for each in found["cautions"] if each["name"] == "off the grid"]
+        assert "row 3: months_control is 31.3" in caution
+        return {row["name"]: row["estimate"] for row in found["parameters"] if row["method"] == "mle"}
+
+    best, without_shock = maximum(), maximum("--set rate_12=0") | {"rate_12": 0}
+    reference = {"rate_1": 0.012391158, "rate_2": 0.030700782, "rate_12": 0.002711042, "shape": 0.802694141}
+    assert best == approx(reference, rel=1e-5)
+    full, reduced = (numpy_log_likelihood(ws.MarshallOlkin(**each), eyes) for each in (best, without_shock))
+    assert full == approx(-826.2829942489691, abs=1e-7)
+    assert 2 * (full - reduced) == approx(2 * (836.4382633232132 - 826.2829942489691), abs=1e-6)
+    assert not retinopathy().origin.cautions
 
 
 @pytest.mark.parametrize("unit", [1, 1e9, 1e-9])
@@ -198,8 +224,7 @@ def test_ties_without_a_shock_need_a_resolution(flags_in_hints):
         ([1, 2], {"resolution": 0, "rounding": "up"}, "above 0"),
         ([1, 2], {"resolution": "1", "rounding": "up"}, "finite number"),
         ([1, 2], {"resolution": 1, "rounding": "down"}, "nearest"),
-        ([1, 2.5], {"resolution": 1, "rounding": "up"}, "Row 2: time_1 is 2.5, .* multiple"),
-        ([1e-9, 2.1e-9], {"resolution": 1e-9, "rounding": "nearest"}, "Row 2: .* multiple"),
+        ([1.5, -0.2], {"resolution": 1, "rounding": "nearest"}, "Row 2: time_1 is -0.2"),
         ([1, 0], {"resolution": 1, "rounding": "up"}, "Row 2: .* rounded up to 0"),
         ([1, 2], {"resolution": 1e-300, "rounding": "up"}, "Row 1: .* too fine"),
     ],
@@ -221,6 +246,33 @@ def test_floating_point_does_not_move_a_time_off_the_grid():
     starts, ends = pairs.limits()
     assert pairs.ties == 2
     assert starts[1, 2] == ends[0, 2]
+
+
+@pytest.mark.parametrize("unit", [1, 1e9, 1e-9, 1 / 3])
+def test_staggered_cells_that_touch_do_not_overlap(unit):
+    times = (0.03 + 0.1 * np.arange(50)) * unit
+    starts, ends = ws.Pairs(times, times + 0.1 * unit, resolution=0.1 * unit, rounding="up").limits()
+    assert np.array_equal(starts[1], ends[0])
+    assert (starts[0, 0], ends[0, 0]) == (0, times[0])
+
+
+def test_the_first_failure_off_the_grid_is_named_once():
+    pairs = yearly([0.5, 1, 2, 3.5], [1, 2.5, 1e-12, 4], failed_2=[1, 0, 1, 1], count=[0, 1, 1, 1])
+    [caution] = ws.Pairs(**pairs.columns(), **pairs.settings(), origin=pairs.origin).origin.cautions
+    assert caution.detail.startswith("Row 3: time_2 is 1e-12")
+    assert all(words in caution.detail for words in ("1 more", "Check the step", "unit"))
+    assert not ws.Pairs(**pairs.columns(), origin=pairs.origin).origin.cautions
+
+
+@pytest.mark.parametrize("schedules", [1, 2], ids=["for each pair", "for each component"])
+def test_staggered_inspections_keep_the_series_hazard(schedules):
+    rng = np.random.default_rng(1)
+    lives, offsets = rng.exponential(size=(2, 20_000)), rng.uniform(0, 0.2, (schedules, 20_000))
+    found, last = np.ceil((lives - offsets) * 5) / 5 + offsets, offsets + 0.2 * rng.integers(1, 8, 20_000)
+    pairs = ws.Pairs(*np.minimum(found, last), *(lives <= last), resolution=0.2, rounding="up")
+    series = pairs.lifetimes(SERIES)
+    exposure = np.where(series.failed, (series.start + series.times) / 2, series.times).sum()
+    assert series.failures / exposure == approx(2, rel=0.04)
 
 
 def test_lifetimes_are_inspection_data():
@@ -258,6 +310,22 @@ def test_a_repeat_is_rounded_and_stopped_as_the_test_was(rounding):
         assert_share(index.ravel() == row, chance)
 
 
+@each_rounding
+def test_a_repeat_keeps_each_schedule(rounding):
+    model, schedules = KNOWN[3], np.array([[0.1, 0.1], [0.2, 0.05]])
+    pairs = ws.Pairs(*(schedules.T + 1), count=[5_000, 5_000], resolution=0.5, rounding=rounding)
+    with np.errstate(all="ignore"):
+        again = Problem.of(model, pairs).likelihoods[0].repeat(model.known_params(), np.random.default_rng(1))
+    for schedule, times in zip(schedules, np.split(again.by_component()[0], 2, axis=1), strict=True):
+        assert times.T % 0.5 == approx(np.tile(schedule, (5_000, 1)))
+        rows, index, seen = np.unique(times, axis=1, return_inverse=True, return_counts=True)
+        common = np.flatnonzero(seen > 200)
+        chances = np.exp(four_survivals(model, ws.Pairs(*rows[:, common], **pairs.settings())))
+        assert chances.sum() > 0.5
+        for row, chance in zip(common, chances, strict=True):
+            assert_share(index.ravel() == row, chance)
+
+
 ONE_OVER = priors.Gamma(0, 0)
 FIRST_CELL, MIXED = yearly([1] * 4, [1] * 4), yearly([1, 3, 2, 6, 4], [1, 3, 5, 2, 7])
 EITHER_AT_ONCE = yearly([1, 1, 4, 2], [2, 5, 1, 1])
@@ -278,6 +346,15 @@ EITHER_AT_ONCE = yearly([1, 1, 4, 2], [2, 5, 1, 1])
         (ws.Freund(after_1=ONE_OVER, shape=1), yearly([2, 3], [2, 5]), "no upper limit on after_1"),
         (ws.MarshallOlkin(shape=ONE_OVER), MIXED, None),
         (ws.MarshallOlkin(shape=ONE_OVER), yearly([3, 3], [7, 7]), "do not bound shape"),
+        (ws.MarshallOlkin(), yearly([0.3, 0.9], [0.6, 0.2]), "known to have survived"),
+        (ws.MarshallOlkin(shape=ONE_OVER), yearly([3, 3.9], [7.2, 7.5]), "do not bound shape"),
+        (ws.MarshallOlkin(shape=ONE_OVER), yearly([3, 4.1], [7.2, 7.5]), None),
+        (ws.Freund(shape=ONE_OVER), yearly([3, 3.2], [7, 6.5]), "do not bound shape"),
+        (ws.Freund(shape=ONE_OVER), yearly([3, 3.8], [7, 4.5]), None),
+        (ws.Freund(shape=ONE_OVER), yearly([3, 7, 3], [7, 3, 3]), None),
+        (ws.MarshallOlkin(rate_1=ONE_OVER, shape=1), yearly([2.1, 5], [3, 2]), "too few failures"),
+        (ws.MarshallOlkin(rate_1=ONE_OVER, shape=1), yearly([2.1, 5], [3.1, 2]), None),
+        (ws.Freund(after_1=ONE_OVER, shape=1), yearly([2.9, 3], [2, 5]), "no upper limit on after_1"),
     ],
 )
 def test_when_the_posterior_is_proper(model, pairs, why):
@@ -347,11 +424,16 @@ def test_tensors_agree_and_have_the_right_gradient():
 
 
 def test_sampling_rounded_pairs(tmp_path):
-    fit = ws.fit(ws.MarshallOlkin(), inspected(), seed=1)
+    pairs = inspected()
+    pairs = ws.Pairs(pairs.time_1, pairs.time_2 - 0.1 * (np.arange(60) == 4), **pairs.settings())
+    fit = ws.fit(ws.MarshallOlkin(), pairs, seed=1)
     assert all(check.passed for check in fit.checks)
     assert [(check.name, check.needs_attention) for check in fit.predictive_checks()] == [
         ("goodness of fit", False)
     ]
     assert np.quantile(np.exp(fit.params["log_rate_12"] - fit.params["log_total"]), 0.025) < 0.01
     fit.save(tmp_path / "fit.nc")
-    assert ws.load(tmp_path / "fit.nc").data.settings() == {"resolution": 0.25, "rounding": "up"}
+    loaded = ws.load(tmp_path / "fit.nc").data
+    assert loaded.settings() == {"resolution": 0.25, "rounding": "up"}
+    [caution] = loaded.origin.cautions
+    assert caution.detail.startswith("Row 5: time_2 is 0.65")

@@ -13,11 +13,16 @@ ROUNDINGS = ("nearest", "up")
 _MOST_STEPS = 1e12
 """Further out, floating point cannot hold the width of a cell."""
 _MOST_DIVISORS = 1_000
+LAST_BITS = 1e-14
+"""Limits that differ by less than this share are one moment, reached by different arithmetic."""
 
 
 @dataclass(frozen=True)
 class Grid:
-    """A failure recorded at a multiple of ``step`` lies in that multiple's cell, (start, end]."""
+    """A recorded failure lies in a cell, (start, end], that is ``step`` wide unless it is cut at 0.
+
+    If some failure times are not multiples of the step, the cells are staggered and may overlap in part.
+    """
 
     step: float
     rounding: str
@@ -48,36 +53,64 @@ class Grid:
         """How many steps a cell goes on past its recorded time."""
         return 0.5 if self.rounding == "nearest" else 0.0
 
-    def require_failures_on_it(self, name: str, times: Array, failed: Array, origin: Origin) -> None:
+    def require_cells(self, name: str, times: Array, failed: Array, origin: Origin) -> None:
         step = written(self.step)
         rule = f"a resolution of {step} is too fine to tell from an exact time. Check it, or leave it out."
         origin.reject(failed & (times > 2 * self.reach), name, times, rule)
-        steps = np.where(failed, times, 0) / self.step
-        rule = (
-            f"with a resolution of {step} a failure time must be a multiple of that. Correct the value or "
-            "the resolution, or round all failure times to it."
-        )
-        origin.reject(~_is_whole(steps), name, times, rule)
         rule = (
             f"no failure is rounded up to 0. Enter one found at the first inspection as {step}, or use "
             "--rounding nearest."
         )
-        origin.reject(failed & (np.rint(steps) + self._overhang == 0), name, times, rule)
+        origin.reject(failed & (times == 0) & (self.rounding == "up"), name, times, rule)
+
+    def misses(self, times: Array) -> Array:
+        """Which times are not multiples of the step."""
+        steps = np.minimum(times, 2 * self.reach) / self.step
+        return np.asarray(~_is_whole(steps) | (times > 0) & (np.rint(steps) + self._overhang == 0))
 
     def limits(self, times: Array, failed: Array) -> tuple[Array, Array]:
         """Each failure's cell. A suspension starts at its own time, and its end is infinite."""
+        staggered = self.misses(times[failed]).any()
+        start, end = (self._staggered_limits if staggered else self._common_limits)(times, failed)
+        return start, np.where(failed, end, np.inf)
+
+    def _common_limits(self, times: Array, failed: Array) -> tuple[Array, Array]:
         steps = np.minimum(times, 2 * self.reach) / self.step
         end = np.rint(steps) + self._overhang
         # A suspension on the edge of a cell must equal that edge to the last bit.
-        edge = np.rint(steps - self._overhang) + self._overhang
-        last_seen = np.where(np.abs(edge * self.step - times) <= 1e-14 * times, edge * self.step, times)
-        start = np.where(failed, np.maximum(end - 1, 0) * self.step, last_seen)
-        return start, np.where(failed, end * self.step, np.inf)
+        edge = (np.rint(steps - self._overhang) + self._overhang) * self.step
+        last_seen = np.where(np.abs(edge - times) <= LAST_BITS * times, edge, times)
+        return np.where(failed, np.maximum(end - 1, 0) * self.step, last_seen), end * self.step
 
-    def record(self, lives: Array) -> Array:
+    def _staggered_limits(self, times: Array, failed: Array) -> tuple[Array, Array]:
+        end = times + failed * self._overhang * self.step
+        start = end - failed * self.step
+        noise = LAST_BITS * end
+        start, end = _welded(np.array([np.where(start > noise, start, 0.0), end]), np.array([noise, noise]))
+        return start, end
+
+    def offsets(self, times: Array, failed: Array) -> Array:
+        """How far each component's schedule lies past the multiples of the step.
+
+        A suspended component is taken to share the schedule of its partner, if that one failed.
+        """
+        if not self.misses(times[failed]).any():
+            return np.zeros(times.shape)
+        on_schedule = np.where(~failed & failed[::-1], times[::-1], times)
+        return np.where(self.misses(on_schedule), on_schedule % self.step, 0.0)
+
+    def record(self, lives: Array, offsets: Array) -> Array:
         """The times that a test would write down for these failures."""
-        first = 0 if self.rounding == "nearest" else 1
-        return np.asarray(np.maximum(np.ceil(lives / self.step - self._overhang), first) * self.step)
+        steps = np.ceil((lives - offsets) / self.step - self._overhang)
+        if self.rounding == "up":
+            steps = np.maximum(steps, offsets == 0)
+        # No time is negative, and the cell of 0 holds every life that is nearest to one.
+        return np.asarray(np.maximum(steps * self.step + offsets, 0.0))
+
+    def cell_in_words(self) -> str:
+        if self.rounding == "up":
+            return f"in the {written(self.step)} before its time"
+        return f"within {written(self.step / 2)} of its time"
 
     def description(self, unit: str) -> str:
         step = f"{written(self.step)} {unit}".strip()
@@ -101,6 +134,17 @@ def common_step(times: Array, least: float) -> float | None:
 def written(step: float) -> str:
     """With enough digits to be typed back as a resolution."""
     return np.format_float_positional(step, precision=10, fractional=False, trim="-")
+
+
+def _welded(limits: Array, noise: Array) -> Array:
+    """With neighbours that differ only by noise made equal, so that cells which touch do not overlap."""
+    order = np.argsort(limits, axis=None)
+    rising, slack = limits.ravel()[order], noise.ravel()[order]
+    # A limit is never welded to 0, which would empty a very short first cell.
+    is_new = np.append(True, (np.diff(rising) > np.maximum(slack[1:], slack[:-1])) | (rising[:-1] == 0))
+    welded = np.empty(limits.size)
+    welded[order] = rising[is_new][np.cumsum(is_new) - 1]
+    return welded.reshape(limits.shape)
 
 
 def _is_whole(steps: Array) -> Array:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from withstand.checks import Caution
 from withstand.data import columns
 from withstand.data.columns import Origin
-from withstand.data.grid import Grid, common_step, written
+from withstand.data.grid import LAST_BITS, Grid, common_step, written
 from withstand.data.observations import Observations
 from withstand.data.sample import Sample
 from withstand.errors import counted
@@ -18,7 +18,7 @@ from withstand.systems.pair import MEMBERS, SERIES
 from withstand.systems.structure import Structure
 
 _UNNAMED = Origin()
-_ROUNDED_TIES = "rounded ties"
+_ROUNDED_TIES, _OFF_GRID = "rounded ties", "off the grid"
 _SHARE_BY_CHANCE = 0.1
 """A grid is coarse if it would give this share of the ties by chance."""
 
@@ -38,8 +38,8 @@ class Pairs(Observations):
     count
         How many pairs each row stands for.
     resolution
-        The step to which failure times are rounded. Each must be a multiple of it, and is then known only
-        to lie in its cell. Suspension times are taken as they stand.
+        The step to which failure times are rounded. Each is then known only to lie in a cell of that width.
+        One that is not a multiple of the step brings a caution. Suspension times are taken as they stand.
     rounding
         ``"up"`` if failures were found at the next inspection, or ``"nearest"``. It goes with a resolution.
 
@@ -81,12 +81,13 @@ class Pairs(Observations):
             column = f"time_{i}", rows[f"time_{i}"]
             columns.require_lifetimes(*column, rows[f"failed_{i}"] & (grid is None), origin)
             if grid is not None:
-                grid.require_failures_on_it(*column, rows[f"failed_{i}"], origin)
+                grid.require_cells(*column, rows[f"failed_{i}"], origin)
         self._store(origin, rows)
         self.__dict__.update(grid=grid)
-        # An origin that was saved, or taken from other pairs, may hold the caution already.
-        others = [caution for caution in origin.cautions if caution.name != _ROUNDED_TIES]
-        self.__dict__.update(origin=replace(self.origin, cautions=(*others, *self._doubts_on_ties())))
+        # An origin that was saved, or taken from other pairs, may hold these cautions already.
+        others = [caution for caution in origin.cautions if caution.name not in (_ROUNDED_TIES, _OFF_GRID)]
+        own = self._doubts_on_ties() if grid is None else self._doubts_on_step(grid)
+        self.__dict__.update(origin=replace(self.origin, cautions=(*others, *own)))
 
     @property
     def resolution(self) -> float | None:
@@ -110,7 +111,7 @@ class Pairs(Observations):
 
     @property
     def ties(self) -> int:
-        """How many pairs failed together; if rounded, in the same cell."""
+        """How many pairs failed together; if rounded, in the very same cell."""
         return int(self.count @ self.tied)
 
     @property
@@ -118,9 +119,13 @@ class Pairs(Observations):
         one, two = self.limits()[1] if self.grid else (self.time_1, self.time_2)
         return np.asarray(self.failed_1 & self.failed_2 & (one == two))
 
+    def by_component(self) -> tuple[Array, Array]:
+        """The times and the failure flags, each with a row for each component."""
+        return np.array([self.time_1, self.time_2]), np.array([self.failed_1, self.failed_2])
+
     def limits(self) -> tuple[Array, Array]:
         """The starts and the ends between which the lives lie, each with a row for each component."""
-        times, failed = np.array([self.time_1, self.time_2]), np.array([self.failed_1, self.failed_2])
+        times, failed = self.by_component()
         return self.grid.limits(times, failed) if self.grid else (times, np.where(failed, times, np.inf))
 
     def columns(self) -> dict[str, Array]:
@@ -154,11 +159,28 @@ class Pairs(Observations):
         # If the two are suspended separately, a failure in the same cell as the other's suspension may have
         # come after it. Counting all of those would overstate the hazard, so the cell's middle decides.
         separately = np.any(suspended < starts.max(axis=0))
-        seen = suspended > ((start + end) / 2 if separately else start)
+        seen = suspended > ((start + end) / 2 * (1 + LAST_BITS) if separately else start)
         return Sample.inspected(np.where(seen, start, suspended), np.where(seen, end, np.inf), self.count)
 
+    def _doubts_on_step(self, grid: Grid) -> list[Caution]:
+        times, failed = self.by_component()
+        missed = np.argwhere((failed & grid.misses(times)).T).tolist()
+        if not missed:
+            return []
+        index, member = missed[0]
+        role = f"time_{member + 1}"
+        name = dict(self.origin.columns).get(role, role)
+        step = f"{written(grid.step)} {self.origin.unit}".strip()
+        more = f" The same holds for {len(missed) - 1:,} more." if len(missed) > 1 else ""
+        detail = (
+            f"{self.origin.place(index)}: {name} is {times[member, index]:.12g}, which is not a multiple of "
+            f"the resolution, {step}.{more} Each failure is taken to lie {grid.cell_in_words()}, as when "
+            "units have schedules of their own. Check the step, and that it is in the unit of the times."
+        )
+        return [Caution(_OFF_GRID, detail)]
+
     def _doubts_on_ties(self) -> list[Caution]:
-        if self.grid is not None or not self.ties:
+        if not self.ties:
             return []
         times = np.append(self.time_1[self.failed_1], self.time_2[self.failed_2])
         if self.ties == 1 and np.ptp(times) == 0:  # a single time shows no grid

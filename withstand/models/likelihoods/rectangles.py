@@ -19,6 +19,8 @@ from withstand.numerics.ops import NUMPY, Array, Ops, Value
 
 _NEVER = -1e100
 """The log of a time of 0: finite for the gradient's sake, and still 0 to the power of any shape."""
+_LEAD_COST, _ALONE_COST, _CELL_COST, _OVERLAP_COST = 4, 1, 3, 20
+"""The work in each kind of term, counted in rows of a censored sample."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Stretch:
 
     def log_clock(self, slope: Value, ops: Ops) -> Value:
         """log(until^slope - since^slope)."""
-        return slope * self.log_end + ops.log1mexp(slope * self.log_ratio)
+        return slope * self.log_end + ops.log(-ops.expm1(slope * self.log_ratio))
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,19 @@ class Step:
 
     @classmethod
     def merged(cls, since: Array, until: Array, two_is_second: Array, count: Array) -> "Step":
-        """Cut at every limit, and counted. Cells stay whole, as those of one grid never overlap in part."""
+        """Equal stretches are counted, and empty ones left out."""
+        lasts = until > since
+        distinct, index = np.unique(
+            np.array([since, until, two_is_second])[:, lasts], axis=1, return_inverse=True
+        )
+        starts, ends, sides = distinct
+        return cls(
+            Stretch.of(starts, ends, NUMPY), sides, np.bincount(index.ravel(), count[lasts]).astype(float)
+        )
+
+    @classmethod
+    def cut(cls, since: Array, until: Array, two_is_second: Array, count: Array) -> "Step":
+        """Cut at every limit, and counted. That suits only a hazard, which adds up over the pieces."""
         pieces = []
         for side in (0.0, 1.0):
             own = (two_is_second == side) & (until > since)
@@ -132,11 +146,12 @@ class InTurn:
 
     @classmethod
     def merged(cls, rows: Rectangles, count: Array) -> "InTurn":
-        """For rows that are apart, in cells of one grid. Each of their three factors is merged by itself."""
+        """For rows that are apart. Each of their three factors is merged by itself."""
         first, second, side = rows.first, rows.second, rows.two_is_second
+        alone = (form(first.end, second.start, side, count) for form in (Step.cut, Step.merged))
         return cls(
             Step.merged(first.start, first.end, side, count),
-            Step.merged(first.end, second.start, side, count),
+            min(alone, key=lambda step: len(step.weight)),
             Step.merged(second.start, second.end, side, count),
         )
 
@@ -192,7 +207,7 @@ class Abreast:
 
 @dataclass(frozen=True)
 class RectangleStatistics:
-    """Most rows are apart, and reduce to a few terms for each cell. Of the others, equal ones are merged."""
+    """Most rows are apart, and reduce to a few terms for each distinct cell. Equal others are merged."""
 
     family: PairFamily
     both_working: Exposure
@@ -217,8 +232,12 @@ class RectangleStatistics:
 
     @property
     def rows_visited(self) -> int:
-        steps = self.apart.lead, self.apart.alone, self.apart.cell
-        return max(1, sum(np.size(step.weight) for step in steps) + np.size(self.overlapping_count))
+        return 1 + int(
+            _LEAD_COST * np.size(self.apart.lead.weight)
+            + _ALONE_COST * np.size(self.apart.alone.weight)
+            + _CELL_COST * np.size(self.apart.cell.weight)
+            + _OVERLAP_COST * np.size(self.overlapping_count)
+        )
 
     def total(self, params: Params, ops: Ops = NUMPY) -> Value:
         exposure = self.both_working.log(ops.exp(params["log_slope"]), ops=ops)

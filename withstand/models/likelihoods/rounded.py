@@ -15,6 +15,7 @@ from withstand.models.families.chain import PairFamily
 from withstand.models.likelihoods.likelihood import why_improper
 from withstand.models.likelihoods.pairs import OrderedPairs, PairLikelihood, pilot_of
 from withstand.models.likelihoods.rectangles import Rectangles, RectangleStatistics
+from withstand.models.likelihoods.repeats import each_unit
 from withstand.models.parameters import Parameter, Params, Role
 from withstand.models.pilot import Pilot
 from withstand.numerics.ops import NUMPY, Array, Ops, Value
@@ -46,17 +47,19 @@ class RoundedLikelihood(PairLikelihood):
         return Rectangles.of(table, ops).log_chance(rates, slope, ops)
 
     def repeat(self, params: Params, rng: np.random.Generator) -> Pairs:
+        """Each component keeps its own schedule."""
         grid = self.data.grid
         assert grid is not None
         lives, ends = self.lives_and_ends(params, rng)
         ends = np.minimum(ends, grid.reach)
         failed = lives <= ends
-        one, two = np.where(failed, grid.record(np.minimum(lives, ends)), ends)
+        offsets = each_unit(grid.offsets(*self.data.by_component()).T, self.data.count).T
+        one, two = np.where(failed, grid.record(np.minimum(lives, ends), offsets), ends)
         return Pairs(one, two, failed[0], failed[1], resolution=grid.step, rounding=grid.rounding)
 
     def why_improper(self, parameter: Parameter) -> str | None:
         if parameter.role is Role.SLOPE:
-            # As the shape goes to 0, only a failure after the first cell loses its chance.
+            # As the shape goes to 0, only a failure in a cell that starts after 0 loses its chance.
             later = float(self.data.count @ (np.isfinite(self._ends) & (self._starts > 0)).any(axis=0))
             return why_improper(parameter, replace(self.pilot, timed_failures=later), later)
         if parameter.role is Role.TOTAL_RATE:
@@ -118,11 +121,14 @@ class RoundedLikelihood(PairLikelihood):
     def _could_be_without_scatter(self) -> bool:
         """Whether, for each life that has a rate of its own, one moment lies in every row's interval."""
         starts, ends = self._starts, self._ends
-        lives = list(zip(starts, ends, strict=True))
-        if self.family.first_rates != self.family.rates:
-            survivors = ((starts[i, rows], ends[i, rows]) for i, rows in enumerate(self._outlived))
-            lives = [(starts.min(axis=0), ends.min(axis=0)), *survivors]
-        return all(start.max(initial=0) <= end.min(initial=np.inf) for start, end in lives)
+        if self.family.first_rates == self.family.rates:
+            return bool(np.all(starts.max(axis=1) <= ends.min(axis=1)))
+        # Every first failure comes by the earliest end, so whatever starts later is a survivor too.
+        survivors = np.array(self._outlived) | (starts > ends.min())
+        in_time = np.where(survivors, starts, 0.0).max(axis=1, keepdims=True) <= ends
+        at_one_moment = starts.min(axis=0).max() <= ends.min()
+        # Where the order is unknown, either component may have been the survivor.
+        return bool(at_one_moment and in_time[survivors].all() and in_time.any(axis=0).all())
 
     def watched_until(self) -> Array:
         return np.where(np.isfinite(self._ends), np.nextafter(self._starts, np.inf), self._starts)
