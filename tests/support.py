@@ -66,6 +66,14 @@ def frozen(model):
             return stats.lognorm(model.sigma, scale=np.exp(model.mu))
         case "log-logistic":
             return stats.fisk(1 / model.sigma, scale=np.exp(model.mu))
+        case "gamma":
+            return stats.gamma(model.shape, scale=model.scale)
+        case "gumbel-min":
+            return stats.gumbel_l(model.mu, model.sigma)
+        case "gumbel-max":
+            return stats.gumbel_r(model.mu, model.sigma)
+        case "threshold-weibull":
+            return stats.weibull_min(model.shape, model.threshold, model.scale)
     return stats.norm(model.mean, model.sd)
 
 

@@ -24,6 +24,10 @@ KNOWN = [
     ws.Lognormal(1.9, 0.7),
     ws.Normal(8, 3),
     ws.LogLogistic(1.9, 0.4),
+    ws.Gamma(2.6, 3),
+    ws.GumbelMin(9, 3),
+    ws.GumbelMax(6, 3),
+    ws.ThresholdWeibull(1.7, 8, 0.8),
 ]
 SAMPLES = {
     "censored": ws.Sample([2, 5, 7, 11, 13, 0], [1, 0, 1, 1, 0, 0], [1, 3, 2, 1, 4, 1]),
@@ -94,7 +98,16 @@ def test_condensed_exposure_holds_for_every_shape():
 @each_family
 @pytest.mark.parametrize(
     "stress",
-    [ws.Weibull(0.6, 3), ws.Lognormal(1, 1.5), ws.Normal(2, 4), ws.LogLogistic(1, 1.2)],
+    [
+        ws.Weibull(0.6, 3),
+        ws.Lognormal(1, 1.5),
+        ws.Normal(2, 4),
+        ws.LogLogistic(1, 1.2),
+        ws.Gamma(0.7, 4),
+        ws.GumbelMin(4, 2),
+        ws.GumbelMax(2, 2),
+        ws.ThresholdWeibull(0.8, 2, 1),
+    ],
     ids=lambda m: m.name,
 )
 def test_any_strength_under_any_stress(model, stress):

@@ -16,6 +16,14 @@ LIFE = ws.Weibull(SHAPE, rate=RATE)
 APART = ws.Design(14, censoring=(ws.Exponential(0.6), ws.Exponential(0.6)))
 TRUTH = ws.Weibull(1.5, 1)
 CENSORED = ws.Sample([0, 0.2, 0.5, 0.7, 1.1, 1.3], [0, 1, 0, 1, 1, 0], [1, 1, 3, 2, 1, 4])
+HOT = ws.Accelerated(
+    LIFE,
+    heat=ws.Eyring("C", slope=priors.Normal(0.1, 0.05), reference=20),
+    make=ws.Group(["x", "y"], slope={"y": priors.Normal(0, 0.3)}),
+)
+IN_LOTS = TRUTH.simulate(
+    16, 1, conditions={"heat": [20, 20, 50, 50], "make": list("xyxy")}, lots=3, end_time=1.3
+)
 CASES = {
     "censored": (LIFE, CENSORED),
     "progressive": (ws.Normal(priors.Normal(1, 0.2), SHAPE), TRUTH.simulate(9, 1, removals=[2, 0, 1, 2])),
@@ -41,6 +49,29 @@ CASES = {
     "proschan-sullo": (
         ws.ProschanSullo(RATE, RATE, RATE, RATE, RATE, SHAPE),
         ws.ProschanSullo(1, 1, 1, 2, 2, 2).simulate(APART, 4),
+    ),
+    "late gamma": (ws.Gamma(SHAPE, SHAPE), TRUTH.simulate(8, 1, entry=ws.Lognormal(-1, 0.5), end_time=0.8)),
+    "threshold": (ws.ThresholdWeibull(SHAPE, SHAPE, priors.Uniform(0, 0.1)), CENSORED),
+    "conditions": (HOT, IN_LOTS),
+    "lots": (ws.Lots(HOT, RATE), IN_LOTS),
+    "modes": (
+        ws.CompetingModes(a=LIFE, b=ws.GumbelMin(priors.Normal(1, 0.2), SHAPE)),
+        ws.Sample.inspected(
+            [0.2, None, 0.3, 0.5, 0.7, 0.9, 1],
+            [0.2, 0.3, 0.6, 0.5, 0.7, 0.9, None],
+            mode=[*"abab", None, "a", None],
+        ),
+    ),
+    "rounded pairs": (
+        ws.MarshallOlkin(RATE, RATE, RATE, SHAPE),
+        ws.Pairs(
+            [0.5, 1, 1, 1.5, 2],
+            [0.5, 0.5, 1, 2, 1],
+            [1, 1, 1, 1, 0],
+            [1, 1, 0, 0, 1],
+            resolution=0.5,
+            rounding="up",
+        ),
     ),
 }
 each_case = pytest.mark.parametrize("case", CASES)
@@ -77,7 +108,7 @@ def test_the_observed_and_the_condensed_model_are_one_density(case, stated):
     observed, condensed = ws.pymc_model(model, *data), ws.pymc_model(model, *data, condensed=True)
     assert (len(observed.observed_RVs), observed.potentials) == (len(data), [])
     rng = np.random.default_rng(1)
-    point = {variable.name: rng.normal(0, 0.5) for variable in observed.value_vars}
+    point = {each.name: rng.normal(0, 0.5, (3,) * each.ndim) for each in observed.value_vars}  # three lots
     assert density_and_gradient(observed, point) == approx(density_and_gradient(condensed, point), rel=1e-9)
 
 
@@ -90,6 +121,8 @@ def test_pymc_predicts_and_scores(case):
         repeats = pm.sample_posterior_predictive(draws, random_seed=1, **quietly())
     assert repeats.posterior_predictive["observed"].shape[:3] == (1, 4, data[0].units)
     assert prior.prior_predictive["observed"].shape == repeats.posterior_predictive["observed"].shape
+    if model.main.lots is not None:
+        return
     first = {name: float(values[0, 0]) for name, values in prior.prior.data_vars.items()}
     known = model.main.with_values(
         {name: first[name] for name, given in model.main.stated().items() if given}

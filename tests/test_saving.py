@@ -84,7 +84,7 @@ def test_damaged_foreign_and_newer_files(tmp_path, pumps):
         (whole[: len(whole) // 2], "damaged"),
         (b"time\n1\n", "not a saved fit"),
         (whole.replace(np.float64(849).tobytes(), np.float64(850).tobytes()), "damaged"),
-        (edited(lambda file: file.attrs.__setitem__("withstand_format", 3)), "Upgrade"),
+        (edited(lambda file: file.attrs.__setitem__("withstand_format", 99)), "Upgrade"),
         (edited(lambda file: file.attrs.__delitem__("withstand_format")), "not a fit saved by Withstand"),
     ]:
         path.write_bytes(content)

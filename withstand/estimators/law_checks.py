@@ -164,6 +164,8 @@ def law_checks(problem: Problem, maximum: MaximumLikelihood | None, may_simulate
             )
         )
     seen = {name: float(values[0]) for name, values in tests.statistics([data], np.arange(len(data))).items()}
+    if any(np.isnan(seen[name]) for name in names):
+        return Outcome(unchecked="a separate fit at each condition has no maximum")
     if simulate:
         p_values, replicates = _simulated_p_values(tests, {name: seen[name] for name in names})
         source = f"from {replicates:,} simulated tests"
@@ -179,7 +181,8 @@ def _simulated_p_values(tests: _Tests, seen: dict[str, float]) -> tuple[dict[str
     rng, as_extreme, total = np.random.default_rng(0), dict.fromkeys(seen, 0), 0
     for count in _REPLICATES:
         drawn, total = tests.simulated(count, rng), total + count
-        as_extreme = {name: as_extreme[name] + int(np.sum(drawn[name] >= seen[name] - 1e-4)) for name in seen}
+        # A repeat whose likelihood has no top counts as extreme.
+        as_extreme = {name: as_extreme[name] + int(np.sum(~(drawn[name] < seen[name] - 1e-4))) for name in seen}
         if min(as_extreme.values()) > 2.5 * _DOUBT * total:  # only a close call needs the longer run
             break
     return {name: (hits + 1) / (total + 1) for name, hits in as_extreme.items()}, total

@@ -8,7 +8,7 @@ from withstand.numerics.ops import Array
 
 RowTerms = Callable[[Array, Array, Array], Array]
 """From which cases, and a location and a log slope for each of their rows, to each row's log-likelihood."""
-_STEP, _MOST_STEPS, _SETTLED = 1e-3, 60, 1e-6
+_STEP, _MOST_STEPS, _SETTLED, _NEARLY_SETTLED = 1e-3, 60, 1e-6, 0.02
 
 
 def maximise_each(
@@ -20,10 +20,12 @@ def maximise_each(
     """Move the locations and the log slopes, by case and row, along the columns of their two designs.
 
     Returns the greatest log-likelihoods and where they are. A supremum that lies at infinity is approached.
+    A search that ends short of the top gives NaN.
     """
     location, log_slope = (np.array(each) for each in start)
     active, split = np.arange(len(location)), designs[0].shape[1]
     heights, lengths = terms(active, location, log_slope).sum(-1), np.ones(len(location))
+    still_promised = np.zeros(len(location))
     for _ in range(_MOST_STEPS if split or designs[1].shape[1] else 0):
         here = location[active], log_slope[active]
         steps, promised = _newton(lambda a, b: terms(active, a, b), *here, spread(here[1]), designs)  # noqa: B023
@@ -35,10 +37,11 @@ def maximise_each(
         moved = active[better]
         location[moved], log_slope[moved], heights[moved] = there[0][better], there[1][better], found[better]
         lengths[active] = np.where(better, 1.0, length[:, 0] / 4)
+        still_promised[active] = promised
         active = active[(promised > _SETTLED) & (lengths[active] > 1e-9)]
         if not active.size:
             break
-    return heights, location, log_slope
+    return np.where(still_promised < _NEARLY_SETTLED, heights, np.nan), location, log_slope
 
 
 def _newton(
@@ -65,7 +68,8 @@ def _newton(
         [mixed.transpose(0, 2, 1), block(b, (2 * middle - up - down) / two**2, b)],
     ])  # fmt: skip
     curvature, gradient = (np.nan_to_num(each, posinf=0, neginf=0) for each in (curvature, gradient))
-    scale = np.sqrt(np.abs(np.diagonal(curvature, axis1=1, axis2=2))) + 1e-150
+    scale = np.sqrt(np.abs(np.diagonal(curvature, axis1=1, axis2=2)))
+    scale[scale < 1e-100] = np.inf  # a column that no row depends on must not move
     values, vectors = np.linalg.eigh(curvature / scale[:, :, None] / scale[:, None, :])
     along = np.einsum("cij,ci->cj", vectors, gradient / scale) / np.maximum(np.abs(values), 1e-9)
     steps = np.einsum("cij,cj->ci", vectors, along) / scale

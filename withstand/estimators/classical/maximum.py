@@ -31,6 +31,8 @@ from withstand.systems.setting import NEW_LOT
 
 # A pair's rates are searched on their own scale, so that they can reach the boundary at 0.
 _EDGE = 1e-14
+_WALD_AS_IN_THE_PAPERS = ("weibull", "exponential", "normal", "lognormal")
+"""For these, one plain sample's Wald interval is on the reliability itself."""
 
 
 class MaximumLikelihood:
@@ -218,10 +220,11 @@ class MaximumLikelihood:
 
 
 def _wald_scale(problem: Problem, question: Question) -> Standard | None:
-    """Away from the data, a probability is far from normal. Its score, or its log hazard, is nearer."""
+    """A probability is far from normal. Its score, or its log hazard, is nearer."""
     model, data = problem.model.main, problem.data.get(MAIN)
     late = question.setting.age is not None or (isinstance(data, Sample) and data.entered_late)
-    if not (late or model.composite):
+    plain = not (late or model.composite)
+    if plain and (model.name in _WALD_AS_IN_THE_PAPERS or not problem.model.has_lives):
         return None
     family = model.family
     return family.standard if isinstance(family, LocationScale) and not late else SmallestExtreme()
