@@ -67,7 +67,7 @@ def test_docstring_examples():
     for path in (ROOT / "withstand").rglob("*.py"):
         if ">>>" in path.read_text(encoding="utf-8"):
             module = importlib.import_module(".".join(path.relative_to(ROOT).with_suffix("").parts))
-            names = {name: getattr(ws, name) for name in ws.__all__} | {"Gamma": ws.priors.Gamma}
+            names = {name: getattr(ws, name) for name in ws.__all__}
             outcomes.append(doctest.testmod(module, extraglobs=names))
     assert sum(each.failed for each in outcomes) == 0 < sum(each.attempted for each in outcomes)
 

@@ -5,11 +5,12 @@ import numpy as np
 import pytest
 from field import FIELD, assert_quantiles, cautions, optimum
 from pytest import approx
-from scipy import integrate, stats
+from scipy import integrate, special, stats
 from support import assert_share, frozen, numpy_log_likelihood, pymc_log_likelihood, reason, values
 from test_families import KNOWN
 
 import withstand as ws
+from withstand.models.problem import Problem
 
 TRUTH = ws.Weibull(2.5, 10)
 LATE = TRUTH.simulate(60, 1, entry=ws.Lognormal(1.5, 0.3), end_time=4)
@@ -119,3 +120,32 @@ def test_a_likelihood_that_levels_off_has_no_posterior(model):
 def test_mistakes_are_named(ask, message):
     with pytest.raises(ws.WithstandError, match=message):
         ask()
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("family", [ws.Lognormal, ws.Normal])
+def test_a_posterior_that_runs_far_into_the_normal_tail(family, seed):
+    """With no unit watched from new, ever wider spreads fit, and the plain likelihood is all rounding."""
+    data = ws.Lognormal(1.9, 0.7).simulate(20, seed, entry=ws.Lognormal(0.5, 0.6), end_time=8)
+    table = ws.compare(family(), data, time=3, age=2)
+    axis = np.log if family is ws.Lognormal else np.asarray
+    y, entry, mission = axis(data.times), axis(data.entry), axis([2.0, 5.0])
+    log_sd = np.linspace(-3, 19, 300)[:, None, None]
+    sd, step = np.exp(log_sd), np.linspace(-4, 4, 400)[:, None]
+    # The mean is y.mean() - sd * z, where z runs over a grid that widens with the spread.
+    z = np.sinh(step) * (1 + sd / 3)
+
+    def log_mills(at):
+        return np.log(special.erfcx((z + (at - y.mean()) / sd) / np.sqrt(2)) * np.sqrt(np.pi / 2))
+
+    def log_density_ratio(at, since):
+        return -(at - since) / sd * (z + ((at + since) / 2 - y.mean()) / sd)
+
+    rows = log_density_ratio(y, entry) - log_mills(entry) + np.where(data.failed, -log_sd, log_mills(y))
+    unit = Problem.of(family(), data).pilots[""].unit
+    prior = stats.norm(-0.7, 1.5) if family is ws.Lognormal else stats.norm(np.log(unit), 2)
+    log_weights = rows.sum(-1, keepdims=True) + prior.logpdf(log_sd) + np.log(sd * (1 + sd / 3) * np.cosh(step))
+    survival = np.exp(log_density_ratio(mission[1], mission[0]) + log_mills(mission[1]) - log_mills(mission[0]))
+    usable = np.isfinite(log_weights + survival)
+    expected = special.softmax(log_weights[usable]) @ survival[usable]
+    assert table["bayes"].reliability == approx(expected, abs=0.003)

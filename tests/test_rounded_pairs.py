@@ -162,7 +162,7 @@ def test_the_retinopathy_ties_outlast_a_resolution_of_one_month(cli):
         found = cli("compare", path, asked, *options).json
         [caution] = [each["detail"] for each in found["cautions"] if each["name"] == "off the grid"]
         assert "row 3: months_control is 31.3" in caution
-        return {row["name"]: row["estimate"] for row in found["parameters"] if row["method"] == "mle"}
+        return {row["name"]: row["value"] for row in found["parameters"] if row["method"] == "mle"}
 
     best, without_shock = maximum(), maximum("--set rate_12=0") | {"rate_12": 0}
     reference = {"rate_1": 0.012391158, "rate_2": 0.030700782, "rate_12": 0.002711042, "shape": 0.802694141}

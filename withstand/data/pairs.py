@@ -202,7 +202,7 @@ class Pairs(Observations):
         return [Caution(_ROUNDED_TIES, detail)]
 
     def facts(self) -> Record:
-        return {**super().facts(), "ties": self.ties, **self.settings()}
+        return {**super().facts(), "ties": self.ties, **(self.settings() if self.grid else {})}
 
     @property
     def names(self) -> tuple[str, ...]:

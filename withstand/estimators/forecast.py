@@ -4,7 +4,7 @@ See Escobar and Meeker, "Statistical Prediction Based on Censored Life Data".
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -26,7 +26,7 @@ from withstand.records import Record, strict_json
 from withstand.tables import Block, Displayed, Paragraph, Table
 
 PLUG_IN = "mle"
-_ABOUT = {SAMPLED: "quote this", PLUG_IN: "takes the fitted model as exact, so its interval is too narrow"}
+_ABOUT = {SAMPLED: "quote this", PLUG_IN: "too narrow: it takes the fitted model as exact"}
 _ABOUT_LIVES = ("life past the data", "before entry")
 """Cautions on a life from new, which a forecast does not use."""
 
@@ -122,7 +122,7 @@ class Forecast(Displayed):
         )
         return [
             f"Of {counted(fleet.running, 'unit')} still running, about {_expected(row.mean)} will fail in "
-            f"the next {as_given(row.next, self.unit)}{covered}.",
+            f"the next {as_given(row.next, self.unit or 'units of time')}{covered}.",
             f"With {percent(self.level)} probability it will be {row.lower:,} to {row.upper:,}.",
         ]
 
@@ -200,7 +200,7 @@ class Forecast(Displayed):
             Paragraph(self.sentences),
             brief.warnings(table, self.cautions),
             *self.count_tables(),
-            brief.parameters(table),
+            brief.parameters(replace(table, derived=())),
             Paragraph([*notes, *missing]),
         ]
 

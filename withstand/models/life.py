@@ -11,7 +11,7 @@ from withstand.errors import WithstandError
 from withstand.models.families.location_scale import LocationScale
 from withstand.models.model import Given, SingleIndex
 from withstand.models.parameters import STRESS, Affine, Parameter, Params, Role, local
-from withstand.models.pilot import Pilot
+from withstand.models.pilot import WATCHED_AT, WATCHED_RATE, Pilot
 from withstand.models.shape import flat_location
 from withstand.models.units import UnitModel, life_of
 from withstand.numerics.domains import REAL
@@ -90,6 +90,8 @@ class LifeModel(UnitModel):
             return [self.stated_level(slope)]
         name, text = self.flat_level(slope)
         start = float(self.family.standard.score_at_hazard(np.exp(min(pilot.log_hazard, 3.0))))
+        if pilot.all_entered_late and self.family.standard.gaussian:
+            return [flat_location(name, text, _score_of_late_units, min(start, 0.0))]
         return [flat_location(name, text, _score_at_reference, start)]
 
     def _anchored_level(self, anchor: Anchored) -> Parameter:
@@ -127,6 +129,13 @@ def score_at(y: Value) -> Affine:
 
 def _score_at_reference(params: Params, ops: Ops) -> tuple[Value, Value]:
     return score_at(params["reference"])(params, ops)
+
+
+def _score_of_late_units(params: Params, ops: Ops) -> tuple[Value, Value]:
+    """Late units fix the hazard rate. Far out in a normal's tail, that is the score over the spread."""
+    spread = ops.exp(-params["log_slope"])
+    far_score = params[WATCHED_RATE] * spread
+    return params[WATCHED_AT] - spread * far_score, -spread * (1 + far_score**2) ** 0.5
 
 
 def _safety_margin(params: Params, ops: Ops) -> tuple[Value, Value]:

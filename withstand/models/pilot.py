@@ -7,6 +7,9 @@ import numpy as np
 
 from withstand.models.parameters import Params, qualified, within
 
+WATCHED_AT, WATCHED_RATE = "watched_at", "watched_rate"
+"""Extra constants, for data in which no unit was watched from new."""
+
 
 @dataclass(frozen=True)
 class Pilot:

@@ -25,9 +25,8 @@ class Count:
         size = int(min(np.max(means + 10 * np.sqrt(np.maximum(means - squares, 0))) + 25, units.sum())) + 1
         if chances.size * size / 2 > _TERMS_AFFORDED:
             return cls(means, squares, None)
-        steps = np.expm1(-2j * np.pi * np.arange(size // 2 + 1) / size)
-        # The generating function on the unit circle, whose Fourier transform gives each count's chance.
-        generating = [np.exp(np.log(1 + chances * step + 1e-300) @ units).mean() for step in steps]
+        angles = -2 * np.pi * np.arange(size // 2 + 1) / size
+        generating = [_generating(chances, units, angle) for angle in angles]
         return cls(means, squares, np.cumsum(np.fft.irfft(generating, size)))
 
     @property
@@ -52,3 +51,13 @@ class Count:
             middle = (low + high) // 2
             low, high = (low, middle) if self.at_most(middle) >= probability else (middle, high)
         return high
+
+
+def _generating(chances: Array, units: Array, angle: float) -> complex:
+    """The generating function on the unit circle, whose Fourier transform gives each count's chance.
+
+    Its length and turn are found apart, since complex logarithms are several times slower.
+    """
+    across, up = 1 + chances * (np.cos(angle) - 1), chances * np.sin(angle)
+    log_length, turn = np.log(across**2 + up**2 + 1e-300) @ units / 2, np.arctan2(up, across) @ units
+    return complex(np.exp(log_length + 1j * turn).mean())

@@ -43,7 +43,7 @@ def at_time(prior: object, time: float) -> Anchored:
 
     Examples
     --------
-    >>> print(at_time(Gamma(2, 40), 1000))
+    >>> print(at_time(priors.Gamma(2, 40), 1000))
     cumulative hazard at 1000 ~ Gamma(alpha=2, beta=40)
     """
     return Anchored(as_prior("at_time", prior), "hazard", validate.positive("time", time))

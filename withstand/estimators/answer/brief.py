@@ -146,7 +146,7 @@ def _remark(table: "Comparison", row: Estimate | ParameterEstimate) -> str:
         source = "PyMC" if table.run and table.run["engine"] == "nuts" else "independent draws"
         if not all(checks.values()):
             return f"{source}; its checks failed"
-        return f"{source}; agrees with the exact posterior" if "exact-posterior" in checks else source
+        return f"{source}; agrees with the bayes row" if "exact-posterior" in checks else source
     if row.method == "bayes" and table.quoter.posterior:
         about = getattr(table.quoter.posterior[1], "about", "")
         return f"{'median' if isinstance(row, ParameterEstimate) else 'mean'} {about}"

@@ -153,7 +153,7 @@ class TabulatedConditional(Conditional):
             else (-1, 0, 1)
         )
         centre, width = np.full(len(self.log_slopes), middle, float), (high - low) / 2
-        if not pilot.failures:
+        if not pilot.failures or (pilot.all_entered_late and self.parameters[0].flat_in):
             return centre, width
         scores = family.standard.score_at_hazard(np.exp(min(pilot.log_hazard, 3))) + np.array(
             [[0], [pilot.failures**-0.5]]

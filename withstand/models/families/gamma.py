@@ -8,7 +8,7 @@ from scipy import special
 from withstand.models.families.family import LifeFamily
 from withstand.models.model import Given, Reported
 from withstand.models.parameters import Parameter, Params, Role
-from withstand.models.pilot import Pilot
+from withstand.models.pilot import WATCHED_AT, Pilot
 from withstand.models.shape import flat_location, require_plain_priors
 from withstand.models.units import UnitModel
 from withstand.numerics.domains import POSITIVE
@@ -104,6 +104,9 @@ class Gamma(UnitModel):
             return [Parameter.of("scale", "location", Role.LOCATION, self.scale, POSITIVE)]
 
         def from_score(params: Params, ops: Ops) -> tuple[Value, Value]:
+            if pilot.all_entered_late:  # they fix the scale, and not the mean, as the shape goes to 0
+                widened = 1 + ops.exp(params["log_slope"])
+                return params[WATCHED_AT] - ops.log(widened), -(widened**-0.5)
             return params["reference"] - params["log_slope"], -self.family.spread(params, ops)
 
         start = -special.ndtri_exp(-np.exp(min(pilot.log_hazard, 3.0)))

@@ -16,6 +16,9 @@ from withstand.numerics.condense import WORTHWHILE, condense
 from withstand.numerics.ops import NUMPY, Array, Ops, Value
 
 FAILED, SURVIVED, FAILED_BY, FAILED_BETWEEN = "failed", "survived", "failed_by", "failed_between"
+_AT_ENTRY = -(1 - 1e-13)
+"""The weight of the survival at entry. Where it is so small that the sum is only rounding error, falling
+just short of -1 makes the likelihood vanish, where it might otherwise come out huge."""
 Reduce = Callable[[Array, Array, float], tuple[Array, Array]]
 """Like ``condense``: fewer points and weights, from points, weights and the widest stretch to merge."""
 
@@ -116,7 +119,7 @@ class Condenser:
         if isinstance(family, LocationScale) and standard and standard.proportional_hazards:
             exposure = exposure_of(rows, rows.y, ~found) if ages is None or found.any() else ages
             if (late & found).any():
-                points[SURVIVED] = self._merged(late & found, rows.entry, -sample.count)
+                points[SURVIVED] = self._merged(late & found, rows.entry, _AT_ENTRY * sample.count)
             return CondensedSample(family, points, FailuresAndExposure(family, failures, mean, exposure))
         sd = self._scatter(exact)
         widest = min(sd, 1 / self.slope) or 1e-300
@@ -128,7 +131,7 @@ class Condenser:
         signed = sample.count * (~sample.failed * 1.0 - sample.continued)
         survived = self._condensed((signed != 0) & rows.watched, rows.y, signed, widest)
         if late.any():
-            survived = _joined([survived, self._condensed(late, rows.entry, -sample.count, widest)])
+            survived = _joined([survived, self._condensed(late, rows.entry, _AT_ENTRY * sample.count, widest)])
         return CondensedSample(family, {FAILED: failed, SURVIVED: survived, **points})
 
     def _scatter(self, chosen: Array) -> float:

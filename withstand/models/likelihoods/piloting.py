@@ -4,7 +4,7 @@ import numpy as np
 
 from withstand.models.likelihoods.exposure import Exposure
 from withstand.models.likelihoods.rows import Rows
-from withstand.models.pilot import Pilot
+from withstand.models.pilot import WATCHED_AT, WATCHED_RATE, Pilot
 from withstand.numerics.domains import POSITIVE, Domain
 from withstand.numerics.ops import Array
 
@@ -35,7 +35,7 @@ def pilot_of(
     ):
         # Without a spread among the failures, the gaps to the suspensions say nothing of the scatter.
         unit = max(unit, float(np.abs(y).max()))
-    all_late = data.entered_late and bool(np.isfinite(rows.entry[rows.watched]).all())
+    all_late = data.entered_late and bool(rows.watched.any() and np.isfinite(rows.entry[rows.watched]).all())
     # Late units show the hazard rate where they were watched, and not the hazard that has built up by then.
     reference = ages.centre(slope) - all_late / slope
     return Pilot(
@@ -49,4 +49,16 @@ def pilot_of(
         unit=unit,
         any_survival=bool(np.isfinite(survived).any()),
         all_entered_late=all_late,
+        extra=_under_watch(rows) if all_late else {},
     )
+
+
+def _under_watch(rows: Rows) -> dict[str, float]:
+    """Where on the axis late units failed, and at what rate."""
+    data, watched = rows.sample, rows.watched
+    exposure = data.count[watched] @ (rows.middle - rows.entry)[watched]
+    weights = data.count * (data.failed if data.failures else watched)
+    return {
+        WATCHED_AT: float(np.average(rows.middle[watched], weights=weights[watched])),
+        WATCHED_RATE: float(max(data.failures, 1) / exposure),
+    }

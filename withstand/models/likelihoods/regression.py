@@ -69,7 +69,7 @@ class RegressionLikelihood(CensoredLikelihood):
         pilot = pilot_of(moved, self.family.support, ages, known_slope, unbounded)
         if not unbounded and known_slope is None and separation.no_rise_with_age(self.family, rows, design):
             pilot = replace(pilot, unbounded_slope=True)
-        extra = {centre_of(name): centre for name, centre in centres.items()}
+        extra = dict(pilot.extra) | {centre_of(name): centre for name, centre in centres.items()}
         for name, guess in zip(unknown, fitted[1:], strict=True):
             extra |= {width_of(name): widths[name], guess_of(name): float(guess) / widths[name]}
         return ages, replace(pilot, coefficients=design.shape[1], extra=extra)
