@@ -10,9 +10,10 @@ from typing import Any
 import jinja2
 
 from withstand.errors import WithstandError
-from withstand.estimators.answer import brief, full
+from withstand.estimators.answer import brief, cases, full
 from withstand.estimators.answer.verdict import DEMONSTRATED
 from withstand.estimators.comparison import Comparison
+from withstand.estimators.forecast import Forecast
 from withstand.estimators.posterior import Posterior
 from withstand.files import FilePath, ensure_writable, write_text
 from withstand.hints import for_caller
@@ -26,7 +27,7 @@ from withstand.views import report_tables as tables
 
 
 def report(
-    fit: Fit | Ranking | Comparison,
+    fit: Fit | Ranking | Comparison | Forecast,
     path: FilePath,
     *,
     time: float | Sequence[float] | None = None,
@@ -37,10 +38,13 @@ def report(
     """Write the verdict, cautions, data, plots, comparison and priors as one HTML file that works offline.
 
     ``target`` is a required reliability. Further arguments are those of ``Fit.compare``. A ranking reports
-    its best fit, beside the other families. A comparison already holds its question, so it takes none.
+    its best fit, beside the other families. A comparison or a forecast already holds its question, so it
+    takes none.
     """
-    if not isinstance(fit, Fit | Ranking | Comparison):
-        raise WithstandError("report takes the result of withstand.fit, load, rank or compare.")
+    if not isinstance(fit, Fit | Ranking | Comparison | Forecast):
+        raise WithstandError(
+            "report takes the result of withstand.fit, load, rank or compare, or a forecast."
+        )
     ensure_writable(path)
     if isinstance(fit, Fit):
         write(path, fit.compare(time, system, target=target, **options), fit)
@@ -48,7 +52,9 @@ def report(
         table = fit.best.compare(time, system, target=target, **options)
         write(path, replace(table, other_cautions=fit.cautions(table)), fit.best, ranking=fit)
     elif options or any(each is not None for each in (time, system, target)):
-        raise WithstandError("A comparison already holds its question. Give these arguments to compare.")
+        raise WithstandError("This result already holds its question. Give these arguments when you make it.")
+    elif isinstance(fit, Forecast):
+        write_forecast(path, fit)
     else:
         write(path, fit, fit.quoter.sampled)
 
@@ -63,39 +69,75 @@ def write(
 ) -> None:
     """``posterior`` is only for the plots of the chains. All else comes from what is behind the answer."""
     problem, answer = table.problem, table.answer
-    rivals = [fit.comparison(table.request, may_sample=False) for fit in ranking.fits[1:]] if ranking else []
-    sources = [PurePath(data.origin.source).name for data in problem.data.values() if data.origin.source]
+    rivals = [
+        fit.comparison(table.request.as_far_as_it_suits(fit.model), may_sample=False)
+        for fit in (ranking.fits[1:] if ranking else ())
+    ]
     page = _template().render(
-        title=" and ".join(dict.fromkeys(sources)) or problem.model.title,
-        model=problem.model.title,
-        date=date.today().isoformat(),
-        version=__version__,
+        **_about_the_fit(table, command),
+        kind="Reliability report",
         outcome="" if answer.verdict is None else "met" if answer.verdict == DEMONSTRATED else "unmet",
         sentences=answer.sentences,
-        means_and_medians=tables.means_and_medians(table),
+        asides=[tables.means_and_medians(table)],
         cautions=brief.warnings(table).rows,
-        data=list(tables.data(table)),
-        data_figures=list(figures.of_data(table)),
+        forecast=None,
         fit_figures=list(figures.of_fit(table, rivals)),
-        parameters=brief.parameters(table),
         ranking=ranking,
         families=ranking and tables.families(ranking, [table, *rivals]),
-        model_checks=tables.checks(table, "model"),
+        case_tables=list(filter(None, cases.tables(problem, table.request, table.cases, whole=True))),
+        case_figures=[],
         methods=brief.methods(table),
         answer_figures=list(figures.of_answer(table)),
         if_independent=tables.if_independent(table),
-        notes=table.notes,
+        notes=[*table.notes, *dict.fromkeys(f"{e.method}: {e.note}" for e in table.estimates if e.note)],
         unavailable=Table("Methods that do not apply", [(e.method, e.reason) for e in table.unavailable]),
         in_full=[each for each in (*full.answers(table), *full.details(table)) if each.header],
-        priors=problem.describe(),
-        prior_tables=[tables.checks(table, "prior"), tables.sensitivity(table)],
         prior_figures=list(figures.of_priors(table)),
-        record=tables.record(table),
-        command=command,
-        sampler_checks=tables.checks(table, "sampler"),
         chain_figures=list(figures.of_chains(posterior)),
     )
     write_text(path, page)
+
+
+@quiet
+def write_forecast(path: FilePath, forecast: Forecast, command: str = "") -> None:
+    """The forecast, and the fit that it rests on."""
+    table = forecast.comparison
+    missing = (f"There is no {each.method} row: {each.reason}." for each in forecast.unavailable)
+    page = _template().render(
+        **_about_the_fit(table, command),
+        kind="Failure forecast",
+        outcome="",
+        sentences=forecast.sentences,
+        asides=[*forecast.notes, *missing],
+        cautions=brief.warnings(table, forecast.cautions).rows,
+        forecast={"tables": forecast.count_tables(), "figures": [figures.of_forecast(forecast)]},
+        fit_figures=list(figures.of_fit(table, ())),
+        ranking=None,
+        prior_figures=[],
+        chain_figures=list(figures.of_chains(table.quoter.sampled)),
+    )
+    write_text(path, page)
+
+
+def _about_the_fit(table: Comparison, command: str) -> dict[str, object]:
+    """What both kinds of page show."""
+    problem = table.problem
+    sources = [PurePath(data.origin.source).name for data in problem.data.values() if data.origin.source]
+    return {
+        "title": " and ".join(dict.fromkeys(sources)) or problem.model.title,
+        "model": problem.model.title,
+        "date": date.today().isoformat(),
+        "version": __version__,
+        "data": list(tables.data(table)),
+        "data_figures": list(figures.of_data(table)),
+        "parameters": brief.parameters(table),
+        "model_checks": tables.checks(table, "model"),
+        "priors": problem.describe(),
+        "prior_tables": [tables.checks(table, "prior"), tables.sensitivity(table)],
+        "record": tables.record(table),
+        "command": command,
+        "sampler_checks": tables.checks(table, "sampler"),
+    }
 
 
 def _template() -> jinja2.Template:

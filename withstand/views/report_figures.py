@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from withstand.errors import Unavailable
 from withstand.estimators.comparison import Comparison
+from withstand.estimators.forecast import Forecast
 from withstand.estimators.posterior import Posterior
 from withstand.inference.fit import Fit
 from withstand.models.parameters import MAIN, STRESS
@@ -93,6 +94,11 @@ def of_answer(table: Comparison) -> Iterator[Image]:
         if 1 < k <= LARGEST_SYSTEM:
             draw = partial(plots.systems, posterior[1], time=table.answer.time, largest=max(k, 5))
             yield _image("Other s-of-k systems", "These are posterior means, not bounds.", draw)
+
+
+def of_forecast(forecast: Forecast) -> Image:
+    caption = "The band allows both for chance and for what the data leave unknown about the model."
+    return _image("Failures ahead", caption, partial(plots.forecast, forecast))
 
 
 def of_priors(table: Comparison) -> Iterator[Image]:
