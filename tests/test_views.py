@@ -14,7 +14,7 @@ from withstand.figures import chance
 from withstand.inference.fit import Fit
 from withstand.inference.sampling import sample
 from withstand.priors import Belief
-from withstand.views.plots.positions import fractions_failed
+from withstand.views.plots.positions import points
 
 
 @pytest.fixture(scope="module")
@@ -57,8 +57,8 @@ def test_sampler_plots(plot, fits):
 
 def test_plotting_positions_allow_for_censoring():
     fit = ws.fit(ws.Weibull(), ws.Sample([1, 2, 3, 4], [1, 0, 1, 1]), engine="exact", seed=1)
-    [points] = [line for line in plots.probability(fit).axes[0].lines if line.get_label() == "failures"]
-    assert np.exp(-np.exp(points.get_ydata())) == approx([0.875, 0.5625, 0.1875])
+    [marks] = [line for line in plots.probability(fit).axes[0].lines if line.get_label() == "failures"]
+    assert np.exp(-np.exp(marks.get_ydata())) == approx([0.875, 0.5625, 0.1875])
 
 
 def test_a_probability_never_rounds_to_one():
@@ -113,10 +113,10 @@ def test_the_curve_passes_through_the_bound_of_the_answer():
 
 def test_inspection_data_get_points():
     grouped = ws.Sample.inspected([0, 10, 20], [10, 20, None], count=[2, 3, 5])
-    assert np.array(fractions_failed(grouped)) == approx(np.array([[10, 20], [0.2, 0.5]]))
+    assert np.array([points(grouped).times, points(grouped).fractions]) == approx(np.array([[10, 20], [0.2, 0.5]]))
     # With one look at each unit, the estimate is the rising fit to the shares failed: 1/4, 3/4 and 1/4.
     once = ws.Sample.inspected([None, 1, None, 2, None, 3], [1, None, 2, None, 3, None], [1, 3, 3, 1, 1, 3])
-    assert fractions_failed(once)[1] == approx([0.25, 0.5, 0.5], abs=1e-5)
+    assert points(once).fractions == approx([0.25, 0.5, 0.5], abs=1e-5)
 
 
 @pytest.mark.parametrize(

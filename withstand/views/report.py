@@ -85,7 +85,7 @@ def write(
         ranking=ranking,
         families=ranking and tables.families(ranking, [table, *rivals]),
         case_tables=list(filter(None, cases.tables(problem, table.request, table.cases, whole=True))),
-        case_figures=[],
+        case_figures=list(figures.of_cases(table)),
         methods=brief.methods(table),
         answer_figures=list(figures.of_answer(table)),
         if_independent=tables.if_independent(table),

@@ -17,7 +17,7 @@ from withstand.estimators.posterior import Posterior
 from withstand.inference.fit import Fit
 from withstand.models.parameters import MAIN, STRESS
 from withstand.views import plots
-from withstand.views.plots import style
+from withstand.views.plots import style, tested
 from withstand.views.plots.answers import LARGEST_SYSTEM
 from withstand.views.plots.fitted import Fitted
 
@@ -45,12 +45,16 @@ def of_data(table: Comparison) -> Iterator[Image]:
 
 
 def of_fit(table: Comparison, rivals: Sequence[Comparison]) -> Iterator[Image]:
-    """The probability plot of each family, for the main data and for any stress."""
+    """The probability plot of each family, for the main data and for any stress; then the law and modes."""
     problem, level = table.problem, table.request.level
     if MAIN in problem.data and not problem.model.main.paired:
-        for each in (table, *rivals):
-            title = f"{each.problem.model.main.name.title()} probability plot"
-            yield _image(title, _about_paper(each, MAIN), partial(_paper, each))
+        models = [each.problem.model.main for each in (table, *rivals)]
+        by_family = len({model.name for model in models}) == len(models)
+        for each, model in zip((table, *rivals), models, strict=True):
+            name = model.name.title() if by_family else model.title.removesuffix(" model")
+            yield _image(f"{name} probability plot", _about_paper(each, MAIN), partial(_paper, each))
+        yield from _of_conditions(table)
+    yield from _of_modes(table)
     if STRESS in problem.data:
         families: dict[str, Comparison] = {}
         for each in (table, *rivals):
@@ -58,6 +62,41 @@ def of_fit(table: Comparison, rivals: Sequence[Comparison]) -> Iterator[Image]:
         for each in families.values():
             draw = partial(plots.probability, each, level=level, stress=True)
             yield _image("Probability plot of the stress", _about_paper(each, STRESS), draw)
+
+
+def _of_conditions(table: Comparison) -> Iterator[Image]:
+    fitted = Fitted.of(table)
+    caption = "Outside the tested range, the band holds only if the law does."
+    for name in fitted.measured if fitted.has_estimate else ():
+        draw = partial(plots.acceleration, table, condition=name, level=table.request.level)
+        yield _image(f"{fitted.noun.capitalize()} against {name}", caption, draw)
+
+
+def _of_modes(table: Comparison) -> Iterator[Image]:
+    fitted, level = Fitted.of(table), table.request.level
+    modes = list(fitted.model.by_mode)
+    if len(modes) < 2 or not fitted.has_estimate:
+        return
+    if fitted.is_complete:
+        caption = "The highest line is the mode that does the most harm by that age."
+        yield _image("Failure modes", caption, partial(plots.modes, table, level=level))
+    sample = fitted.sample
+    if fitted.model.terms and sample is not None and tested.conditions(fitted, sample, style.MOST_SERIES):
+        for mode in modes:
+            draw = partial(plots.probability, table, level=level, without=[m for m in modes if m != mode])
+            yield _image(f"The mode {mode} alone", "Failures by other modes count as suspensions.", draw)
+
+
+def of_cases(table: Comparison) -> Iterator[Image]:
+    fitted, level = Fitted.of(table), table.request.level
+    if not (fitted.is_complete and (fitted.posterior or fitted.point)):
+        return
+    if len(fitted.measured) < len(fitted.model.terms) and fitted.has_estimate:
+        caption = "Intervals can overlap although one group is surely the better, so judge by the ratio."
+        yield _image("Groups", caption, partial(plots.groups, table, level=level))
+    if fitted.model.lots:
+        caption = "A unit from an unknown lot averages over lots. One new lot may be a good one or a bad one."
+        yield _image("Lots", caption, partial(plots.lots, table, level=level))
 
 
 def _paper(table: Comparison) -> Figure:
@@ -71,7 +110,11 @@ def _about_paper(table: Comparison, part: str) -> str:
     fitted, problem = Fitted.of(table), table.problem
     sentences = []
     if fitted.has_estimate and problem.data[part].failures:
-        sentences.append("If the family fits, the points follow the solid line.")
+        sentences.append(
+            "If the family, the law and the common shape all fit, the points follow their lines."
+            if problem.parts[part].terms
+            else "If the family fits, the points follow the solid line."
+        )
     if problem.model.one_population and problem.free and table.answer.quote:
         sentences.append("The dashed line is the bound to quote for one unit, as the most that may fail.")
     return " ".join(sentences)
@@ -92,7 +135,8 @@ def of_answer(table: Comparison) -> Iterator[Image]:
     if posterior and not (problem.model.main.paired or table.request.positive_stress_only):
         k = table.missions[0].s_of_k.k
         if 1 < k <= LARGEST_SYSTEM:
-            draw = partial(plots.systems, posterior[1], time=table.answer.time, largest=max(k, 5))
+            time = None if problem.model.bears_a_stress else table.answer.time
+            draw = partial(plots.systems, posterior[1], time=time, largest=max(k, 5), **table.request.which)
             yield _image("Other s-of-k systems", "These are posterior means, not bounds.", draw)
 
 
@@ -107,9 +151,10 @@ def of_priors(table: Comparison) -> Iterator[Image]:
         draw = partial(
             plots.prior_posterior,
             posterior[1],
-            time=table.answer.time,
+            time=None if problem.model.bears_a_stress else table.answer.time,
             system=table.system,
             positive_stress_only=table.request.positive_stress_only,
+            **table.request.which,
         )
         yield _image("Prior and posterior", "The more they differ, the more the data have said.", draw)
 
@@ -134,10 +179,16 @@ def _image(title: str, caption: str, draw: Callable[[], Figure]) -> Image:
 
 def _for_the_page(figure: Figure) -> Figure:
     """Narrow, with the legend underneath where it hides nothing."""
-    height = figure.get_figheight() if len(figure.axes) > 1 else min(figure.get_figheight(), 3.6)
-    if legend := figure.axes[0].get_legend():
-        handles, _ = figure.axes[0].get_legend_handles_labels()
-        labels = [text.get_text() for text in legend.get_texts()]
+    ax = figure.axes[0]
+    in_rows = len(figure.axes) > 1 or ax.yaxis_inverted()
+    height = figure.get_figheight() if in_rows else min(figure.get_figheight(), 3.6)
+    height += _LEGEND_LINE * ax.get_title().count("\n") * (len(figure.axes) == 1)
+    if legend := ax.get_legend():
+        handles, labels = style.legend_entries(ax)
+        # A title over the axes would run off the page where their labels are wide.
+        if in_rows:
+            style.plain(figure.suptitle(ax.get_title(), fontsize="medium"))
+            ax.set_title("")
         legend.remove()
         below = figure.legend(handles, labels, loc="outside lower left", frameon=False, fontsize=10.5)
         for text in below.get_texts():

@@ -17,8 +17,11 @@ from withstand.inference.ranking import Ranking
 from withstand.models.parameters import MAIN
 from withstand.numerics.ops import Array
 from withstand.systems.pair import MEMBERS
+from withstand.systems.setting import NEW_LOT, Setting
 from withstand.tables import Table
 from withstand.version import __version__
+from withstand.views.plots import tested
+from withstand.views.plots.fitted import Fitted
 
 _LIBRARIES = ("pymc", "nutpie", "arviz-stats", "numpy", "scipy")
 _MOST_LISTED = 40
@@ -41,10 +44,34 @@ def data(table: Comparison) -> Iterator[Table]:
     for part, each in table.problem.data.items():
         rows = [("Source", each.source_and_columns())] if each.origin.source else []
         counts = each.summary(loads=True) if loaded else "; ".join(each.description())
-        rows += [("Test", counts), *_values(each, loaded)]
+        alike = table.problem.parts[part].homogeneous
+        rows += [("Test", counts), *(_values(each, loaded) if alike else ())]
         rows += [(f"Component {number}", name) for number, name in enumerate(each.names, start=1)]
         rows += [("Note", note) for note in each.origin.notes]
         yield Table((part or "strength").capitalize() if loaded else "", rows)
+        if not alike:
+            yield from _by_circumstance(Fitted.of(table), each.as_sample())
+
+
+def _by_circumstance(fitted: Fitted, sample: Sample) -> Iterator[Table]:
+    """Ages at different conditions do not belong in one list."""
+
+    def counts(units: Sample) -> list[str]:
+        failed = units.times[units.failed]
+        ends = dict.fromkeys(map(as_given, (failed.min(), failed.max()))) if failed.size else ()
+        return [f"{units.units:,}", f"{units.failures:,}", " to ".join(ends), as_given(units.latest)]
+
+    header = ["units", "failed", "failed at", "last seen"]
+    if fitted.model.terms and (cells := tested.conditions(fitted, sample, _MOST_LISTED)):
+        rows = [
+            [value if isinstance(value, str) else as_given(value) for value in cell.values()]
+            + counts(tested.units(fitted, sample, Setting.of(at=cell)))
+            for cell in cells
+        ]
+        yield Table("At each condition", rows, [*fitted.model.terms, *header])
+    if 0 < len(lots := fitted.model.lots or ()) <= _MOST_LISTED and NEW_LOT not in lots:
+        rows = [[lot, *counts(tested.of_lot(sample, Setting(lot=lot)))] for lot in lots]
+        yield Table("In each lot", rows, ["lot", *header])
 
 
 def _values(observations: Observations, loaded: bool) -> Iterator[tuple[str, str]]:
@@ -59,6 +86,8 @@ def _values(observations: Observations, loaded: bool) -> Iterator[tuple[str, str
     for kind, rows in kinds.items():
         if rows.any():
             yield kind, f"{_listed(sample.times[rows], sample.count[rows])} {sample.origin.unit}".strip()
+    if (late := np.isfinite(sample.entry)).any():
+        yield "Entered at", f"{_listed(sample.entry[late], sample.count[late])} {sample.origin.unit}".strip()
 
 
 def _listed(times: Array, count: Array) -> str:

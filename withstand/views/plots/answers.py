@@ -1,5 +1,8 @@
 """Plots of answers: by method, by system, and before and after the data."""
 
+from dataclasses import replace
+from typing import Unpack
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -7,14 +10,17 @@ from scipy import special
 
 from withstand import validate
 from withstand.errors import Unavailable, WithstandError
-from withstand.estimators.answer.verdict import subject_of
+from withstand.estimators.answer.verdict import subject_of, unit_of
+from withstand.estimators.answer.wording import from_age, which_units
 from withstand.estimators.comparison import Comparison
 from withstand.estimators.posterior import SAMPLED, Posterior
 from withstand.estimators.registry import ESTIMATORS
 from withstand.estimators.results import Estimate
 from withstand.figures import as_given, percent, probability, requirement
+from withstand.models.lots import NEW_LOT_EFFECT
 from withstand.numerics.ops import quiet
 from withstand.questions.reliability import Reliability
+from withstand.systems.setting import NEW_LOT, Which
 from withstand.views.plots import scales, style
 from withstand.views.plots.scales import FARTHEST
 from withstand.views.plots.style import INK
@@ -63,7 +69,11 @@ def estimates(comparison: Comparison, ax: Axes | None = None, *, label: str | No
     ax.set(xlim=(low, high), ylim=(len(names) - 0.4, -0.6))
     scales.probability_ticks(ax.xaxis, low, high, most=6)
     kind = "intervals" if comparison.confidence.two_sided else "lower bounds"
-    return style.finished(ax, f"Estimates and {percent(comparison.confidence.level)} {kind}", _LOG_ODDS_LABEL)
+    problem, setting = comparison.problem, comparison.request.setting
+    units = from_age(setting, unit_of(problem)) + which_units(problem, setting)
+    return style.finished(
+        ax, f"Estimates and {percent(comparison.confidence.level)} {kind}{units}", _LOG_ODDS_LABEL
+    )
 
 
 def _log_odds(row: Estimate) -> list[float]:
@@ -82,17 +92,22 @@ def prior_posterior(
     system: str | None = None,
     positive_stress_only: bool = False,
     label: str | None = None,
+    **which: Unpack[Which],
 ) -> Figure:
     """The reliability before and after the data. The legend says so if the prior is improper."""
-    mission = fit.model.mission(time, system, positive_stress_only=positive_stress_only)
+    mission = fit.model.mission(time, system, positive_stress_only=positive_stress_only, **which)
     ax = style.axes(ax)
     layer = style.Layer.on(ax, label or fit.model.main.name.title())
     after = np.clip(fit.drawn(Reliability(fit.model, mission)).values.ravel(), -FARTHEST, FARTHEST)
     low, high = scales.bulk(after, 0.005)
     curves = [(after, layer.named("posterior"), layer.colour, True)]
     try:
-        draws = fit.problem.prior_draws(4_000, np.random.default_rng(0))
-        before = np.clip(fit.model.log_odds(draws, mission), -FARTHEST, FARTHEST)
+        rng = np.random.default_rng(0)
+        draws = fit.problem.prior_draws(4_000, rng)
+        if (lot := mission.setting.lot) is not None:  # before the test, every lot is a new one
+            draws[NEW_LOT_EFFECT] = np.exp(draws["log_lot_sd"]) * rng.normal(size=4_000)
+        unseen = replace(mission, setting=replace(mission.setting, lot=None if lot is None else NEW_LOT))
+        before = np.clip(fit.model.log_odds(draws, unseen), -FARTHEST, FARTHEST)
         curves.append((before, layer.entry("prior"), layer.contrast, False))
         ends = np.clip(scales.bulk(before, 0.02), low - _REACH, high + _REACH)
         low, high = min(low, ends[0]), max(high, ends[1])
@@ -115,7 +130,14 @@ def prior_posterior(
 
 
 @quiet
-def systems(fit: Posterior, ax: Axes | None = None, *, time: float | None = None, largest: int = 6) -> Figure:
+def systems(
+    fit: Posterior,
+    ax: Axes | None = None,
+    *,
+    time: float | None = None,
+    largest: int = 6,
+    **which: Unpack[Which],
+) -> Figure:
     """The posterior mean reliability of every s-of-k system up to k = ``largest``."""
     if fit.model.main.paired:
         raise WithstandError("s-of-k systems need a single-component model, not pairs.")
@@ -123,7 +145,7 @@ def systems(fit: Posterior, ax: Axes | None = None, *, time: float | None = None
     grid = np.full((len(sizes), len(sizes)), np.nan)
     for k in sizes:
         for s in range(1, k + 1):
-            answer = fit.reliability(time, f"{s}-of-{k}")
+            answer = fit.reliability(time, f"{s}-of-{k}", **which)
             log_odds = np.clip(np.log(answer.value) - np.log(answer.failure_probability), -FARTHEST, FARTHEST)
             grid[s - 1, k - 1] = log_odds
             moderate = min(answer.value, answer.failure_probability) > 1e-5
@@ -137,5 +159,5 @@ def systems(fit: Posterior, ax: Axes | None = None, *, time: float | None = None
     ax.pcolormesh(edges, edges, np.arcsinh(grid), cmap="Blues", alpha=0.5, edgecolors="white")
     ax.grid(False)
     ax.set(xticks=sizes, yticks=sizes)
-    title = f"Mean s-of-k reliability {subject_of(fit.problem, fit.model.mission(time, None))}"
+    title = f"Mean s-of-k reliability {subject_of(fit.problem, fit.model.mission(time, None, **which))}"
     return style.finished(ax, title, "components in the system, k", "components needed, s")

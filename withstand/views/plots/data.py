@@ -1,5 +1,7 @@
 """Plots of two things at once: stress and strength, and the two lives of a pair."""
 
+from typing import Unpack
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -13,6 +15,7 @@ from withstand.models.problem import Problem
 from withstand.numerics.ops import Array, quiet
 from withstand.systems.pair import MEMBERS
 from withstand.systems.s_of_k import ONE_UNIT
+from withstand.systems.setting import ANY_NEW_UNIT, Setting, Which
 from withstand.systems.structure import Structure
 from withstand.views.plots import scales, style
 from withstand.views.plots.fitted import Fitted
@@ -20,15 +23,19 @@ from withstand.views.plots.style import GREY
 
 _TAILS = np.array([0.005, 0.99])
 """The shares of a distribution between which its density is drawn."""
+_MOST_COUNTS = 150
 
 
 @quiet
-def interference(fit: Posterior | Comparison, ax: Axes | None = None, *, label: str | None = None) -> Figure:
+def interference(
+    fit: Posterior | Comparison, ax: Axes | None = None, *, label: str | None = None, **which: Unpack[Which]
+) -> Figure:
     """The predictive densities of stress and of one component's strength, and their overlap."""
-    fitted = Fitted.of(fit)
+    fitted = Fitted.of(fit, **which)
     problem = fitted.problem
     if not problem.model.under_stress:
         raise WithstandError("This plot needs a stress-strength fit.")
+    fitted.require_conditions()
     if not fitted.has_estimate:
         raise Unavailable("there is no estimate of the stress and the strength")
     ax, strength, data = style.axes(ax), problem.model.main, problem.data.get(MAIN)
@@ -36,12 +43,15 @@ def interference(fit: Posterior | Comparison, ax: Axes | None = None, *, label: 
     # Each density gets its own share of the points, since one may be far narrower than the other.
     ranges = [_range(fitted, STRESS, ONE_UNIT), *(_range(fitted, MAIN, each) for each in strength.members)]
     whole = scales.padded(np.min(ranges), np.max(ranges), 0.06)
-    edges = np.unique(np.concatenate([np.linspace(*ends, 120) for ends in (whole, *ranges)]))
+    size = 2 * fitted.resolution(fitted.setting)
+    edges = np.unique(np.concatenate([np.linspace(*ends, size) for ends in (whole, *ranges)]))
     edges = edges[np.append(True, np.diff(edges) > 1e-9 * np.ptp(edges))]
 
     def density(part: str, system: Structure) -> Array:
-        component = problem.parts[part]
-        failed = np.exp(component.log_chance(fitted.draws(part), component.axis(edges), system, False))
+        setting = _setting(fitted, part)
+        law = problem.parts[part].law(setting)
+        states = law.states(fitted.draws(part, setting), law.support.to_unbounded(edges))
+        failed = np.exp(system.log_chance(states, False))
         return np.asarray(np.diff(failed.mean(axis=0)) / np.diff(edges))
 
     centres, stresses = (edges[1:] + edges[:-1]) / 2, density(STRESS, ONE_UNIT)
@@ -59,7 +69,9 @@ def interference(fit: Posterior | Comparison, ax: Axes | None = None, *, label: 
     top = max(np.quantile(each, 0.98) for each in densities)
     ax.set(ylim=layer.spanning((0, 1.15 * top or 1), ax.get_ylim()), yticks=[])
     scales.value_ticks(ax.xaxis)
-    return style.finished(ax, "Stress and strength", _load_label(problem), "density")
+    return style.finished(
+        ax, f"Stress and strength{fitted.about(fitted.setting)}", _load_label(problem), "density"
+    )
 
 
 def _load_label(problem: Problem) -> str:
@@ -71,15 +83,20 @@ def _load_label(problem: Problem) -> str:
     return stress if stress == strength else f"{stress} and {strength}"
 
 
+def _setting(fitted: Fitted, part: str) -> Setting:
+    return fitted.setting if part == MAIN else ANY_NEW_UNIT
+
+
 def _range(fitted: Fitted, part: str, system: Structure) -> tuple[float, float]:
     """Where a typical draw of the model puts nearly all of its values."""
-    component, draws = fitted.problem.parts[part], fitted.draws(part)
+    component, setting = fitted.problem.parts[part], _setting(fitted, part)
     if not component.paired:
-        low, high = np.median(component.as_life().value_at_hazard(draws, -np.log1p(-_TAILS)), axis=0)
+        law = component.as_units().law(setting)
+        places = law.quantile(fitted.draws(part, setting), -np.log1p(-_TAILS))
+        low, high = np.median(law.support.from_unbounded(places), axis=0)
         return float(low), float(min(high, 1e300))
-    typical = {key: np.median(values) for key, values in draws.items()}
     logs = np.linspace(-scales.FARTHEST, scales.FARTHEST, 50_001)
-    failed = np.exp(component.log_chance(typical, logs, system, False))
+    failed = np.exp(component.log_chance(fitted.typical(part), logs, system, False))
     return 0.0, float(np.exp(logs[np.argmax(failed > _TAILS[1])]))
 
 
@@ -109,13 +126,19 @@ def pairs(
     ax.axline((0, 0), slope=1, color=GREY, linewidth=0.7)
     for kind, rows, marker, colour, filled in kinds:
         if rows.any():
-            shown = np.flatnonzero(rows)[style.thinned(int(rows.sum()))]
-            text = f"{kind} ({found.count @ rows:,.0f})"
+            times, index = np.unique([found.time_1[rows], found.time_2[rows]], axis=1, return_inverse=True)
+            shown, text = style.thinned(times.shape[1]), f"{kind} ({found.count @ rows:,.0f})"
+            look = {"color": colour, "markerfacecolor": colour if filled else "none"}
             ax.plot(
-                found.time_1[shown], found.time_2[shown], marker, color=colour, markersize=5,
-                markerfacecolor=colour if filled else "none",
+                *times[:, shown],
+                marker,
+                markersize=5,
                 label=layer.named(text) if label else layer.entry(text),
-            )  # fmt: skip
+                **look,
+            )
+            if found.grid:
+                counts = np.bincount(index.ravel(), found.count[rows])
+                _count_marks(ax, times[:, shown], counts[shown], colour, below=not filled)
     scales.value_ticks(ax.xaxis)
     scales.value_ticks(ax.yaxis)
     return style.finished(
@@ -124,3 +147,13 @@ def pairs(
         style.column_label(found, "time_1", first),
         style.column_label(found, "time_2", second),
     )
+
+
+def _count_marks(ax: Axes, times: Array, counts: Array, colour: str, below: bool) -> None:
+    """Rounding puts many pairs on one spot, where they would pass for one."""
+    shared = np.flatnonzero(counts > 1)
+    for spot in shared if len(shared) <= _MOST_COUNTS else ():
+        ax.annotate(
+            f"{counts[spot]:,.0f}", times[:, spot], (4, -9 if below else 3), textcoords="offset points",
+            color=colour, fontsize="x-small",
+        )  # fmt: skip

@@ -1,23 +1,65 @@
 """Where failures go on probability paper, without assuming a family."""
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 
-from withstand.data.kaplan_meier import KaplanMeier
+from withstand.data.kaplan_meier import KaplanMeier, at_risk, first_unwatched, well_watched_from
 from withstand.data.sample import Sample
 from withstand.errors import Unavailable
 from withstand.numerics.ops import Array
+from withstand.views.plots import style
 
 _MOST_INTERVALS = 20_000
 _MOST_STEPS = 5_000
 _SETTLED = 1e-9
+_STEADY = 40
 
 
-def fractions_failed(sample: Sample) -> tuple[Array, Array]:
-    """Times, and the fraction failed by each: halfway up Kaplan-Meier's steps, or Turnbull's estimate."""
-    if sample.found_at_inspection.any():
-        return _turnbull(sample)
-    steps = KaplanMeier.of(sample)
-    return steps.times, steps.midpoints
+@dataclass(frozen=True)
+class Points:
+    """The fraction failed by each time, of the units that reached the age ``since``.
+
+    ``unplaced`` failures came when too few units were under watch to give them a place.
+    """
+
+    times: Array
+    fractions: Array
+    since: float = -np.inf
+    unplaced: int = 0
+
+
+def points(sample: Sample) -> Points:
+    """Halfway up Kaplan-Meier's steps, or Turnbull's estimate; and no more of them than can be seen."""
+    if not sample.found_at_inspection.any():
+        steps, end = watched_steps(sample)
+        outside = sample.failed & ((sample.times <= steps.since) | (sample.times > end))
+        found = Points(steps.times, steps.midpoints, steps.since, int(sample.count @ outside))
+    elif sample.entered_late:
+        raise Unavailable("inspections of units that entered late have no plotting positions")
+    else:
+        found = Points(*_turnbull(sample))
+    shown = style.thinned_in_the_middle(len(found.times))
+    return replace(found, times=found.times[shown], fractions=found.fractions[shown])
+
+
+def watched_steps(sample: Sample, age: float | None = None) -> tuple[KaplanMeier, float]:
+    """Kaplan-Meier's estimate from an age on, and where it ends: it cannot cross ages that no one watched."""
+    since = max(_start(sample), -np.inf if age is None else age)
+    steps = KaplanMeier.of(sample, since)
+    gap = first_unwatched(sample, since, sample.latest) if sample.entered_late else None
+    end = sample.latest if gap is None else gap
+    kept = steps.times <= end
+    return KaplanMeier(steps.times[kept], steps.survival[kept], steps.log_variance[kept], since), end
+
+
+def _start(sample: Sample) -> float:
+    """With none from new, a failure among the first few entrants would shift every later point."""
+    if not np.isfinite(since := well_watched_from(sample)):
+        return since
+    entries = np.unique(sample.entry)
+    watched = at_risk(sample, np.nextafter(entries, np.inf))
+    return max(since, float(entries[np.argmax(watched >= min(_STEADY, watched.max() / 4))]))
 
 
 def _turnbull(sample: Sample) -> tuple[Array, Array]:

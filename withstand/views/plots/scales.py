@@ -10,7 +10,9 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from scipy import special
 
 from withstand.numerics.ops import Array, Value
+from withstand.views.plots.style import Layer
 
+Limits = tuple[float, float]
 FARTHEST = 690.0
 """The greatest log, or log-odds, that is drawn. Its exponential is still a double."""
 _TAILS = np.array([0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, *10.0 ** -np.arange(3, 301)])
@@ -47,13 +49,25 @@ def value_ticks(axis: Axis, whole: bool = False) -> None:
     axis.set_major_formatter(FuncFormatter(tick_label))
 
 
-def log_value_ticks(ax: Axes) -> None:
-    decades = float(np.ptp(np.log10(ax.get_xlim())))
-    value_ticks(ax.xaxis)
+def log_value_ticks(axis: Axis) -> None:
+    decades = float(np.ptp(np.log10(axis.get_view_interval())))
+    value_ticks(axis)
     if decades > 1:
         digits = [1] if decades > 2.4 else [1, 3] if decades > 1.8 else [1, 2, 5]
-        ax.xaxis.set_major_locator(LogLocator(subs=digits, numticks=6))
-    ax.xaxis.set_minor_formatter(NullFormatter())
+        axis.set_major_locator(LogLocator(subs=digits, numticks=6))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def life_axis(
+    ax: Axes, name: str, positive: bool, lives: Array, layer: Layer | None = None, before: Limits = (0, 1)
+) -> None:
+    """Have the axis ``"x"`` or ``"y"`` show these lives, on a log scale if they must be positive."""
+    places = np.clip(np.log(lives[lives > 0]), -FARTHEST / 2, FARTHEST / 2) if positive else lives
+    low, high = padded(places[np.isfinite(places)].min(), places[np.isfinite(places)].max())
+    limits = (np.exp(low), np.exp(high)) if positive else (low, high)
+    ax.set(**{f"{name}scale": "log" if positive else "linear"})
+    ax.set(**{f"{name}lim": layer.spanning(limits, before) if layer else limits})
+    (log_value_ticks if positive else value_ticks)(ax.xaxis if name == "x" else ax.yaxis)
 
 
 def reliability_ticks(axis: Axis) -> None:

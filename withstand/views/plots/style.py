@@ -7,21 +7,26 @@ from functools import cache
 
 import numpy as np
 from matplotlib import font_manager
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
 from withstand.data.observations import Observations
+from withstand.errors import counted
 from withstand.figures import percent
 from withstand.numerics.ops import Array
 from withstand.tables import printable
 
 BLUE, ORANGE, INK, GREY = "#1f66a8", "#d1701c", "#22272e", "#8a929c"
 COLOURS = (BLUE, "#2e8b57", "#a8327f", "#7a5c1e", "#17a2b0", "#6a4fc4", "#c23b32", "#59626d")
+_SERIES_COLOURS = (*COLOURS[:7], "#c79a00", "#e06c9f", "#7ba428", "#0f4c5c", GREY)
+_MARKERS = "os^vPX<>p*hd"
+MOST_SERIES = len(_MARKERS)
 MOST_POINTS = 1_500
 _LONGEST_NAME = 50
-_LINE = 54
+_TITLE, _LINE, _LINE_BESIDE = 48, 54, 30
 _WIDE_SCRIPT_FONTS = (
     "Noto Sans CJK KR",
     "Noto Sans CJK JP",
@@ -31,10 +36,10 @@ _WIDE_SCRIPT_FONTS = (
 )
 
 
-def axes(ax: Axes | None, height: float = 4.0) -> Axes:
+def axes(ax: Axes | None, height: float = 4.0, wide: bool = False) -> Axes:
     """The caller's axes, or new ones on a figure that pyplot does not know and so never shows."""
     if ax is None:
-        ax = Figure(figsize=(7, height), layout="constrained").subplots()
+        ax = Figure(figsize=(8.6 if wide else 7, height), layout="constrained").subplots()
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(color="#e3e6ea", linewidth=0.6)
     ax.set_axisbelow(True)
@@ -106,17 +111,45 @@ def remark(ax: Axes, text: str) -> None:
     ax.plot([], [], " ", color=GREY, label=text)
 
 
-def finished(ax: Axes, title: str, x_label: str, y_label: str = "") -> Figure:
-    plain(ax.set_title(textwrap.fill(printable(title), _LINE - 6), fontsize="medium"))
-    plain(ax.set_xlabel(x_label))
+def remark_on_unplaced(ax: Axes, layer: Layer, failures: int) -> None:
+    if failures:
+        remark(ax, layer.entry(f"{counted(failures, 'failure')} not shown: too few units were under watch"))
+
+
+def mark_unwatched(ax: Axes, layer: Layer, start: float, end: float) -> None:
+    if end > start:
+        label = layer.entry("no unit was watched: this rests on the family alone")
+        ax.axvspan(
+            start, end, facecolor="none", edgecolor="#c3c8cf", hatch="///", lw=0, zorder=0.6, label=label
+        )
+
+
+def series(index: int) -> tuple[str, str]:
+    """A colour and a marker, so that they can be told apart in print too."""
+    return _SERIES_COLOURS[index % MOST_SERIES], _MARKERS[index % MOST_SERIES]
+
+
+def finished(ax: Axes, title: str, x_label: str, y_label: str = "", beside: bool = False) -> Figure:
+    """A legend goes ``beside`` the axes only where the layout will make room for it."""
+    figure = figure_of(ax)
+    title = printable(title)
+    lines = [title] if len(title) <= _TITLE else title.replace(" (", "\n(", 1).splitlines()
+    plain(ax.set_title("\n".join(textwrap.fill(line, _TITLE) for line in lines), fontsize="medium"))
+    plain(ax.set_xlabel(textwrap.fill(printable(x_label), _LINE)))
     plain(ax.set_ylabel(y_label))
-    handles, labels = ax.get_legend_handles_labels()
+    beside = beside and len(figure.axes) == 1 and figure.get_constrained_layout()
+    handles, labels = legend_entries(ax, _LINE_BESIDE if beside else _LINE)
     if handles:
-        wrapped = [textwrap.fill(printable(label), _LINE) for label in labels]
-        legend = ax.legend(handles, wrapped, fontsize="small", edgecolor="none", framealpha=0.7)
+        place = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0} if beside else {}
+        legend = ax.legend(handles, labels, fontsize="small", edgecolor="none", framealpha=0.7, **place)
         for text in legend.get_texts():
             plain(text)
-    return figure_of(ax)
+    return figure
+
+
+def legend_entries(ax: Axes, width: int = _LINE) -> tuple[list[Artist], list[str]]:
+    handles, labels = ax.get_legend_handles_labels()
+    return handles, [textwrap.fill(printable(label), width) for label in labels]
 
 
 def plain(text: Text) -> None:
@@ -140,9 +173,9 @@ def _gives_unit(name: str, unit: str) -> bool:
     return any(re.match(".*".join(word), unit) for word in re.findall(f"{letter}+", name)[1:])
 
 
-def shortened(name: str) -> str:
+def shortened(name: str, longest: int = _LONGEST_NAME) -> str:
     name = printable(name)
-    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+    return name if len(name) <= longest else name[: longest - 1] + "…"
 
 
 @cache
@@ -151,5 +184,13 @@ def _fonts() -> list[str]:
     return ["DejaVu Sans", *(name for name in _WIDE_SCRIPT_FONTS if name in installed), "sans-serif"]
 
 
-def thinned(size: int) -> Array:
-    return np.unique(np.linspace(0, size - 1, min(size, MOST_POINTS)).astype(int))
+def thinned(size: int, most: int = MOST_POINTS) -> Array:
+    return np.unique(np.linspace(0, size - 1, min(size, most)).astype(int))
+
+
+def thinned_in_the_middle(size: int, most: int = 500) -> Array:
+    """Probability paper spreads out the first and last points, and heaps up the rest."""
+    if size <= most:
+        return np.arange(size)
+    shares = 1 / (1 + np.exp(np.linspace(1, -1, most) * np.log(2 * size)))
+    return np.unique((shares * size).astype(int))

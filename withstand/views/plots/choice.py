@@ -1,0 +1,25 @@
+"""The one plot that says the most about an answer."""
+
+from matplotlib.figure import Figure
+
+from withstand.errors import WithstandError
+from withstand.estimators.comparison import Comparison
+from withstand.views.plots import cases, conditions, curves, data, paper
+from withstand.views.plots.fitted import Fitted
+
+
+def overview(table: Comparison) -> Figure:
+    """A comparison's lots, its failure modes, its stress and strength, or else its probability plot."""
+    if not isinstance(table, Comparison):
+        raise WithstandError("This plot takes a comparison. Pass the result of compare or fit.compare.")
+    fitted, level = Fitted.of(table), table.request.level
+    model, answered = fitted.model, fitted.is_complete and fitted.has_estimate
+    if table.problem.model.under_stress and answered:
+        return data.interference(table)
+    if model.paired or fitted.sample is None:
+        return curves.reliability(table) if table.missions else data.pairs(table)
+    if model.lots and answered and not fitted.measured:
+        return cases.lots(table, level=level)
+    if model.by_mode and answered and not model.terms:
+        return conditions.modes(table, level=level)
+    return paper.probability(table, level=level)
