@@ -113,7 +113,9 @@ def test_the_curve_passes_through_the_bound_of_the_answer():
 
 def test_inspection_data_get_points():
     grouped = ws.Sample.inspected([0, 10, 20], [10, 20, None], count=[2, 3, 5])
-    assert np.array([points(grouped).times, points(grouped).fractions]) == approx(np.array([[10, 20], [0.2, 0.5]]))
+    assert np.array([points(grouped).times, points(grouped).fractions]) == approx(
+        np.array([[10, 20], [0.2, 0.5]])
+    )
     # With one look at each unit, the estimate is the rising fit to the shares failed: 1/4, 3/4 and 1/4.
     once = ws.Sample.inspected([None, 1, None, 2, None, 3], [1, None, 2, None, 3, None], [1, 3, 3, 1, 1, 3])
     assert points(once).fractions == approx([0.25, 0.5, 0.5], abs=1e-5)

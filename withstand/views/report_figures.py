@@ -103,7 +103,7 @@ def _paper(table: Comparison) -> Figure:
     problem = table.problem
     if not (Fitted.of(table).has_estimate or problem.data[MAIN].failures or problem.model.main.known_slope):
         raise Unavailable("with no failures and an unknown shape, there are no points and no line")
-    return plots.probability(table, level=table.request.level)
+    return plots.probability(table, level=table.request.level, lot=None)  # one lot cannot check the family
 
 
 def _about_paper(table: Comparison, part: str) -> str:

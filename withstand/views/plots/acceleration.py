@@ -21,6 +21,7 @@ from withstand.views.plots import scales, style, tested
 from withstand.views.plots.fitted import Fitted
 
 _MOST_TICKS = 9
+_CROWD = 500
 
 
 @quiet
@@ -55,14 +56,17 @@ def acceleration(
     marked = np.append(values, [] if use is None else float(use))
     grid = _scale_to_the_law(ax, term, marked, fitted.resolution(setting) // 3)
     lives = [*_draw_units(ax, layer, fitted, sample, name, held)]
-    for share, text, dashes in ((50, "median life", "--"), (10, "B10 life", "-")):
+    for share, text, dashes in ((50, "median", "--"), (10, "B10", "-")):
         low, middle, high = _lives(fitted, held, name, grid, share, level)
-        ax.plot(grid, middle, dashes, color=layer.colour, label=layer.entry(text))
+        ax.plot(
+            grid, middle, dashes, color=layer.colour, zorder=3.5, label=layer.entry(f"{text} {fitted.noun}")
+        )
         if fitted.posterior:
             band = layer.entry(f"{percent(level)} credible bands") if share == 10 else None
             ax.fill_between(grid, low, high, color=layer.colour, alpha=0.14, linewidth=0, label=band)
         lives += [middle.min(), middle.max()]
     _draw_modes(ax, layer, fitted, held, name, grid)
+    style.remark(ax, layer.entry(f"lines: {fitted.kind('median')}"))
     if use is not None:
         b10 = fitted.life(setting, 10)
         text = layer.entry(f"in use at {as_given(float(use))}: B10 = {amount(b10)} {fitted.unit}".strip())
@@ -72,6 +76,9 @@ def acceleration(
     ax.set_xlim(layer.spanning((grid[0], grid[-1]), before[0]))
     _condition_ticks(ax, use, np.unique(values))
     scales.life_axis(ax, "y", fitted.model.positive, np.array(lives), layer, before[1])
+    if not held.at:
+        low, high = ax.get_ylim()
+        style.mark_unwatched(ax, layer, low, min(float(sample.entry.min()), high), upright=False)
     unit = f" ({'' if term.unit == 'K' else '°'}{term.unit})" if isinstance(term, Arrhenius) else ""
     title = f"{fitted.noun.capitalize()} against {style.shortened(name)}{fitted.about(held)}"
     scale = {"function": ", on the Arrhenius scale", "log": ", on a log scale"}.get(ax.get_xscale(), "")
@@ -89,7 +96,7 @@ def _scale_to_the_law(ax: Axes, term: Term, values: Array, size: int) -> Array:
     law, (low, high) = ax.xaxis.get_transform(), (values.min(), values.max())
     if low == high:
         low, high = sorted([0.99 * low, 1.01 * high]) if low else (-1.0, 1.0)
-    start, end = scales.padded(*law.transform(np.array([low, high])), 0.06)
+    start, end = scales.padded(*law.transform(np.array([low, high])))
     if isinstance(term, Arrhenius):  # the scale ends at 0, where the temperature is infinite
         end = min(end, law.transform(np.array([high]))[0] / 2)
     return np.asarray(law.inverted().transform(np.linspace(start, end, size)))
@@ -117,12 +124,10 @@ def _lives(fitted: Fitted, held: Setting, name: str, grid: Array, share: float, 
 
 def _draw_modes(ax: Axes, layer: style.Layer, fitted: Fitted, held: Setting, name: str, grid: Array) -> None:
     """Where their lines cross, another mode takes the lead."""
-    modes = list(fitted.model.by_mode)
-    kept = [mode for mode in modes if mode not in held.without]
+    kept = [mode for mode in fitted.model.by_mode if mode not in held.without]
     for index, mode in enumerate(kept if len(kept) > 1 else ()):
-        alone = replace(held, without=tuple(each for each in modes if each != mode))
         text = layer.entry(f"B10 of {style.shortened(mode)} alone")
-        middle = _lives(fitted, alone, name, grid, 10, 0.5)[1]
+        middle = _lives(fitted, fitted.alone(mode, held), name, grid, 10, 0.5)[1]
         ax.plot(grid, middle, color=style.series(index + 1)[0], linewidth=0.9, label=text)
 
 
@@ -146,13 +151,15 @@ def _draw_units(
         ("found failed", inspected, "v", layer.ink),
         ("had not failed", ~sample.failed, "^", "none"),
     ]
+    size = 3.5 if len(sample) <= _CROWD else 1.5
     for kind, rows, marker, fill in kinds:
         if rows.any():
             marks = np.unique([sample.times[rows], values[rows]], axis=1)
             times, places = marks[:, style.thinned(marks.shape[1])]
             ax.plot(
-                places, times, marker, color=layer.ink, markerfacecolor=fill, ms=3.5 if fill != "none" else 6,
-                alpha=0.7, zorder=3, label=layer.entry(f"{kind} ({sample.count @ rows:,.0f})"),
+                places, times, marker, color=layer.ink, markerfacecolor=fill, alpha=0.7, zorder=3,
+                ms=size * (1.7 if fill == "none" else 1),
+                label=layer.entry(f"{kind} ({sample.count @ rows:,.0f})"),
             )  # fmt: skip
     if is_moved:
         style.remark(ax, layer.entry("the fitted law moved each unit to the conditions in the title"))

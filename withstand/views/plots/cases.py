@@ -1,5 +1,6 @@
 """One figure for each group or each lot, with its interval."""
 
+import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import product
@@ -31,6 +32,7 @@ from withstand.views.plots.fitted import Fitted
 _WEAKEST, _STRONGEST = 16, 4
 """How many are shown of a long list."""
 _MOST_RATIOS = 3
+_LABEL = 32
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,7 @@ def lots(
     if not fitted.model.lots:
         raise WithstandError("This plot needs a fit to lots. Fit withstand.Lots.")
     fitted = replace(fitted, setting=replace(fitted.setting, lot=None))
-    mission, names = _mission(fitted, time, system), fitted.model.lots
+    mission, names = _mission(fitted, time, system), fitted.model.lots or ()
 
     def row(name: str, lot: str | None) -> _Row:
         return _Row(name, _question(fitted, mission, replace(fitted.setting, lot=lot)), lot in names)
@@ -210,4 +212,6 @@ def _finished(fitted: Fitted, ax: Axes, mission: Mission | None, title: str) -> 
         unit = f" ({style.shortened(fitted.unit)})" * bool(fitted.unit)
         life = quantities.life(fitted.problem.model, 10, fitted.setting).title
         x_label = f"{life}{from_age(fitted.setting, '')}{unit}"
-    return style.finished(ax, title, x_label, beside=True)
+    figure = style.finished(ax, title, x_label, beside=True)
+    ax.xaxis.label.set_text(textwrap.fill(ax.get_xlabel(), _LABEL))  # the names leave the axis narrow
+    return figure

@@ -4,10 +4,12 @@ from matplotlib.figure import Figure
 
 from withstand.errors import WithstandError
 from withstand.estimators.comparison import Comparison
+from withstand.numerics.ops import quiet
 from withstand.views.plots import cases, conditions, curves, data, paper
 from withstand.views.plots.fitted import Fitted
 
 
+@quiet
 def overview(table: Comparison) -> Figure:
     """A comparison's lots, its failure modes, its stress and strength, or else its probability plot."""
     if not isinstance(table, Comparison):

@@ -30,8 +30,8 @@ def side_by_side(
     """Points and a line for each tested condition. The band is for use, or for each of a few groups."""
     use = fitted.from_new if fitted.is_complete and fitted.has_estimate else None
     sheet = Sheet.on(style.axes(ax, max(4.4, 1.9 + 0.2 * len(cells)), wide=True), fitted, MAIN, label)
-    b10 = use and fitted.life(use, 10)
-    sheet.cover(sample, [use and fitted.life(use, 50)], [] if b10 is None else [b10])
+    b10, median = (fitted.life(use, share) if use else None for share in (10, 50))
+    sheet.cover(sample, [median], [] if b10 is None else [b10])
     all_banded = not fitted.measured and len(cells) <= _MOST_BANDS
     style.remark(sheet.ax, sheet.layer.entry(", ".join(map(style.shortened, fitted.model.terms)) + ":"))
     series = _Series(sheet, sample, level)
@@ -80,11 +80,18 @@ def modes(
         here = None if sample is None else tested.units(fitted, sample, replace(setting, without=()))
     except Unavailable:
         here = None
-    sheet.cover(here, [b10], None if here and here.failures else [fitted.life(setting, p) for p in (0.5, 90)])
+    alone = {mode: fitted.alone(mode, setting) for mode in kept}
+    if here is not None and here.failures:
+        sheet.cover(here, [b10])
+    else:
+        sheet.cover(
+            here,
+            [fitted.life(each, 10) for each in alone.values()],
+            [fitted.life(setting, p) for p in (1, 70)],
+        )
     series = _Series(sheet, sample, level)
-    for mode in kept:
-        others = tuple(each for each in fitted.model.by_mode if each != mode)
-        series.draw(f"{style.shortened(mode)} alone", replace(setting, without=others), False)
+    for mode, own in alone.items():
+        series.draw(f"{style.shortened(mode)} alone", own, False)
     name = sheet.layer.entry("these modes together" if setting.without else "all modes together")
     band = sheet.layer.entry(f"{percent(level)} credible band")
     sheet.follow(sheet.line(setting, level, band, color=sheet.layer.ink, linewidth=2, zorder=1.5, label=name))
@@ -129,6 +136,8 @@ class _Series:
         )  # fmt: skip
 
     def remark(self) -> None:
+        if self.sheet.fitted.has_estimate:
+            style.remark(self.sheet.ax, self.sheet.layer.entry(f"lines: {self.sheet.fitted.kind('median')}"))
         for text in self.remarks:
             style.remark(self.sheet.ax, self.sheet.layer.entry(text))
         style.remark_on_unplaced(self.sheet.ax, self.sheet.layer, self.unplaced)

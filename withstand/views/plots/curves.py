@@ -204,7 +204,12 @@ def _draw_data(
     name = "Kaplan-Meier" + " of all lots" * (
         fitted.model.lots is not None and setting.lot in (None, NEW_LOT)
     )
-    with suppress(Unavailable):  # inspection data have no Kaplan-Meier estimate
+    with suppress(Unavailable):  # the probability plot says why some data have no estimate of their own
+        if sample.found_at_inspection.any() and setting.age is None:
+            points, name = positions.points(sample), layer.entry("surviving each inspection")
+            seen = (start <= points.times) & (points.times <= end)
+            ax.plot(points.times[seen], 1 - points.fractions[seen], "o", color=layer.ink, ms=3, label=name)
+            return
         steps, last = positions.watched_steps(sample, setting.age)
         first, last, height = max(start, steps.since - age), min(last - age, end), 1.0
         if first >= last:

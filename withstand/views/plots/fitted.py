@@ -100,6 +100,9 @@ class Fitted:
     def from_new(self) -> Setting:
         return replace(self.setting, age=None)
 
+    def alone(self, mode: str, setting: Setting) -> Setting:
+        return replace(setting, without=tuple(each for each in self.model.by_mode if each != mode))
+
     @property
     def which(self) -> Which:
         setting = self.setting

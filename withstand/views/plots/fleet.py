@@ -1,5 +1,7 @@
 """The failures that lie ahead in a fleet."""
 
+from dataclasses import replace
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -8,7 +10,8 @@ from withstand.errors import WithstandError, counted
 from withstand.estimators.forecast import PLUG_IN, Forecast, Prediction
 from withstand.estimators.posterior import SAMPLED
 from withstand.figures import as_given, percent
-from withstand.numerics.ops import quiet
+from withstand.models.parameters import Cases
+from withstand.numerics.ops import Array, quiet
 from withstand.views.plots import scales, style
 
 _STEPS = 10
@@ -27,6 +30,9 @@ def forecast(result: Forecast, ax: Axes | None = None, *, label: str | None = No
     times, mean, lower, upper = np.array(
         [(0, 0, 0, 0), *((r.next, r.mean, r.lower, r.upper) for r in rows)]
     ).T
+    # The rougher points must not pass the forecast's own, since failures only add up.
+    own = np.isin(times, result.times)
+    mean, lower, upper = (_rising_through(each, own) for each in (mean, lower, upper))
     ax.plot(times, mean, color=layer.colour, label=layer.named("expected failures"))
     ax.fill_between(
         times, lower, upper, color=layer.colour, alpha=0.16, linewidth=0,
@@ -54,10 +60,17 @@ def forecast(result: Forecast, ax: Axes | None = None, *, label: str | None = No
     )
 
 
+def _rising_through(values: Array, fixed: Array) -> Array:
+    ceiling = np.minimum.accumulate(np.where(fixed, values, np.inf)[::-1])[::-1]
+    return np.maximum.accumulate(np.minimum(values, ceiling))
+
+
 def _path(result: Forecast) -> list[Prediction]:
-    """The forecast's own rows, with more wherever they lie far apart."""
+    """The forecast's own rows, with more from fewer draws wherever they lie far apart."""
     asked, end = np.array([0.0, *result.times]), result.times[-1]
     grid = np.linspace(0, end, _STEPS + 1)
     between = [float(time) for time in grid if np.abs(asked - time).min() > 0.5 * end / _STEPS]
     rows = [row for row in result.rows if row.method == SAMPLED]
-    return sorted([*rows, *(result.predict(SAMPLED, time) for time in between)], key=lambda row: row.next)
+    cases = Cases(result.params[SAMPLED])
+    rough = replace(result, params={SAMPLED: cases.at(style.thinned(cases.size))})
+    return sorted([*rows, *(rough.predict(SAMPLED, time) for time in between)], key=lambda row: row.next)

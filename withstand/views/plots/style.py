@@ -86,7 +86,8 @@ class Layer:
 
     def entry(self, text: str) -> str:
         """For a lesser entry in the legend, which needs the name only to tell it from an earlier one."""
-        return self.named(text) if self.earlier else text
+        # Matplotlib leaves out any entry that starts with an underscore, as a user's name may.
+        return self.named(text) if self.earlier else " " * text.startswith("_") + text
 
     def spanning(self, limits: tuple[float, float], before: tuple[float, float]) -> tuple[float, float]:
         """Limits that keep the earlier layers in view."""
@@ -116,10 +117,10 @@ def remark_on_unplaced(ax: Axes, layer: Layer, failures: int) -> None:
         remark(ax, layer.entry(f"{counted(failures, 'failure')} not shown: too few units were under watch"))
 
 
-def mark_unwatched(ax: Axes, layer: Layer, start: float, end: float) -> None:
+def mark_unwatched(ax: Axes, layer: Layer, start: float, end: float, upright: bool = True) -> None:
     if end > start:
         label = layer.entry("no unit was watched: this rests on the family alone")
-        ax.axvspan(
+        (ax.axvspan if upright else ax.axhspan)(
             start, end, facecolor="none", edgecolor="#c3c8cf", hatch="///", lw=0, zorder=0.6, label=label
         )
 
