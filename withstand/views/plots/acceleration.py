@@ -21,7 +21,7 @@ from withstand.views.plots import scales, style, tested
 from withstand.views.plots.fitted import Fitted
 
 _MOST_TICKS = 9
-_CROWD = 500
+_CROWD, _FEW_SPOTS = 500, 20
 
 
 @quiet
@@ -154,11 +154,13 @@ def _draw_units(
     size = 3.5 if len(sample) <= _CROWD else 1.5
     for kind, rows, marker, fill in kinds:
         if rows.any():
-            marks = np.unique([sample.times[rows], values[rows]], axis=1)
+            marks, index = np.unique([sample.times[rows], values[rows]], axis=1, return_inverse=True)
             times, places = marks[:, style.thinned(marks.shape[1])]
+            if kind != "failed" and marks.shape[1] <= _FEW_SPOTS:
+                style.count_marks(ax, marks[::-1], np.bincount(index.ravel(), sample.count[rows]), layer.ink)
             ax.plot(
                 places, times, marker, color=layer.ink, markerfacecolor=fill, alpha=0.7, zorder=3,
-                ms=size * (1.7 if fill == "none" else 1),
+                ms=size * (2.2 if fill == "none" else 1),
                 label=layer.entry(f"{kind} ({sample.count @ rows:,.0f})"),
             )  # fmt: skip
     if is_moved:

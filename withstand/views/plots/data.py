@@ -23,7 +23,6 @@ from withstand.views.plots.style import GREY
 
 _TAILS = np.array([0.005, 0.99])
 """The shares of a distribution between which its density is drawn."""
-_MOST_COUNTS = 150
 
 
 @quiet
@@ -138,7 +137,7 @@ def pairs(
             )
             if found.grid:
                 counts = np.bincount(index.ravel(), found.count[rows])
-                _count_marks(ax, times[:, shown], counts[shown], colour, below=not filled)
+                style.count_marks(ax, times[:, shown], counts[shown], colour, below=not filled)
     scales.value_ticks(ax.xaxis)
     scales.value_ticks(ax.yaxis)
     return style.finished(
@@ -147,13 +146,3 @@ def pairs(
         style.column_label(found, "time_1", first),
         style.column_label(found, "time_2", second),
     )
-
-
-def _count_marks(ax: Axes, times: Array, counts: Array, colour: str, below: bool) -> None:
-    """Rounding puts many pairs on one spot, where they would pass for one."""
-    shared = np.flatnonzero(counts > 1)
-    for spot in shared if len(shared) <= _MOST_COUNTS else ():
-        ax.annotate(
-            f"{counts[spot]:,.0f}", times[:, spot], (4, -9 if below else 3), textcoords="offset points",
-            color=colour, fontsize="x-small",
-        )  # fmt: skip

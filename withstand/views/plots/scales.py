@@ -52,7 +52,9 @@ def value_ticks(axis: Axis, whole: bool = False) -> None:
 def log_value_ticks(axis: Axis) -> None:
     decades = float(np.ptp(np.log10(axis.get_view_interval())))
     value_ticks(axis)
-    if decades > 1:
+    if decades < 0.6:
+        axis.get_major_locator().set_params(nbins=7)
+    if decades > 0.8:
         digits = [1] if decades > 2.4 else [1, 3] if decades > 1.8 else [1, 2, 5]
         axis.set_major_locator(LogLocator(subs=digits, numticks=6))
     axis.set_minor_formatter(NullFormatter())

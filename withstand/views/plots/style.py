@@ -25,6 +25,7 @@ _SERIES_COLOURS = (*COLOURS[:7], "#c79a00", "#e06c9f", "#7ba428", "#0f4c5c", GRE
 _MARKERS = "os^vPX<>p*hd"
 MOST_SERIES = len(_MARKERS)
 MOST_POINTS = 1_500
+_MOST_COUNTS = 150
 _LONGEST_NAME = 50
 _TITLE, _LINE, _LINE_BESIDE = 48, 54, 30
 _WIDE_SCRIPT_FONTS = (
@@ -123,6 +124,16 @@ def mark_unwatched(ax: Axes, layer: Layer, start: float, end: float, upright: bo
         (ax.axvspan if upright else ax.axhspan)(
             start, end, facecolor="none", edgecolor="#c3c8cf", hatch="///", lw=0, zorder=0.6, label=label
         )
+
+
+def count_marks(ax: Axes, spots: Array, counts: Array, colour: str, below: bool = False) -> None:
+    """Many units on one spot would pass for one."""
+    shared = np.flatnonzero(counts > 1)
+    for spot in shared if len(shared) <= _MOST_COUNTS else ():
+        ax.annotate(
+            f"{counts[spot]:,.0f}", spots[:, spot], (4, -9 if below else 3), textcoords="offset points",
+            color=colour, fontsize="x-small",
+        )  # fmt: skip
 
 
 def series(index: int) -> tuple[str, str]:
