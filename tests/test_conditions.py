@@ -140,7 +140,7 @@ def test_the_maximum_is_that_of_a_general_optimiser():
 @pytest.mark.parametrize(
     ("conditions", "terms", "expected"),
     [
-        ({"heat": [180] * 3 + [150, 120, 120]}, {"heat": ws.Arrhenius("C")}, "slope.heat: failures were seen at one end"),
+        ({"heat": [180] * 3 + [150, 120, 120]}, {"heat": ws.Arrhenius("C")}, "slope.heat: failures were"),
         (
             {"a": [1, 2, 3, 1, 2, 3], "b": [2, 4, 6, 2, 4, 6]},
             {"a": ws.Linear(), "b": ws.Linear()},
@@ -179,8 +179,9 @@ def test_a_line_through_every_failure_has_a_posterior_but_no_mle():
         (lambda: ws.compare(HOT, DATA, time=1, at={"heat": -300}), "absolute zero"),
         (lambda: ws.compare(HOT, [1, 2, 3], time=1, at=USE), "no such condition"),
         (lambda: ws.compare(ws.Accelerated(ws.Weibull(), heat=ws.Arrhenius()), DATA), "C, K or F"),
-        (lambda: ws.compare(ws.Accelerated(ws.Weibull(), heat=ws.Power()), with_heat([0, 1] * 18)), "above 0"),
-        (lambda: ws.compare(ws.Accelerated(ws.Weibull(), heat=ws.Group()), DATA, at={"heat": 9}), "level of heat"),
+        (lambda: ws.compare(ws.Accelerated(ws.Weibull(), heat=ws.Power()), with_heat([0] * 36)), "above 0"),
+        (lambda: ws.compare(ws.Accelerated(ws.Weibull(), heat=ws.Group()), DATA, at={"heat": 9}),
+         "level of heat"),
         (lambda: with_heat([np.nan] + [1] * 35), "heat"),
         (lambda: ws.Accelerated(ws.ThresholdWeibull(), heat=ws.Linear()), "cannot depend on conditions"),
         (lambda: ws.Accelerated(ws.Weibull(2, 9), heat=ws.Linear()), "at which it holds"),

@@ -9,6 +9,7 @@ from scipy import integrate, special, stats
 from support import numpy_log_likelihood, pymc_log_likelihood, reason, values
 
 import withstand as ws
+from withstand.numerics.incomplete_gamma import by_quadrature
 
 THRESHOLD = ws.ThresholdWeibull()
 
@@ -105,3 +106,12 @@ def test_every_family_that_suits_is_ranked(cli, write):
     ranking = cli("fit", path, "--model all --engine exact --seed 1 --json").json["ranking"]
     names = [each["model"] for each in ranking["models"]]
     assert len(names) == 9 and names.index("gumbel-max") < 2 and names[-1] == "exponential"
+
+
+@pytest.mark.parametrize("shape", [1e-40, 1e-6, 0.01, 0.7, 40])
+def test_the_gamma_tail_that_pymc_uses(shape):
+    """Late entry lets a sampler reach tiny shapes, where an error in the tail would trap it."""
+    x = np.array([1e-3, 0.1, 0.9, 1.1, 5, 50])
+    assert by_quadrature(shape + 0 * x, np.log(x), True) == approx(
+        np.log(special.gammaincc(shape, x)), abs=1e-4
+    )

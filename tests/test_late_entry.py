@@ -144,8 +144,12 @@ def test_a_posterior_that_runs_far_into_the_normal_tail(family, seed):
     rows = log_density_ratio(y, entry) - log_mills(entry) + np.where(data.failed, -log_sd, log_mills(y))
     unit = Problem.of(family(), data).pilots[""].unit
     prior = stats.norm(-0.7, 1.5) if family is ws.Lognormal else stats.norm(np.log(unit), 2)
-    log_weights = rows.sum(-1, keepdims=True) + prior.logpdf(log_sd) + np.log(sd * (1 + sd / 3) * np.cosh(step))
-    survival = np.exp(log_density_ratio(mission[1], mission[0]) + log_mills(mission[1]) - log_mills(mission[0]))
+    log_weights = (
+        rows.sum(-1, keepdims=True) + prior.logpdf(log_sd) + np.log(sd * (1 + sd / 3) * np.cosh(step))
+    )
+    survival = np.exp(
+        log_density_ratio(mission[1], mission[0]) + log_mills(mission[1]) - log_mills(mission[0])
+    )
     usable = np.isfinite(log_weights + survival)
     expected = special.softmax(log_weights[usable]) @ survival[usable]
     assert table["bayes"].reliability == approx(expected, abs=0.003)

@@ -317,7 +317,7 @@ def test_a_repeat_keeps_each_schedule(rounding):
     with np.errstate(all="ignore"):
         again = Problem.of(model, pairs).likelihoods[0].repeat(model.known_params(), np.random.default_rng(1))
     for schedule, times in zip(schedules, np.split(again.by_component()[0], 2, axis=1), strict=True):
-        assert times.T % 0.5 == approx(np.tile(schedule, (5_000, 1)))
+        assert approx(np.tile(schedule, (5_000, 1))) == times.T % 0.5
         rows, index, seen = np.unique(times, axis=1, return_inverse=True, return_counts=True)
         common = np.flatnonzero(seen > 200)
         chances = np.exp(four_survivals(model, ws.Pairs(*rows[:, common], **pairs.settings())))

@@ -49,7 +49,8 @@ class Candidates:
 def candidates(options: Namespace) -> Candidates:
     """Everything that can be checked before the real work starts."""
     validate.seed(options.seed)
-    outputs = options.report, getattr(options, "save", None)
+    output.check_plot_name(options.plot)
+    outputs = options.plot, options.report, getattr(options, "save", None)
     output.check_destinations(outputs, [options.data, options.stress, options.prior])
     data, stress = data_and_stress(options)
     prior, request = inputs.prior(options.prior), inputs.request(options)

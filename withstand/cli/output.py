@@ -102,6 +102,8 @@ def deliver(
     steps: list[Callable[[], None]] = [lambda: _print(options, table, ranking)]
     if fit and getattr(options, "save", None):
         steps.append(lambda: _save(fit, options.save))
+    if options.plot:
+        steps.append(lambda: _plot(table, options.plot))
     if options.report:
         steps.append(lambda: _report(options, table, fit, ranking))
     problems = []
@@ -135,6 +137,12 @@ def _print(options: Namespace, table: "Comparison", ranking: "Ranking | None") -
 def _save(fit: "Fit", path: str) -> None:
     fit.save(path)
     note(f"Saved the {fit.model.name} fit to {path}.")
+
+
+def _plot(table: "Comparison", path: str) -> None:
+    from withstand.views import plots
+
+    save_plot(plots.overview(table), path)
 
 
 def _report(options: Namespace, table: "Comparison", fit: "Fit | None", ranking: "Ranking | None") -> None:

@@ -91,8 +91,7 @@ def _forecast(parser: argparse.ArgumentParser) -> None:
     add("--periods", type=int, metavar="N", help="look N times that far, period by period")
     add("--warranty", type=float, metavar="W", help="count only failures up to this age")
     add("--level", type=float, default=0.95, help="of the intervals (default 0.95)")
-    parser.add_argument("--plot", metavar="FILE.png", help="also draw it; .svg and .pdf work too")
-    parser.add_argument("--report", metavar="FILE.html", help="also write a self-contained report")
+    _pictures(parser)
     parser.set_defaults(at=[])
     _model_and_data(parser)
     _sampling(parser, None)
@@ -163,6 +162,11 @@ def _question(parser: argparse.ArgumentParser) -> None:
         help="the life by which P%% fail (default 10); may be repeated",
     )
     parser.add_argument("--details", action="store_true", help="print every table and check")
+    _pictures(parser)
+
+
+def _pictures(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--plot", metavar="FILE.png", help="also draw it; .svg and .pdf work too")
     parser.add_argument("--report", metavar="FILE.html", help="also write a self-contained report")
 
 

@@ -8,6 +8,7 @@ from withstand.inference.fit import Fit
 
 
 def run(options: Namespace) -> int:
-    output.check_destinations([options.report], [options.file])
+    output.check_plot_name(options.plot)
+    output.check_destinations([options.plot, options.report], [options.file])
     fit = Fit(*storage.read(options.file))
     return output.deliver(options, fit.comparison(inputs.request(options), may_sample=False), fit)

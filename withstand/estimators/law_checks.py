@@ -182,7 +182,9 @@ def _simulated_p_values(tests: _Tests, seen: dict[str, float]) -> tuple[dict[str
     for count in _REPLICATES:
         drawn, total = tests.simulated(count, rng), total + count
         # A repeat whose likelihood has no top counts as extreme.
-        as_extreme = {name: as_extreme[name] + int(np.sum(~(drawn[name] < seen[name] - 1e-4))) for name in seen}
+        as_extreme = {
+            name: as_extreme[name] + int(np.sum(~(drawn[name] < seen[name] - 1e-4))) for name in seen
+        }
         if min(as_extreme.values()) > 2.5 * _DOUBT * total:  # only a close call needs the longer run
             break
     return {name: (hits + 1) / (total + 1) for name, hits in as_extreme.items()}, total

@@ -12,6 +12,7 @@ from withstand.numerics.ops import NUMPY, Ops, Value
 
 _NODES, _WEIGHTS = half_line_rule(last=4.2, step=0.125)
 _UNDERFLOW = 1e-280
+_LEAST_SHAPE = 1e-5
 
 
 def log_tail(shape: Value, log_x: Value, upper: bool, ops: Ops = NUMPY) -> Value:
@@ -30,6 +31,14 @@ def log_tail(shape: Value, log_x: Value, upper: bool, ops: Ops = NUMPY) -> Value
 
 
 def by_quadrature(shape: Value, log_x: Value, upper: bool, ops: Ops = NUMPY) -> Value:
+    if not upper:
+        return _on_nodes(shape, log_x, False, ops)
+    # One minus the lower tail would be all rounding error, and the upper tail is in proportion to the shape.
+    resolved = ops.maximum(shape, _LEAST_SHAPE / (1 + abs(log_x)))
+    return _on_nodes(resolved, log_x, True, ops) + ops.log(shape / resolved)
+
+
+def _on_nodes(shape: Value, log_x: Value, upper: bool, ops: Ops) -> Value:
     log_x = ops.minimum(log_x, 600.0)
     x = ops.exp(log_x)
     above = x > shape + 1

@@ -159,7 +159,8 @@ def tables(
 ) -> Iterator[Table]:
     """Unless ``whole``, a long list of lots is cut to the weakest."""
     has_mission, bound = bool(found and request.missions(problem.model)), f"{percent(request.level)} bound"
-    header = ["", *["reliability", bound] * has_mission, *["B10 life", bound] * problem.model.has_lives, ""]
+    life = "B10 life" if request.age is None else "B10 remaining life"
+    header = ["", *["reliability", bound] * has_mission, *[life, bound] * problem.model.has_lives, ""]
     for kind, title in _TITLES.items():
         own = [case for case in found if case.kind == kind]
         if len(own) > _MOST_SHOWN and kind == LOT and not whole:

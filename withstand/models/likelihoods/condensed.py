@@ -131,7 +131,9 @@ class Condenser:
         signed = sample.count * (~sample.failed * 1.0 - sample.continued)
         survived = self._condensed((signed != 0) & rows.watched, rows.y, signed, widest)
         if late.any():
-            survived = _joined([survived, self._condensed(late, rows.entry, _AT_ENTRY * sample.count, widest)])
+            survived = _joined(
+                [survived, self._condensed(late, rows.entry, _AT_ENTRY * sample.count, widest)]
+            )
         return CondensedSample(family, {FAILED: failed, SURVIVED: survived, **points})
 
     def _scatter(self, chosen: Array) -> float:
