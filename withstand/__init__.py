@@ -15,6 +15,7 @@ _HOMES = {
     "data.pairs": ("Pairs",),
     "data.reading": ("read",),
     "data.sample": ("Sample",),
+    "data.trials": ("Trials",),
     "elicitation.elicited": ("elicit", "read_prior"),
     "errors": ("SamplerWarning", "Unavailable", "WithstandError"),
     "estimators.bayes.exact": ("bayes",),
@@ -47,6 +48,7 @@ if TYPE_CHECKING:
     from withstand.data.pairs import Pairs as Pairs
     from withstand.data.reading import read as read
     from withstand.data.sample import Sample as Sample
+    from withstand.data.trials import Trials as Trials
     from withstand.elicitation.elicited import elicit as elicit
     from withstand.elicitation.elicited import read_prior as read_prior
     from withstand.errors import SamplerWarning as SamplerWarning
@@ -78,6 +80,7 @@ if TYPE_CHECKING:
     from withstand.models.families.lognormal import Lognormal as Lognormal
     from withstand.models.families.marshall_olkin import MarshallOlkin as MarshallOlkin
     from withstand.models.families.normal import Normal as Normal
+    from withstand.models.families.pass_fail import PassFail as PassFail
     from withstand.models.families.proschan_sullo import ProschanSullo as ProschanSullo
     from withstand.models.families.threshold_weibull import ThresholdWeibull as ThresholdWeibull
     from withstand.models.families.weibull import Weibull as Weibull

@@ -23,12 +23,15 @@ def add_data_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "data", nargs="?", metavar="DATA", help="CSV, TSV, a plain list or xlsx; - for standard input"
     )
+    add = parser.add_argument_group("pass/fail results", "These stand in for DATA.").add_argument
+    add("--tests", type=int, metavar="N", help="how many tests were run")
+    add("--failures", type=int, metavar="F", help="how many of them failed")
     group = parser.add_argument_group(
         "the data", "Each option after --stress also exists for the stress file, as in --stress-columns."
     )
     group.add_argument("--stress", metavar="FILE", help="measured stresses, which make DATA strengths")
     specifications: dict[str, dict[str, Any]] = {
-        "columns": {"metavar": "A[,B]", "help": "the column of times; two for pairs"},
+        "columns": {"metavar": "A[,B]", "help": "the column of times; two for pairs; none for pass/fail"},
         "status": {"metavar": "A[,B]", "help": "the column that says which units failed, or none"},
         "failed_value": {
             "metavar": "V",

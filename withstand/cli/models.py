@@ -16,7 +16,7 @@ from withstand.models.lots import Lots
 from withstand.models.model import Model
 from withstand.models.modes import CompetingModes
 from withstand.models.parameters import STRESS, local
-from withstand.models.registry import FAMILIES, build, model_class, with_stated
+from withstand.models.registry import build, suited_families, usual_family, with_stated
 from withstand.models.stress_strength import StressStrength
 
 ALL = "all"
@@ -53,11 +53,10 @@ class Models:
         self, options: Namespace, shape: float | None, data: Observations | None = None, loaded: bool = False
     ) -> None:
         self.options, self.data = options, data
-        paired = data is not None and data.paired
-        names = options.model or ["marshall-olkin" if paired else "weibull"]
+        names = options.model or [usual_family(data)]
         self.open_ended = ALL in names
         """Whether a family that does not suit the data is passed over."""
-        suited = [name for name in FAMILIES if model_class(name).paired == paired] if self.open_ended else []
+        suited = suited_families(data) if self.open_ended else []
         self.families = list(dict.fromkeys([*(name for name in names if name != ALL), *suited]))
         items = [item.removeprefix("strength.") for item in options.set] + (
             [] if shape is None else [f"shape={shape!r}"]

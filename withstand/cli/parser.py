@@ -277,11 +277,12 @@ def _study(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--units",
+        "--tests",
         type=int,
         nargs="+",
         action="extend",
         metavar="N",
-        help="units or pairs on test (default: just enough)",
+        help="units, pairs or pass/fail tests (default: just enough)",
     )
     add("--replaced", type=int, default=0, metavar="K", help="the first K to fail are replaced")
     add("--replacement", choices=["new", "same-age"], default="new")
@@ -338,6 +339,7 @@ def _plan(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--reliability", type=float, required=True, metavar="R", help="what must be demonstrated")
     add("--time", type=float, metavar="T", help="the mission time")
+    add("--model", choices=["weibull", "pass-fail"], help="by default pass-fail if there is no --time")
     add("--system", metavar="S", help="like 2-of-4; components are still tested singly")
     add(
         "--level",

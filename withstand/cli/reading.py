@@ -7,6 +7,7 @@ from withstand.cli.data_options import LAWS, READING
 from withstand.data.observations import Observations
 from withstand.data.reading import read, read_with
 from withstand.data.reading.options import Options
+from withstand.data.trials import Trials
 from withstand.errors import WithstandError
 
 _READING_FLAG = re.compile(rf"--(?=({'|'.join(name.replace('_', '-') for name in READING)})\b)")
@@ -15,7 +16,14 @@ _READING_FLAG = re.compile(rf"--(?=({'|'.join(name.replace('_', '-') for name in
 def data_and_stress(options: Namespace) -> tuple[Observations | None, Observations | None]:
     if options.data == options.stress == "-":
         raise WithstandError("Standard input can be read only once. Put the data or the stresses in a file.")
-    return _read(options.data, options, ""), _read(options.stress, options, "stress_")
+    data, stress = _read(options.data, options, ""), _read(options.stress, options, "stress_")
+    if options.tests is None and options.failures is None:
+        return data, stress
+    if data is not None:
+        raise WithstandError("--tests and --failures stand in for a data file. Give them, or the file.")
+    if options.tests is None or options.failures is None:
+        raise WithstandError("Give both numbers, as in --tests 59 --failures 0.")
+    return Trials(options.tests, options.failures), stress
 
 
 def _read(path: str | None, options: Namespace, prefix: str) -> Observations | None:
@@ -32,6 +40,8 @@ def _read(path: str | None, options: Namespace, prefix: str) -> Observations | N
         raise WithstandError(f"The stress is fitted as one population. Leave out --stress-{flag}.")
     given["where"] = assignments("--where", given.get("where", []))
     if not prefix:
+        if options.model == ["pass-fail"]:
+            given.setdefault("columns", "none")
         return read(path, **given, conditions=list(laws_by_column(options)) or None)
     try:
         stress = read_with(path, Options(**{"design": options.design} | given, stresses=True))

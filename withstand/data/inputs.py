@@ -15,9 +15,9 @@ from withstand.data.words.units import UNITS
 from withstand.errors import WithstandError
 
 
-def as_observations(data: Any, conditions: Sequence[str] = ()) -> Observations:
+def as_observations(data: Any, conditions: Sequence[str] = (), has_clock: bool = True) -> Observations:
     """A path, a table, a Series, a list of times or durations, or ``scipy.stats.CensoredData``."""
-    return _observations(data, False, conditions)
+    return _observations(data, False, conditions, has_clock)
 
 
 def as_stresses(data: Any) -> Observations:
@@ -47,9 +47,15 @@ def require_one_unit(data: Sequence[Observations]) -> None:
     )
 
 
-def _observations(data: Any, stresses: bool, conditions: Sequence[str] = ()) -> Observations:
+def _observations(
+    data: Any, stresses: bool, conditions: Sequence[str] = (), has_clock: bool = True
+) -> Observations:
     if isinstance(data, Observations):
         return data
+    if not has_clock and (isinstance(data, Real | list | tuple | np.ndarray) or is_series(data)):
+        raise WithstandError(
+            "Give pass/fail results as withstand.Trials(tests, failures), a table or a file."
+        )
     if (number := constant(data)) is not None:
         raise WithstandError(
             f"The data must be a list of values, not one number. For one result, write [{number:g}]."
@@ -63,7 +69,9 @@ def _observations(data: Any, stresses: bool, conditions: Sequence[str] = ()) -> 
     from withstand.data.reading.sources import frames
 
     if isinstance(data, str | os.PathLike) or frames.is_table(data) or hasattr(data, "read"):
-        return read_with(data, Options(stresses=stresses, conditions=conditions or None))
+        return read_with(
+            data, Options(None if has_clock else "none", stresses=stresses, conditions=conditions or None)
+        )
     return Sample(data)
 
 

@@ -15,6 +15,7 @@ from withstand.tables import Displayed, Table
 if TYPE_CHECKING:
     from withstand.data.pairs import Pairs
     from withstand.data.sample import Sample
+    from withstand.data.trials import Trials
 
 
 class Observations(Displayed):
@@ -22,7 +23,10 @@ class Observations(Displayed):
 
     count: Array
     origin: Origin
+    kind = "single units"
     paired = False
+    has_clock = True
+    """Whether the rows hold times or loads."""
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"A {type(self).__name__} cannot be changed. Build a new one.")
@@ -69,10 +73,13 @@ class Observations(Displayed):
         """The observed life of one unit, one component or the series system."""
 
     def as_sample(self) -> "Sample":
-        self.origin.fail("this needs a sample of single units, but these are pairs.")
+        self.origin.fail(f"this needs a sample of single units, but these are {self.kind}.")
 
     def as_pairs(self) -> "Pairs":
-        self.origin.fail("this needs pairs, but these are single units.")
+        self.origin.fail(f"this needs pairs, but these are {self.kind}.")
+
+    def as_trials(self) -> "Trials":
+        self.origin.fail(f"this needs pass/fail results, but these are {self.kind}.")
 
     @property
     def names(self) -> tuple[str, ...]:

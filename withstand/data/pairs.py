@@ -55,6 +55,7 @@ class Pairs(Observations):
     failed_2: Array
     grid: Grid | None
     """None if the times are exact."""
+    kind = "pairs"
     paired = True
 
     def __init__(

@@ -124,7 +124,8 @@ def prior_conflict(problem: Problem, data_alone: Posterior | None) -> list[Check
         "test."
     )
     if data_alone is None:
-        if any(pilot.failures for pilot in problem.pilots.values()) or not problem.data:
+        failed = any(pilot.failures for pilot in problem.pilots.values())
+        if failed or not (problem.data and problem.has_stated_priors):
             return []
         try:
             logs = problem.log_likelihood(problem.prior_draws(20_000, np.random.default_rng(0)))

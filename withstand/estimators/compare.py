@@ -208,7 +208,7 @@ class Comparer:
             )
 
         rows = [self._attempt(m, from_posterior, m, each) for m in self.posteriors for each in questions]
-        for estimator in registry.ESTIMATORS.values():
+        for estimator in registry.for_model(self.problem.model).values():
             rows += [
                 self._attempt(estimator.name, estimator.estimate_of, self.analysis, each)
                 for each in questions

@@ -30,6 +30,8 @@ def goodness_of_fit(analysis: Analysis, part: str) -> Check:
     """At the MLE, and for pairs on whichever observed life fits worst."""
     problem = analysis.problem
     component, data = problem.parts[part], problem.data[part]
+    if not data.has_clock:
+        raise Unavailable("counts fit any pass/fail model")
     if data.failures < LEAST_FAILURES:
         raise Unavailable(f"it needs {LEAST_FAILURES} or more failures")
     if component.lots is not None:

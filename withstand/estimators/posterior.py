@@ -16,6 +16,7 @@ from withstand.estimators.uncertain import Drawn, Probabilities, Probability, Sp
 from withstand.models.model import Model
 from withstand.models.parameters import shape_of
 from withstand.models.problem import Problem
+from withstand.numerics.domains import UNIT
 from withstand.numerics.ops import Array, quiet
 from withstand.questions import quantities
 from withstand.questions.fleet import Fleet
@@ -189,7 +190,8 @@ class Posterior(Displayed):
         return self.drawn(question)
 
     def answer(self, question: Question) -> Uncertain:
-        return Uncertain(self.spread(question), question.domain)
+        spread = self.spread(question)
+        return Probability(spread) if question.domain == UNIT else Uncertain(spread, question.domain)
 
     def survival(self, mission: Mission) -> Probability:
         """The table, the answer and the cautions all ask, and under a stress each draw is an integral."""
@@ -207,20 +209,7 @@ class Posterior(Displayed):
     ) -> Estimate:
         """A row of a comparison."""
         answer = self.survival(mission)
-        error = answer.monte_carlo_error
-        estimate = Estimate(
-            method,
-            mission.time,
-            answer.value,
-            answer.failure_probability,
-            monte_carlo_error=error,
-            probability_above_target=None if target is None else answer.probability_above(target),
-            note=self.note_on(answer),
-        )
-        if error and error > 0.15 * min(answer.value, answer.failure_probability):
-            estimate = estimate.noting("the mean rests on a few extreme draws, so trust the interval more")
-        low, high = answer.spread.cut(confidence.tail, False), answer.spread.cut(confidence.tail, True)
-        return estimate.between((low, high), confidence, "credible")
+        return credible_row(method, mission.time, answer, confidence, target, self.note_on(answer))
 
     def note_on(self, answer: Probability) -> str:
         return ""
@@ -268,6 +257,30 @@ class ExactPosterior(Posterior):
             Table(self.model.title, [[line] for line in self.problem.describe()]),
             Table("Posterior", rows),
         ]
+
+
+def credible_row(
+    method: str,
+    time: float | None,
+    answer: Probability,
+    confidence: Confidence,
+    target: float | None,
+    note: str,
+) -> Estimate:
+    error = answer.monte_carlo_error
+    estimate = Estimate(
+        method,
+        time,
+        answer.value,
+        answer.failure_probability,
+        monte_carlo_error=error,
+        probability_above_target=None if target is None else answer.probability_above(target),
+        note=note,
+    )
+    if error and error > 0.15 * min(answer.value, answer.failure_probability):
+        estimate = estimate.noting("the mean rests on a few extreme draws, so trust the interval more")
+    low, high = answer.spread.cut(confidence.tail, False), answer.spread.cut(confidence.tail, True)
+    return estimate.between((low, high), confidence, "credible")
 
 
 def credible(

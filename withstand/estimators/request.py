@@ -68,7 +68,7 @@ class Request:
         self.confidence, self.lives(model)
         if self.is_complete(model):
             model.main.law(self.setting)
-        times = validate.listed(self.time) or ([None] if model.bears_a_stress else [])
+        times = validate.listed(self.time) or ([] if model.needs_a_time else [None])
         if not times and (self.system is not None or self.target is not None or self.positive_stress_only):
             raise WithstandError(
                 "A system or a target needs a question. Give a mission time (--time), or a stress."

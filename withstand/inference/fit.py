@@ -154,7 +154,7 @@ class Fit(Posterior):
         comparer = Comparer(problem, request, 0, self, sample_default)
         table = comparer.result()
         notes, predicted = list(table.notes), []
-        for part, data in problem.data.items():
+        for part, data in problem.data.items() if problem.model.main.has_clock else ():
             try:
                 predicted += self._checks_of_fit(
                     comparer.analysis,

@@ -13,13 +13,14 @@ from withstand.models.families.chain import LOG_ZERO
 from withstand.models.laws.shifted import LOT_EFFECT
 from withstand.models.likelihoods.likelihood import Likelihood
 from withstand.models.likelihoods.repeats import each_unit
-from withstand.models.parameters import Parameter, Params, qualified
-from withstand.numerics.domains import REAL
+from withstand.models.parameters import Parameter, Params, Role, qualified
+from withstand.numerics.domains import REAL, UNIT, Domain
 from withstand.numerics.ops import NUMPY, Array, Ops, Value, quiet
 from withstand.priors.anchors import Anchored
-from withstand.priors.distributions import LogNormal, Normal, Prior
+from withstand.priors.distributions import Beta, LogNormal, Normal, Prior
 
 _MOST_UNITS = 1_000_000
+_PLACEHOLDERS: dict[Domain, Prior] = {REAL: Normal(0, 1), UNIT: Beta(1, 1)}
 
 
 @quiet
@@ -81,7 +82,7 @@ def _with_placeholders(blank: Component, parameters: dict[str, Value]) -> Compon
                 f"{name} is {value!r}, but observe takes a number or a PyMC variable, such as "
                 f'pm.LogNormal("{name}", 0, 1). For priors of this kind, use withstand.pymc_model.'
             )
-        placeholder = Normal(0, 1) if blank.domain_of(name) == REAL else LogNormal(0, 1)
+        placeholder = _PLACEHOLDERS.get(blank.domain_of(name), LogNormal(0, 1))
         values[name] = value if isinstance(value, Number) else placeholder
     return blank.with_values(values)
 
@@ -106,8 +107,8 @@ def _checked(name: str, given: Value, likelihood: Likelihood) -> Value:
 def _coordinates(component: Component, values: dict[str, Value], ops: Ops) -> Params:
     def linked(parameter: Parameter) -> Value:
         value = values[qualified(parameter.scope, parameter.name)]
-        if parameter.link == REAL:
-            return value
+        if parameter.link == REAL or parameter.role is Role.CHANCE:
+            return parameter.link.to_unbounded(value, ops)
         log = ops.log(value)
         return ops.maximum(log, LOG_ZERO) if parameter.role.may_be_on_boundary else log
 

@@ -47,6 +47,8 @@ def replicates(
 
 def predictive_checks(problem: Problem, params: dict[str, Array], part: str, seed: int) -> list[Check]:
     component, data = problem.parts[part], problem.data[part]
+    if not data.has_clock:
+        raise Unavailable("counts fit any pass/fail model")
     if data.failures < 3:
         raise Unavailable("they need three or more failures")
     names, statistics = _statistics(component, problem.likelihood_of[part])

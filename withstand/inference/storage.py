@@ -24,6 +24,7 @@ from withstand.data.observations import Observations
 from withstand.data.pairs import Pairs
 from withstand.data.replacement import Replacement
 from withstand.data.sample import SAMPLE_COLUMNS, Sample
+from withstand.data.trials import Trials
 from withstand.errors import WithstandError
 from withstand.files import FilePath, read_bytes, replacing
 from withstand.inference.sampling import Sampled
@@ -172,6 +173,9 @@ def _observations(columns: dict[str, Array], described: Record) -> Observations:
         facts.get("unit", ""),
         _decode(facts.get("temperature_units", [])),
     )
+    if columns.keys() == {"failed", "count"}:
+        count = columns["count"]
+        return Trials(count.sum(), count @ columns["failed"], origin=replace(origin, rows=None))
     if "time_1" in columns:
         arguments: Record = columns | {name: described.get(name) for name in ("resolution", "rounding")}
         return Pairs(**arguments, origin=origin)

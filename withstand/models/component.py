@@ -42,6 +42,8 @@ class Component(Model):
     family: ClassVar[Family]
     slope_name: ClassVar[str | None] = "shape"
     paired: ClassVar[bool]
+    has_clock: ClassVar[bool] = True
+    """Whether its data are times or loads, and not just passes and failures."""
     sliceable: ClassVar[bool] = True
     """Whether the exact engine may try it."""
     composite: ClassVar[bool] = False
@@ -294,3 +296,11 @@ class Component(Model):
     @abstractmethod
     def first_life(self) -> "UnitModel | None":
         """The prior for the time to the first failure, if the priors say what that is."""
+
+
+def require_times(model: Component, data: Observations) -> None:
+    if not data.has_clock:
+        data.origin.fail(
+            f"these are {data.kind}, but the {model.name} model needs times or loads. Use the pass-fail "
+            "model. If the times are in the file, name them with --columns."
+        )

@@ -135,7 +135,7 @@ class Model(Displayed):
     @property
     def has_lives(self) -> bool:
         """Whether the model is of one sample of single units."""
-        return not (self.under_stress or self.main.paired)
+        return self.main.has_clock and not (self.under_stress or self.main.paired)
 
     @property
     def one_population(self) -> bool:
@@ -153,6 +153,10 @@ class Model(Displayed):
     def bears_a_stress(self) -> bool:
         """Whether a stress, random or constant, is the question, so that no time is needed."""
         return self.under_stress or self.main.constant_stress is not None
+
+    @property
+    def needs_a_time(self) -> bool:
+        return self.main.has_clock and not self.bears_a_stress
 
     @property
     def slope_groups(self) -> list[list[str]]:

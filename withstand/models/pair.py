@@ -12,7 +12,7 @@ from withstand import validate
 from withstand.data.observations import Observations
 from withstand.data.pairs import Pairs
 from withstand.errors import WithstandError, listing
-from withstand.models.component import Component
+from withstand.models.component import Component, require_times
 from withstand.models.designs import Design
 from withstand.models.families.chain import LOG_ZERO, SURVIVOR_RATES, PairFamily
 from withstand.models.families.weibull import Weibull
@@ -94,6 +94,7 @@ class PairModel(Component):
         return PairSystem.parse(system, independent)
 
     def likelihood(self, data: Observations, part: str = MAIN) -> TimedLikelihood | RoundedLikelihood:
+        require_times(self, data)
         if not isinstance(data, Pairs):
             data.origin.fail(
                 f"the {self.name} model needs two times in each row, but one was read. Name both with "

@@ -84,6 +84,8 @@ class Role(Enum):
     COEFFICIENT = auto()
     """How the location moves with a condition. Users know it as that condition's slope."""
     LOT_SPREAD = auto()
+    CHANCE = auto()
+    """Of passing a test."""
 
     @property
     def may_be_on_boundary(self) -> bool:

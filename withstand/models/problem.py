@@ -86,7 +86,11 @@ class Problem:
             raise WithstandError(
                 "Stress data need a stress model. Use StressStrength(strength=..., stress=...)."
             )
-        observed = {} if data is None else {MAIN: as_observations(data, tuple(model.main.terms))}
+        observed = (
+            {}
+            if data is None
+            else {MAIN: as_observations(data, tuple(model.main.terms), model.main.has_clock)}
+        )
         observed |= {} if stress is None else {STRESS: as_stresses(stress)}
         require_one_unit(list(observed.values()))
         if MAIN in observed and model.main.composite:

@@ -8,6 +8,7 @@ from withstand import validate
 from withstand.errors import unknown_name
 
 if TYPE_CHECKING:
+    from withstand.data.observations import Observations
     from withstand.models.component import Component
 
 FAMILIES = {
@@ -20,6 +21,7 @@ FAMILIES = {
     "gumbel-min": ("gumbel", "GumbelMin"),
     "gumbel-max": ("gumbel", "GumbelMax"),
     "threshold-weibull": ("threshold_weibull", "ThresholdWeibull"),
+    "pass-fail": ("pass_fail", "PassFail"),
     "marshall-olkin": ("marshall_olkin", "MarshallOlkin"),
     "freund": ("freund", "Freund"),
     "block-basu": ("block_basu", "BlockBasu"),
@@ -32,6 +34,20 @@ def model_class(name: str) -> "type[Component]":
     module, title = FAMILIES[validate.choice("model", name, FAMILIES)]
     found: type[Component] = getattr(import_module(f"withstand.models.families.{module}"), title)
     return found
+
+
+def usual_family(data: "Observations | None") -> str:
+    if data is not None and not data.has_clock:
+        return "pass-fail"
+    return "marshall-olkin" if data is not None and data.paired else "weibull"
+
+
+def suited_families(data: "Observations | None") -> list[str]:
+    usual = model_class(usual_family(data))
+    classes = ((name, model_class(name)) for name in FAMILIES)
+    return [
+        name for name, each in classes if (each.paired, each.has_clock) == (usual.paired, usual.has_clock)
+    ]
 
 
 def build(name: str, parameters: Mapping[str, object]) -> "Component":

@@ -77,6 +77,8 @@ class StressStrength(Model):
                 "StressStrength takes a model for the strength and a single-component model for the "
                 "stress, as in StressStrength(strength=Weibull(), stress=Normal())."
             )
+        if not self.strength.has_clock:
+            self.strength.as_units()
         if self.strength.pool or self.stress.pool:
             raise WithstandError("Pooled priors belong to the whole model. Apply them to the StressStrength.")
         if not self.common_shape:

@@ -11,8 +11,7 @@ from withstand.data.circumstances import Circumstances
 from withstand.data.labels import Labels
 from withstand.data.observations import Observations
 from withstand.data.sample import Sample
-from withstand.errors import WithstandError
-from withstand.models.component import Component
+from withstand.models.component import Component, require_times
 from withstand.models.designs import Design
 from withstand.models.families.family import LifeFamily, LifeLaw
 from withstand.models.laws.remaining import Remaining
@@ -72,13 +71,10 @@ class UnitModel(Component):
         return self.has_rate and self.known_slope == 1
 
     def structure(self, system: object, independent: bool = False) -> SOfK:
-        if independent:
-            raise WithstandError(
-                "independent applies to pairs only: these components are independent already."
-            )
-        return SOfK.parse(system)
+        return SOfK.of_independent_units(system, independent)
 
     def checked_sample(self, data: Observations) -> Sample:
+        require_times(self, data)
         if not isinstance(data, Sample):
             data.origin.fail(
                 f"these are pairs, but the {self.name} model is for single units. Use a pair model such as "

@@ -49,6 +49,15 @@ def log_integral(log_integrand: Integrand, knots: Array, tolerance: float = 1e-8
     return _adapt(lambda x, rows: (log_integrand(x, rows), None), knots, tolerance)[0]
 
 
+def adapted_rule(log_integrand: Integrand, knots: Array, tolerance: float) -> tuple[Array, Array, Array]:
+    """The rule behind ``log_integral``, for other integrands like it: each node's row, place and weight."""
+    panels: list[tuple[Array, Array, Array]] = []
+    _adapt(lambda x, rows: (log_integrand(x, rows), None), knots, tolerance, panels)
+    rows, left, right = map(np.concatenate, zip(*panels, strict=True))
+    weights = np.outer(right - left, _MEAN_AND_TAIL[:, 0])
+    return np.repeat(rows, len(_NODES)), _points(left, right).ravel(), weights.ravel()
+
+
 def integral(integrand: Integrand, knots: Array, tolerance: float = 1e-8) -> Array:
     """The same for an integrand of either sign; the tolerance is relative to its absolute integral."""
 
@@ -61,7 +70,10 @@ def integral(integrand: Integrand, knots: Array, tolerance: float = 1e-8) -> Arr
 
 
 def _adapt(
-    integrand: Callable[[Array, Array], tuple[Value, Value]], knots: Array, tolerance: float
+    integrand: Callable[[Array, Array], tuple[Value, Value]],
+    knots: Array,
+    tolerance: float,
+    accepted: list[tuple[Array, Array, Array]] | None = None,
 ) -> tuple[Array, Array]:
     size = len(knots)
     rows = np.repeat(np.arange(size), knots.shape[1] - 1)
@@ -86,9 +98,15 @@ def _adapt(
         split = (error > allowed[rows]) & (middle > left) & (middle < right)
         total += np.bincount(rows[~split], area[~split], size)
         magnitude += np.bincount(rows[~split], np.abs(area[~split]), size)
+        if accepted is not None:
+            accepted.append((rows[~split], left[~split], right[~split]))
         rows = np.tile(rows[split], 2)
         left, right = np.append(left[split], middle[split]), np.append(middle[split], right[split])
     return np.log(np.abs(total)) + shift, np.sign(total)
+
+
+def _points(left: Array, right: Array) -> Array:
+    return np.asarray(left[:, None] + (right - left)[:, None] * ((_NODES + 1) / 2))
 
 
 def _panels(
@@ -97,8 +115,7 @@ def _panels(
     top, sums = np.empty(rows.size), np.empty((rows.size, 3))
     for start in range(0, rows.size, _CHUNK):
         part = slice(start, start + _CHUNK)
-        points = left[part, None] + (right[part] - left[part])[:, None] * ((_NODES + 1) / 2)
-        logs, signs = integrand(points, rows[part, None])
+        logs, signs = integrand(_points(left[part], right[part]), rows[part, None])
         logs = np.fmax(logs, -1e300)
         top[part] = np.ascontiguousarray(logs.T).max(axis=0)
         values = np.exp(np.maximum(logs - top[part, None], -700.0))

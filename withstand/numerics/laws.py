@@ -94,6 +94,14 @@ class LogRatio:
         return np.where(share > 1e-290, value, underflowed)
 
 
+def binomial_limits(tests: int, failures: int, tail: float) -> tuple[float, float]:
+    """Clopper and Pearson's limits on the log-odds of a pass, each one-sided at ``tail``."""
+    passes = tests - failures
+    low = LogRatio(passes, failures + 1).cut(tail, False) if passes else -np.inf
+    high = LogRatio(passes + 1, failures).cut(tail, True) if failures else np.inf
+    return float(low), float(high)
+
+
 def _log_gamma_peak(a: float) -> float:
     if a > 1e4:
         return float(0.5 * np.log(a / (2 * np.pi)) - 1 / (12 * a))

@@ -11,6 +11,7 @@ from withstand import limits, validate
 from withstand.elicitation.feedback import Implications
 from withstand.errors import Unavailable, WithstandError
 from withstand.estimators.bayes.exact import IndexSlices, index_slices
+from withstand.models.families.pass_fail import PassFail
 from withstand.models.families.weibull import Weibull
 from withstand.models.model import Model
 from withstand.models.problem import Beliefs, Problem
@@ -18,6 +19,7 @@ from withstand.numerics.integrate import log_integral
 from withstand.numerics.laws import knots
 from withstand.numerics.ops import Array, Value, log1mexp, log_sum, quiet
 from withstand.numerics.roots import root
+from withstand.studies.pass_fail import ChanceBeliefs
 from withstand.studies.plans import Alternative, Plan
 from withstand.systems.mission import Mission
 from withstand.systems.s_of_k import ONE_UNIT, SOfK
@@ -56,7 +58,8 @@ def plan(
     test_time
         How long each unit runs; by default the mission time.
     prior
-        Beliefs from ``elicit`` or ``read_prior``, or a Weibull or exponential model with proper priors.
+        Beliefs from ``elicit`` or ``read_prior``, or a Weibull, exponential or pass/fail model with
+        proper priors.
     good
         The true reliability of a good design, for the chance that it passes. By default it fails a quarter
         as often as the requirement allows.
@@ -70,7 +73,13 @@ def plan(
     failures, structure = validate.whole("failures", failures, 0, 10**6), SOfK.parse(system)
     if units is not None and test_time is not None:
         raise WithstandError("Give the units or the test time, and the plan finds the other. Leave one out.")
-    if time is None and (units is not None or test_time is not None or prior is not None):
+    chance = _of_passing(prior, time)
+    if chance and any(each is not None for each in (time, shape, test_time, units)):
+        raise WithstandError(
+            "A pass/fail test has no clock, and the plan finds its units. Leave out --time, --shape, "
+            "--test-time and --units."
+        )
+    if time is None and not chance and (units is not None or test_time is not None or prior is not None):
         raise WithstandError("This plan needs the mission time. Give --time.")
     mission = 1.0 if time is None else validate.positive("time", time)
     stretch = 0.0 if test_time is None else float(np.log(validate.positive("test_time", test_time) / mission))
@@ -82,7 +91,9 @@ def plan(
     limit, good_hazard = (
         float(np.log(np.logaddexp(0.0, -structure.unit_log_odds(special.logit(r))))) for r in (target, good)
     )
-    beliefs = None if prior is None else _Beliefs(prior, shape, mission, limit)
+    beliefs: _Beliefs | ChanceBeliefs | None = None
+    if prior is not None:
+        beliefs = ChanceBeliefs(chance, limit) if chance else _Beliefs(prior, shape, mission, limit)
     slope = beliefs.known_slope if beliefs else None if shape is None else validate.positive("shape", shape)
     trades = units is not None or stretch != 0
     if slope is None and trades and beliefs is None:
@@ -95,7 +106,7 @@ def plan(
             return None
         return float(np.exp(_passing(n, allowed)(log_hazard + (slope or 0) * stretch)))
 
-    def solved(allowed: int, beliefs: _Beliefs | None) -> tuple[int, float]:
+    def solved(allowed: int, beliefs: _Beliefs | ChanceBeliefs | None) -> tuple[int, float]:
         def excess(n: int, stretch: float) -> float:
             risk = (
                 beliefs.missed_given(_exactly(n, allowed), stretch)[0]
@@ -138,6 +149,16 @@ def plan(
         good_design_passes=passes(good_hazard, n, failures, found),
         alternatives=tuple(alternatives),
     )
+
+
+def _of_passing(prior: Beliefs | Model | None, time: float | None) -> Model | None:
+    """The prior as a pass/fail model, if it is one."""
+    if isinstance(prior, Model):
+        return None if prior.main.has_clock else prior
+    if prior is not None and time is None:
+        with suppress(WithstandError):
+            return Problem.of(PassFail(), prior=prior).model
+    return None
 
 
 def _solve(

@@ -73,9 +73,10 @@ class Study(Displayed):
 
     def tables(self) -> list[Table]:
         about = self.about
-        question = "under the stress" if about["time"] is None else f"at time {about['time']:g}"
+        question = " under the stress" if about["time"] is None else f" at time {about['time']:g}"
+        question = "" if about["model"] == "pass-fail" else question
         lines = [
-            f"{about['title']}; system {about['system']} {question}",
+            f"{about['title']}; system {about['system']}{question}",
             f"known to the analyst: {about['known'] or 'nothing'}",
         ]
         if about["seed"] is not None:

@@ -8,7 +8,7 @@ import numpy as np
 from withstand.errors import Unavailable, WithstandError
 from withstand.estimators.estimator import Analysis
 from withstand.estimators.intervals import Confidence
-from withstand.estimators.registry import ESTIMATORS
+from withstand.estimators.registry import for_model
 from withstand.estimators.results import Estimate
 from withstand.inference.fit import Fit
 from withstand.inference.sampling import Sampled
@@ -78,6 +78,12 @@ def _replicate(scenario: Scenario, methods: list[str], rng: np.random.Generator)
         problem = scenario.problem(rng)
     except WithstandError as refusal:  # as of a threshold, with too few failures
         return dict.fromkeys(methods, refusal.message.rstrip("."))
+    return estimated(problem, scenario, methods, rng)
+
+
+def estimated(
+    problem: Problem, scenario: Scenario, methods: list[str], rng: np.random.Generator
+) -> dict[str, Outcome]:
     analysis = Analysis(problem, scenario.confidence, int(rng.integers(2**62)))
 
     def estimate(method: str) -> Estimate:
@@ -85,7 +91,7 @@ def _replicate(scenario: Scenario, methods: list[str], rng: np.random.Generator)
             return Fit(problem, short_run(problem, rng, scenario.replicates)).estimate(
                 method, scenario.mission, scenario.confidence
             )
-        return analysis.estimate(ESTIMATORS[method], scenario.mission)
+        return analysis.estimate(for_model(problem.model)[method], scenario.mission)
 
     outcomes: dict[str, Outcome] = {}
     for method in methods:
@@ -101,18 +107,32 @@ def _replicate(scenario: Scenario, methods: list[str], rng: np.random.Generator)
     return outcomes
 
 
-def summarise(outcomes: list[Outcome], true_failure: float) -> Record:
-    """Averages over the replicates that gave an estimate, with their standard errors."""
-    reasons = Counter(outcome for outcome in outcomes if isinstance(outcome, str))
+def _measured(outcomes: list[Outcome], true_failure: float) -> dict[str, Array]:
+    """Each measure, for those outcomes that have it."""
     estimate, low, high = np.array([o for o in outcomes if not isinstance(o, str)]).reshape(-1, 3).T
     low, high = low[~np.isnan(high)], high[~np.isnan(high)]
     error = true_failure - estimate
-    samples: dict[str, Array] = {
+    return {
         "bias": error,
         "mse": error**2,
         "coverage": (low <= true_failure) & (true_failure <= high),
         "width": high - low,
     }
+
+
+def expected(outcomes: list[Outcome], chances: Array, true_failure: float) -> Record:
+    """From every possible outcome, with its chance. Raises ``Unavailable`` if any has no estimate."""
+    for reason in (outcome for outcome in outcomes if isinstance(outcome, str)):
+        raise Unavailable(reason)
+    measured = _measured(outcomes, true_failure).items()
+    return {name: float(chances @ values) if len(values) else None for name, values in measured}
+
+
+def summarise(outcomes: list[Outcome], true_failure: float) -> Record:
+    """Averages over the replicates that gave an estimate, with their standard errors."""
+    reasons = Counter(outcome for outcome in outcomes if isinstance(outcome, str))
+    samples = _measured(outcomes, true_failure)
+    estimates, intervals = len(samples["bias"]), len(samples["width"])
     summary: Record = {}
     for name, values in samples.items():
         summary[name] = float(values.mean()) if len(values) else None
@@ -122,6 +142,6 @@ def summarise(outcomes: list[Outcome], true_failure: float) -> Record:
     return summary | {
         "replicates": len(outcomes),
         "no_estimate": reasons.total(),
-        "no_interval": len(estimate) - len(high) if len(high) else 0,
+        "no_interval": estimates - intervals if intervals else 0,
         "reason": reasons.most_common(1)[0][0] if reasons else None,
     }

@@ -1,6 +1,6 @@
 """Compare estimators for a true model, a test design and a question."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -20,7 +20,7 @@ from withstand.models.problem import Beliefs, Problem
 from withstand.numerics.ops import quiet
 from withstand.numerics.roots import root
 from withstand.records import Record
-from withstand.studies import exact_risk, simulation
+from withstand.studies import exact_risk, pass_fail, simulation
 from withstand.studies.parallel import ExecutorOrClient, run_all
 from withstand.studies.results import MEASURES, Study
 from withstand.studies.simulation import Scenario
@@ -96,7 +96,7 @@ def study(
     if truth.main.composite and designs:
         truth = truth.for_data(designs[0].layout(np.random.default_rng(0))[0], Origin("the design"))
     analyst = Problem.of(_analyst(truth, known), prior=prior).model
-    if time is None and reliability is not None and not truth.under_stress:
+    if time is None and reliability is not None and truth.main.has_clock and not truth.under_stress:
         time = 1.0
     mission = truth.mission(
         time, system, positive_stress_only=positive_stress_only, age=age, at=at, without=without
@@ -118,22 +118,17 @@ def study(
     for index, scenario in enumerate(scenarios):
         problem = scenario.problem(np.random.default_rng(0))
         problem.require_something_to_estimate()
-        wanted, risk = (
-            _methods(problem, scenario, methods),
-            None if simulate else _exact_risk(problem, scenario),
-        )
-        exact = [
-            m
-            for m in wanted
-            if risk and m in exact_risk.METHODS and (m != "bayes" or not problem.has_stated_priors)
-        ]
-        rows |= {(index, method): {} for method in wanted}
-        for method in exact:
+        exactly, rest = None if simulate else _exact_risks(problem, scenario, truth), []
+        for method in _methods(problem, scenario, methods):
+            rows[index, method] = {}
             try:
-                rows[index, method] = risk.of(method) | {"exact": True}  # type: ignore[union-attr]
+                if measures := exactly and exactly(method):
+                    rows[index, method] = measures | {"exact": True}
+                else:
+                    rest.append(method)
             except Unavailable as reason:
                 omitted[Omission(method, str(reason))] = None
-        if rest := [method for method in wanted if method not in exact]:
+        if rest:
             starts = range(0, replicates, simulation.BATCH)
             pending += [
                 (index, (scenario, rest, seed, range(i, min(i + simulation.BATCH, replicates))))
@@ -176,7 +171,8 @@ def _row(method: str, truth: Model, scenario: Scenario, measures: Record) -> Rec
         "method": method,
         "design": f"{design}{stress}",
         "units": design.units,
-        "failures": design.failures or (design.units if design.failure_terminated else None),
+        "failures": design.failures
+        or (design.units if design.failure_terminated and truth.main.has_clock else None),
         "reliability": float(f"{_chance(truth, scenario, 1):.15g}"),
         **dict.fromkeys([*MEASURES, *(f"{name}_error" for name in MEASURES), "replicates", "reason"]),
         "no_estimate": 0,
@@ -204,7 +200,20 @@ def _methods(problem: Problem, scenario: Scenario, asked: Sequence[str] | None) 
     ]
 
 
-def _exact_risk(problem: Problem, scenario: Scenario) -> exact_risk.ExactRisk | None:
+def _exact_risks(problem: Problem, scenario: Scenario, truth: Model) -> Callable[[str], Record | None]:
+    """A method's measures, if they need no simulation."""
+    risk = _pivotal_risk(problem, scenario)
+
+    def of(method: str) -> Record | None:
+        if not truth.main.has_clock and method != "posterior":
+            return pass_fail.summed_risk(scenario, method, _chance(truth, scenario, -1))
+        suited = method in exact_risk.METHODS and (method != "bayes" or not problem.has_stated_priors)
+        return risk.of(method) if risk and suited else None
+
+    return of
+
+
+def _pivotal_risk(problem: Problem, scenario: Scenario) -> exact_risk.ExactRisk | None:
     try:
         pivots = Pivots(problem)
         pivot, found = pivots.reliability(scenario.mission), pivots.laws.of_index(scenario.mission)
@@ -241,18 +250,18 @@ def _analyst(truth: Model, known: list[str]) -> Model:
 
 def _true_params(truth: Model, mission: Mission, reliability: float | None) -> Params:
     problem = Problem.of(truth)
-    unknown = [
-        parameter for parameter in problem.free if reliability is not None and parameter.role is Role.LOCATION
-    ]
+    levels = (Role.LOCATION, Role.CHANCE) if reliability is not None else ()
+    unknown = [parameter for parameter in problem.free if parameter.role in levels]
     unitless = [
         parameter
         for parameter in unknown
         if parameter.part == MAIN or all(component.positive for component in problem.parts.values())
     ]
     if len(unitless) < len(problem.free):
+        instead = "--reliability stands" if unitless else "For single components, --reliability can stand"
         raise WithstandError(
             f"A study needs a true value for each of: {truth.missing()}. Give them (--shape, "
-            "--set NAME=VALUE); for single components, --reliability can stand in for the scale."
+            f"--set NAME=VALUE). {instead} in for the scale{', so leave that out' * bool(unitless)}."
         )
     if reliability is None:
         return problem.known_params()

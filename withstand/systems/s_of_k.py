@@ -11,7 +11,7 @@ from scipy import special
 from withstand import limits, validate
 from withstand.errors import WithstandError
 from withstand.numerics.ops import Value, log1mexp
-from withstand.systems.structure import StateChances
+from withstand.systems.structure import StateChances, log_odds_of
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,15 @@ class SOfK:
             )
         return cls(int(match[1]), int(match[2]))
 
+    @classmethod
+    def of_independent_units(cls, text: object, independent: bool) -> "SOfK":
+        """``independent`` asks to ignore a dependence, and there is none."""
+        if independent:
+            raise WithstandError(
+                "independent applies to pairs only: these components are independent already."
+            )
+        return cls.parse(text)
+
     def spoken(self, names: Sequence[str] = ()) -> str:
         return "one unit" if self.k == 1 else f"the {self} system"
 
@@ -56,6 +65,12 @@ class SOfK:
 
     def if_independent(self) -> None:
         return None
+
+    def log_odds(self, unit_log_odds: Value) -> Value:
+        """The system's log-odds of survival, from those of one component."""
+        return log_odds_of(
+            self, lambda state: special.log_expit(unit_log_odds if state[0] else -unit_log_odds)
+        )
 
     def unit_log_odds(self, log_odds: Value) -> Value:
         """The log-odds of one component's survival that give the system these log-odds."""

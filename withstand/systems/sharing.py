@@ -35,6 +35,13 @@ def prior_failures(
     return {name: weights.get(name, 1.0) for name in tests}
 
 
+def holding_their_own(top: Block) -> set[Block]:
+    """The blocks that lend no share of a prior failure to anything outside, so that their bounds hold."""
+    blocks = survey.walk(top)
+    lending = {m for block in blocks if block.needs_all and len(block.members) > 1 for m in block.members}
+    return {block for block in blocks if block not in lending or (block.members and not block.needs_all)}
+
+
 def _series_groups(top: Block) -> set[frozenset[str]]:
     """The parts directly in each series, with nested series flattened. Any other part is a series of one."""
     direct: dict[Block, frozenset[str]] = {}

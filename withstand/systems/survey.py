@@ -76,9 +76,10 @@ def repeated_parts(top: Block) -> list[str]:
     return [part.name for part in parts(top) if counts[part] > 1]
 
 
-def shared_stresses(top: Block, stress_of_type: Mapping[str, str]) -> list[str]:
+def shared_stresses(top: Block, stress_of_type: Mapping[str, str], pairs: Collection[str] = ()) -> list[str]:
     """The stresses that several parts bear, and that must therefore be integrated out last."""
     bearers = Counter(stress_of_type[part.type] for part in parts(top) if part.type in stress_of_type)
+    bearers.update(stress_of_type[name] for name in pairs if name in stress_of_type)
     shared = [stress for stress, count in bearers.items() if count > 1]
     if len(shared) > limits.SHARED_STRESSES:
         raise WithstandError(

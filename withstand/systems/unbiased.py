@@ -42,7 +42,10 @@ def life_power(failures: int, mission_share: float | Fraction, j: int) -> Fracti
 
 
 def umvue(diagram: DecisionDiagram, power: PowerEstimate) -> Fraction:
-    """Of R; 1 minus it is exactly that of Q. Raises ``Unavailable`` with the reason if there is none."""
+    """Of R; 1 minus it is exactly that of Q. Raises ``Unavailable`` with the reason if there is none.
+
+    Given the posterior means of the powers, the same sum is the posterior mean of R.
+    """
     if any(len(variable.parts) > 1 for variable in diagram.variables):
         raise Unavailable("none is known for dependent pairs")
     expansion = _Expansion(diagram)

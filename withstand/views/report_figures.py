@@ -47,6 +47,8 @@ def of_data(table: Comparison) -> Iterator[Image]:
 def of_fit(table: Comparison, rivals: Sequence[Comparison]) -> Iterator[Image]:
     """The probability plot of each family, for the main data and for any stress; then the law and modes."""
     problem, level = table.problem, table.request.level
+    if not problem.model.main.has_clock:
+        return
     if MAIN in problem.data and not problem.model.main.paired:
         models = [each.problem.model.main for each in (table, *rivals)]
         by_family = len({model.name for model in models}) == len(models)
@@ -88,6 +90,8 @@ def _of_modes(table: Comparison) -> Iterator[Image]:
 
 
 def of_cases(table: Comparison) -> Iterator[Image]:
+    if not table.problem.model.main.has_clock:
+        return
     fitted, level = Fitted.of(table), table.request.level
     if not (fitted.is_complete and (fitted.posterior or fitted.point)):
         return
@@ -124,7 +128,10 @@ def of_answer(table: Comparison) -> Iterator[Image]:
     problem, posterior = table.problem, table.quoter.posterior
     if not table.missions:
         return
-    if problem.model.under_stress:
+    if not problem.model.main.has_clock:
+        caption = "The conservative row's one-sided bound is the one to quote, unless you gave a prior."
+        yield _image("The methods compared", caption, partial(plots.estimates, table))
+    elif problem.model.under_stress:
         caption = (
             "A unit fails when its stress exceeds its strength. The grey area is not the chance of that."
         )

@@ -22,6 +22,7 @@ from withstand.data.reading.options import Options
 from withstand.data.reading.sheet import Sheet
 from withstand.data.reading.sources import frames, text, workbook
 from withstand.data.sample import Sample
+from withstand.data.trials import Trials
 from withstand.errors import WithstandError
 from withstand.files import read_bytes
 
@@ -53,8 +54,8 @@ def read(
     lots: str | None = None,
     resolution: float | None = None,
     rounding: str | None = None,
-) -> Sample | Pairs:
-    """Read a sample or pairs from CSV, TSV, a plain list, xlsx, or a pandas or polars DataFrame.
+) -> Sample | Pairs | Trials:
+    """Read a sample, pairs or pass/fail results from CSV, TSV, a plain list, xlsx, or a DataFrame.
 
     Layout, encoding, separator and number format are detected. Where a file is ambiguous, the error names
     the argument that settles it. Print the result to see what was read.
@@ -65,7 +66,8 @@ def read(
         A path, ``"-"`` for standard input, an open file, a DataFrame or a dict of columns.
     columns, status, count
         The columns of times, failure indicators and counts, by name or by number from 1. Two time
-        columns make pairs. ``"none"`` says that there is no status or count column.
+        columns make pairs. ``"none"`` says that there is no such column; with no times, the results are
+        pass/fail.
     failed_value
         The status that means a failure, or a list of them.
     where
@@ -101,7 +103,7 @@ def read(
     return read_with(source, options)
 
 
-def read_with(source: Any, options: Options) -> Sample | Pairs:
+def read_with(source: Any, options: Options) -> Sample | Pairs | Trials:
     """``read``, for callers within the package."""
     return interpret(_sheet(source, options), options)
 

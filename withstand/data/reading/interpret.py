@@ -1,4 +1,4 @@
-"""From a sheet to a sample or pairs: find the times, read their layout, then judge the other columns."""
+"""From a sheet to data: find the times, read their layout, then judge the other columns."""
 
 from dataclasses import replace
 
@@ -9,7 +9,7 @@ from withstand.data.pairs import Pairs
 from withstand.data.reading import conditions, entries, modes, names, rows
 from withstand.data.reading.audit import leftovers, summaries
 from withstand.data.reading.column import Column
-from withstand.data.reading.layouts import ages, axis, inspections, lives
+from withstand.data.reading.layouts import ages, axis, inspections, lives, results
 from withstand.data.reading.layouts.axis import Shape
 from withstand.data.reading.ledger import Ledger
 from withstand.data.reading.notation import numerals
@@ -18,16 +18,19 @@ from withstand.data.reading.options import Options
 from withstand.data.reading.records import Records
 from withstand.data.reading.sheet import Sheet
 from withstand.data.sample import Sample
+from withstand.data.trials import Trials
 from withstand.data.words.roles import Role
 from withstand.data.words.spelling import fold
 
 
-def interpret(sheet: Sheet, options: Options) -> Sample | Pairs:
+def interpret(sheet: Sheet, options: Options) -> Sample | Pairs | Trials:
     if options.failure_mode is not None:
         sheet = sheet.declaring(options.failure_mode, Role.MODE)
     table = summaries.without_summaries(rows.one_table(sheet, options))
     ledger = Ledger(rows.selected(table, options), options)
     shape, columns = axis.choose(ledger)
+    if shape == Shape.TRIALS:
+        return results.trials(ledger)
     _refuse_misplaced_options(ledger, shape, columns)
     if shape == Shape.PAIRS:
         return lives.pairs(ledger, columns)

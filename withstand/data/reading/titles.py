@@ -6,9 +6,9 @@ from typing import NamedTuple
 from withstand.data.reading.notation import numerals, written
 from withstand.data.reading.notation.cells import Row, Uncalculated, text_of
 from withstand.data.words.headings import classify
-from withstand.data.words.roles import INDICATORS, Role
+from withstand.data.words.roles import INDICATORS, MEASURES, Role
 from withstand.data.words.spelling import fold
-from withstand.data.words.states import state_of
+from withstand.data.words.states import fails_trial, state_of
 from withstand.data.words.units import OTHER_UNITS, unit_of
 
 _AS_IN_TITLES = (Role.OTHER, Role.OTHER_TIME, Role.GROUP, Role.CONDITION, Role.ASIDE, Role.TESTED, Role.ENTRY)
@@ -39,7 +39,7 @@ def _heading(rows: list[list[str]]) -> int | None:
     after_values = False
     for index, cells in enumerate(rows):
         filled = [cell for cell in cells if cell]
-        if _opens_data(filled, index):
+        if _opens_data(filled, index) or (best and best[1] == index - 1 and _opens_verdicts(rows, index)):
             break
         if any(map(numerals.is_number, filled)):
             after_values = True
@@ -66,6 +66,18 @@ def _opens_data(filled: list[str], index: int) -> bool:
     if numerals.is_number(first) or (written.is_missing(first) and (index or first not in ("-", "?"))):
         return True
     return written.is_mistyped(first) and (len(filled) > 1 or index > 0)
+
+
+def _opens_verdicts(rows: list[list[str]], index: int) -> bool:
+    """A table of passes and fails may hold no number at all."""
+    above, cells, *below = rows[index - 1 : index + 4]
+    if len(above) != len(cells) or not all(above) or any(classify(c).role in MEASURES for c in cells):
+        return False
+    return any(
+        fails_trial(cell) is not None
+        and all(any(row[i : i + 1]) and not _is_value(row[i]) for row in below[:1])
+        for i, cell in enumerate(cells)
+    )
 
 
 def _is_value(text: str) -> bool:

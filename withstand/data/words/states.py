@@ -41,6 +41,10 @@ _VERDICTS = dict.fromkeys(word_set("nok ng nio not_ok"), State.FAILED)
 _VERDICTS |= dict.fromkeys(word_set("good no_failure_found no_fault_found"), State.SUSPENDED)
 _QUALIFIED = re.compile(r"\b(no[nt]?|fail\w*|rig|fixture|test|invalid|excluded?|unrelated|other)\b|[\d?]")
 """Details after a verdict that may overturn it, or that hold a time or a count."""
+_TRIALS = dict.fromkeys(
+    word_set("pass passed p ok good go success successful succeeded bestanden 합격"), False
+)
+_TRIALS |= dict.fromkeys(word_set("fail failed failure f nok ng not_ok no_go nogo unsuccessful 불합격"), True)
 PASS_WORDS = word_set("pass passed p ok good")
 TICKS = word_set("x + * ✓ ✔ √")
 NOTHING = word_set(
@@ -70,6 +74,11 @@ def state_of(text: str, sides: bool = False) -> State | None:
     """The state that a word names. "Left" and "right" count only with ``sides``: wheels have them too."""
     word = _plain(text)
     return _STATES.get(word, _SIDES.get(word) if sides else None)
+
+
+def fails_trial(text: str) -> bool | None:
+    """Whether a verdict on a pass/fail test is a failure."""
+    return _TRIALS.get(_plain(text))
 
 
 def answer_of(text: str) -> bool | None:

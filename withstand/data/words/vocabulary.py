@@ -139,7 +139,7 @@ PLURALS = word_set(
     "falhas guasti отказов"
 )
 """Words for failures that are counted, as against marked."""
-PASSES = word_set("pass passed passes successes good survived survivors")
+PASSES = word_set("pass passed passes success successes successful good survived survivors")
 SEVERAL_THINGS = word_set(
     "items parts pieces pcs specimens samples devices components duts cases observations"
 )

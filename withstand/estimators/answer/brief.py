@@ -18,6 +18,7 @@ from withstand.models.parameters import MAIN
 from withstand.numerics.domains import UNIT
 from withstand.numerics.ops import quiet
 from withstand.questions.reliability import Reliability
+from withstand.systems.s_of_k import ONE_UNIT
 from withstand.tables import Block, Paragraph, Table
 
 if TYPE_CHECKING:
@@ -172,6 +173,8 @@ def parameters(table: "Comparison") -> Table:
     shown = problem.model.distinct(problem.known_params()).keys() | {row.name for row in table.derived}
     if not table.missions:  # the table of methods has it
         shown -= {name for name, life in lives.items() if life.question.percent == 10}
+    if table.system == str(ONE_UNIT):  # that is the answer itself
+        shown -= {"p_pass"}
     method = best_of(records)
     rows = [
         _life_row(table, row, lives[row.name]) if row.name in lives else _parameter_row(table, row)

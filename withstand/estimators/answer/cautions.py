@@ -17,7 +17,7 @@ from withstand.estimators.classical.nonparametric import KaplanMeierEstimator
 from withstand.estimators.goodness import POOR_FAMILY
 from withstand.estimators.request import Request
 from withstand.estimators.results import Estimate
-from withstand.estimators.uncertain import Drawn
+from withstand.estimators.uncertain import Drawn, Probability
 from withstand.figures import amount, as_given, probability
 from withstand.models.parameters import MAIN, Role
 from withstand.systems.mission import Mission
@@ -62,6 +62,7 @@ def _few_failures(quoter: Quoter, estimates: Sequence[Estimate]) -> Iterator[Cau
         )
     if (
         quoter.posterior
+        and problem.model.main.has_clock
         and not (problem.model.one_population or problem.has_stated_priors)
         and fewest < FEW_FAILURES
     ):
@@ -129,7 +130,10 @@ def _doubts_on_the_posterior(quoter: Quoter, mission: Mission, answer: Answer) -
     if not (quoter.posterior and answer.quote):
         return
     method, posterior = quoter.posterior
-    survival = posterior.survival(mission)
+    yield from doubts_on_draws(posterior.survival(mission), answer, answer.quote.method == method)
+
+
+def doubts_on_draws(survival: Probability, answer: Answer, is_quoted: bool) -> Iterator[Caution]:
     if survival.failure_probability > special.expit(-survival.spread.cut(1 - _USUAL_LEVEL, False)):
         yield Caution(
             "thin tail",
@@ -138,7 +142,7 @@ def _doubts_on_the_posterior(quoter: Quoter, mission: Mission, answer: Answer) -
             "least that chance, and compare families.",
         )
     spread = survival.spread
-    if answer.target is not None and answer.quote.method == method and isinstance(spread, Drawn):
+    if answer.target is not None and is_quoted and isinstance(spread, Drawn):
         above = (spread.values > special.logit(answer.target)) * 1.0
         error = np.sqrt(
             answer.level

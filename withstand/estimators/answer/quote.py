@@ -1,7 +1,7 @@
 """Which bound to quote. The first row that fits decides:
 
 | Prior   | Test                                               | Bound           |
-| default | all survivors stopped at the mission time          | Clopper-Pearson |
+| default | pass/fail, or all survivors stopped at the mission | Clopper-Pearson |
 | default | failure-terminated                                 | Bayes           |
 | default | any other, on one population                       | conservative    |
 | stated  | any                                                | Bayes           |
@@ -18,6 +18,7 @@ from withstand.estimators.bayes import conservative
 from withstand.estimators.bayes.conservative import Conservative
 from withstand.estimators.bayes.estimator import Bayes
 from withstand.estimators.bayes.exact import default_posterior, exact_posterior
+from withstand.estimators.classical import trials
 from withstand.estimators.classical.mle import Mle, mle_limit
 from withstand.estimators.estimator import Analysis
 from withstand.estimators.posterior import SAMPLED, Posterior
@@ -81,6 +82,9 @@ class Quoter:
     def from_data_alone(self, question: Reliability | Life) -> Quote | None:
         problem = self.problem
         with suppress(Unavailable):
+            if not problem.model.main.has_clock and problem.data:
+                bound = trials.clopper_pearson(problem, question, self._tail)[0]
+                return Quote(Conservative.name, bound, *_CONSERVATIVE[conservative.CLOPPER_PEARSON], False)
             if problem.model.one_population and not Conservative().why_not(problem, question.mission):
                 return self._conservative(question)
             method, posterior = (

@@ -222,6 +222,8 @@ def subject_of(problem: Problem, mission: Mission) -> str:
     names = problem.data[MAIN].names if MAIN in problem.data else ()
     system = "" if mission.structure == ONE_UNIT else f"for {mission.structure.spoken(names)} "
     unit, which = unit_of(problem), which_units(problem, mission.setting)
+    if not problem.model.main.has_clock:
+        return system.strip() or "for one unit"
     if mission.time is None:
         return f"{system}under the stress{which}"
     if problem.model.bears_a_stress:

@@ -12,7 +12,6 @@ from dataclasses import dataclass, replace
 from typing import cast
 
 import numpy as np
-from scipy import special
 
 from withstand.data.sample import Sample
 from withstand.errors import Unavailable
@@ -25,14 +24,13 @@ from withstand.models.likelihoods.one_more import log_expected_failures, with_on
 from withstand.models.model import Model
 from withstand.models.parameters import MAIN, Cases, Params, Role
 from withstand.models.problem import Problem
-from withstand.numerics.laws import LogRatio
+from withstand.numerics.laws import binomial_limits
 from withstand.numerics.ops import Array
 from withstand.numerics.roots import root
 from withstand.questions.quantities import Life
 from withstand.questions.question import Question
 from withstand.systems.mission import Mission
 from withstand.systems.setting import Setting
-from withstand.systems.structure import State, log_odds_of
 
 CLOPPER_PEARSON, BINOMIAL, ZERO_FAILURES = "clopper-pearson", "binomial", "zero-failure"
 
@@ -73,7 +71,7 @@ class Conservative(Estimator):
         if low.kind == CLOPPER_PEARSON and sample.failures:
             survivors = sample.units - sample.failures
             value = _of_system(mission, np.log(survivors / sample.failures))
-            high = _of_system(mission, LogRatio(survivors + 1, sample.failures).cut(confidence.tail, True))
+            high = _of_system(mission, binomial_limits(sample.units, sample.failures, confidence.tail)[1])
             estimate = Estimate.at_log_odds(self.name, mission, value)
         elif sample.failures:
             usual = default_posterior(analysis).survival(mission)
@@ -160,14 +158,11 @@ def _stopped_at(sample: Sample, mission: Mission) -> bool:
 
 
 def _binomial(mission: Mission, units: int, failures: int, tail: float) -> float:
-    return _of_system(mission, LogRatio(units - failures, failures + 1).cut(tail, False))
+    return _of_system(mission, binomial_limits(units, failures, tail)[0])
 
 
 def _of_system(mission: Mission, unit_log_odds: float) -> float:
-    def states(state: State) -> float:
-        return float(special.log_expit(unit_log_odds if state[0] else -unit_log_odds))
-
-    return float(log_odds_of(mission.structure, states))
+    return float(mission.s_of_k.log_odds(unit_log_odds))
 
 
 def _least_lucky(problem: Problem, tail: float) -> Params:

@@ -13,6 +13,7 @@ import numpy as np
 
 from withstand import validate
 from withstand.errors import Unavailable
+from withstand.estimators.bayes.beta import BetaPosterior, beta_counts
 from withstand.estimators.bayes.linear import index_law, index_of, linear_law
 from withstand.estimators.bayes.reweighted import Resampled, reweighted
 from withstand.estimators.bayes.shock_mixture import ShockConditional
@@ -71,6 +72,8 @@ def _solved(problem: Problem, seed: int) -> ExactPosterior:
             seed,
             {scope: exact_posterior(each, seed) for scope, each in factors.items() if each.free},
         )
+    if beta_counts(problem):
+        return BetaPosterior(problem, seed)
     if not problem.sliceable:
         return importance_sampled(problem, seed)
     if any(parameter.joint for _, expert in problem.experts for parameter in expert.free):

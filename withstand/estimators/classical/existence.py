@@ -26,6 +26,8 @@ def require_enough_data(problem: Problem) -> None:
             raise Unavailable(
                 f"there are no {f'{parameter.part} data' if parameter.part else 'test results'}"
             )
+        if parameter.role is Role.CHANCE:
+            raise Unavailable("pass/fail results need no search: see the mle row")
         if not any(pilot.failures for pilot in pilots):
             raise Unavailable(f"{data} hold no failures, so the likelihood has no finite maximum")
         if (

@@ -67,7 +67,7 @@ class MaximumLikelihood:
         )
         existence.require_finite(problem, self.peak)
         self._regions: dict[float, Region] = {}
-        self.params = self._params(self.peak.point)
+        self.params = self.params_at(self.peak.point)
 
     @property
     def log_likelihood(self) -> float:
@@ -183,17 +183,17 @@ class MaximumLikelihood:
     def _covariance(self) -> Array:
         return self.peak.covariance()
 
-    def _params(self, points: Array) -> Params:
+    def params_at(self, points: Array) -> Params:
         columns = zip(self.problem.free, self._bounded, np.moveaxis(points, -1, 0), strict=True)
         return self.problem.params(
             [parameter.link.to_unbounded(x) if bounded else x for parameter, bounded, x in columns]
         )
 
     def _log_likelihood(self, points: Array) -> Value:
-        return self.problem.log_likelihood(self._params(points))
+        return self.problem.log_likelihood(self.params_at(points))
 
     def _surface(self, value: Callable[[Params], Value]) -> Surface:
-        return lambda points: value(self._params(points)) + np.zeros(len(points))
+        return lambda points: value(self.params_at(points)) + np.zeros(len(points))
 
     @staticmethod
     def _box(parameter: Parameter, bounded: bool) -> tuple[float, float, float]:

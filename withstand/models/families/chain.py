@@ -84,15 +84,15 @@ class PairFamily:
     def allows_ties(self) -> bool:
         return "together" in self.sole_cause_of.values()
 
-    def states(self, params: Params, y: Value) -> StateChances:
-        rates, log_clock = self.transitions(params, NUMPY), np.exp(params["log_slope"]) * y
+    def states(self, params: Params, y: Value, ops: Ops = NUMPY) -> StateChances:
+        rates, log_clock = self.transitions(params, ops), ops.exp(params["log_slope"]) * y
 
         def log_chance(state: State) -> Value:
             if all(state):
-                return -np.exp(rates.first() + log_clock)
+                return -ops.exp(rates.first(ops) + log_clock)
             if any(state):
-                return rates.log_lone_survivor(state.index(True), log_clock)
-            return rates.log_both_failed(log_clock)
+                return rates.log_lone_survivor(state.index(True), log_clock, ops)
+            return rates.log_both_failed(log_clock, ops)
 
         return log_chance
 

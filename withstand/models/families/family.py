@@ -20,7 +20,7 @@ class Family(Protocol):
     @property
     def support(self) -> Domain: ...
 
-    def states(self, params: Params, y: Value) -> StateChances: ...
+    def states(self, params: Params, y: Value, ops: Ops = NUMPY) -> StateChances: ...
 
 
 class LifeLaw:
@@ -48,9 +48,9 @@ class LifeLaw:
     def log_failure(self, params: Params, y: Value, ops: Ops = NUMPY) -> Value:
         return ops.log1mexp(self.log_survival(params, y, ops))
 
-    def states(self, params: Params, y: Value) -> StateChances:
+    def states(self, params: Params, y: Value, ops: Ops = NUMPY) -> StateChances:
         def log_chance(state: State) -> Value:
-            return self.log_survival(params, y) if state[0] else self.log_failure(params, y)
+            return self.log_survival(params, y, ops) if state[0] else self.log_failure(params, y, ops)
 
         return log_chance
 

@@ -53,9 +53,9 @@ class Standard(ABC):
     def log_odds(self, z: Value) -> Value:
         return self.log_survival(z) - self.log_failure(z)
 
-    def states(self, z: Value) -> StateChances:
+    def states(self, z: Value, ops: Ops = NUMPY) -> StateChances:
         def log_chance(state: State) -> Value:
-            return self.log_survival(z) if state[0] else self.log_failure(z)
+            return self.log_survival(z, ops) if state[0] else self.log_failure(z, ops)
 
         return log_chance
 
@@ -76,8 +76,8 @@ class LocationScale(LifeFamily):
     def score(self, params: Params, y: Value, ops: Ops = NUMPY) -> Value:
         return ops.exp(params["log_slope"]) * (y - params["location"])
 
-    def states(self, params: Params, y: Value) -> StateChances:
-        return self.standard.states(self.score(params, y))
+    def states(self, params: Params, y: Value, ops: Ops = NUMPY) -> StateChances:
+        return self.standard.states(self.score(params, y, ops), ops)
 
     def log_density(self, params: Params, y: Value, ops: Ops = NUMPY) -> Value:
         of_y = self.standard.log_density(self.score(params, y, ops), ops) + params["log_slope"]

@@ -23,9 +23,12 @@ class Remaining(LifeLaw):
         return self.from_new.log_density(params, total) + self._spent(params)
 
     def log_survival(self, params: Params, y: Value, ops: Ops = NUMPY) -> Value:
-        spent = self._spent(params)
-        further = np.minimum(spent - self.from_new.hazard(params, self.age + np.exp(y)), 0.0)
-        return np.where(np.isposinf(spent), -np.inf, further)
+        law = self.from_new
+        so_far, in_all = (
+            law.log_survival(params, law.support.to_unbounded(age), ops)
+            for age in (self.age, self.age + np.exp(y))
+        )
+        return ops.where(so_far > -np.inf, ops.minimum(in_all - so_far, 0.0), -np.inf)
 
     def quantile(self, params: Params, hazard: Value, ops: Ops = NUMPY) -> Value:
         return self._further(self.from_new.quantile(params, self._spent(params) + hazard))

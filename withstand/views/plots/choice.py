@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from withstand.errors import WithstandError
 from withstand.estimators.comparison import Comparison
 from withstand.numerics.ops import quiet
-from withstand.views.plots import cases, conditions, curves, data, paper
+from withstand.views.plots import answers, cases, conditions, curves, data, paper
 from withstand.views.plots.fitted import Fitted
 
 
@@ -14,6 +14,8 @@ def overview(table: Comparison) -> Figure:
     """A comparison's lots, its failure modes, its stress and strength, or else its probability plot."""
     if not isinstance(table, Comparison):
         raise WithstandError("This plot takes a comparison. Pass the result of compare or fit.compare.")
+    if not table.problem.model.main.has_clock:
+        return answers.estimates(table)
     fitted, level = Fitted.of(table), table.request.level
     model, answered = fitted.model, fitted.is_complete and fitted.has_estimate
     if table.problem.model.under_stress and answered:

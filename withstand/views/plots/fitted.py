@@ -52,6 +52,10 @@ class Fitted:
             raise WithstandError("This plot takes a fit or a comparison. Pass the result of withstand.fit.")
         problem, own = source.problem, source.request.which if isinstance(source, Comparison) else Which()
         setting, model = Setting.of(**(own | which)), problem.model.main
+        if not model.has_clock:
+            raise Unavailable(
+                "pass/fail results have no clock, so there is no curve; plots.estimates draws them"
+            )
         model.require_suited(setting)
         checked = {name: model.terms[name].checked(name, value) for name, value in setting.at}
         setting = setting.with_conditions(checked)

@@ -27,6 +27,8 @@ class Shape(Enum):
     """The age at failure where there was one, and otherwise the present age."""
     INSPECTIONS = auto()
     DATES = auto()
+    TRIALS = auto()
+    """Passes and failures, with no times."""
 
 
 class Axis(NamedTuple):
@@ -37,6 +39,8 @@ class Axis(NamedTuple):
 def choose(ledger: Ledger) -> Axis:
     if ledger.times:
         return _stated(ledger, ledger.times)
+    if ledger.no_times or (len(ledger.sheet.columns) == 1 and trials.are_all_there_is(ledger)):
+        return Axis(Shape.TRIALS, [])
     if len(ledger.sheet.columns) == len(ledger.spare) == 1 and ledger.spare[0].content != Content.DATE:
         return Axis(Shape.SINGLE, ledger.spare[:])
     measures = [column for column in ledger.having(*MEASURES) if _may_hold_times(ledger, column)]
@@ -64,8 +68,9 @@ def _matching_two(ledger: Ledger, measures: list[Column]) -> Axis | None:
     """Two columns whose headings belong together, with no life beside them."""
     lists = [column for column in ledger.spare if _is_list(column)]
     if len(lists) == 2 and set(measures) <= set(lists) and (axis := _together(ledger, lists)):
-        period = trials.period_of_tallies(ledger, lists, _unnamed(ledger))
-        return Axis(Shape.SINGLE, [period]) if period else axis
+        if period := trials.period_of_tallies(ledger, lists, _unnamed(ledger)):
+            return Axis(Shape.SINGLE, [period])
+        return Axis(Shape.TRIALS, []) if trials.are_tallies(ledger, lists) else axis
     lives = [column for column in measures if column.role == Role.LIFE]
     open_lives = [c for c in ledger.having(Role.LIFE) if c not in lives and c.distinct <= OPEN_ENDS]
     for group in (
@@ -123,7 +128,8 @@ def _dated(ledger: Ledger) -> Axis | None:
 def _only_one(ledger: Ledger) -> Axis:
     """The only column that could hold times, if nothing suggests that they are elsewhere."""
     _refuse_unread_life(ledger)
-    trials.refuse_pass_fail(ledger)
+    if trials.are_all_there_is(ledger):
+        return Axis(Shape.TRIALS, [])
     found = _unnamed(ledger) + [c for c in ledger.having(Role.CONDITION, Role.OTHER_TIME) if c.numeric]
     found += _large_counts(ledger) if found or ledger.conditions else []
     found = found or [c for c in ledger.having(Role.LABEL, Role.GROUP, Role.ENTRY) if _is_misnamed(c)]

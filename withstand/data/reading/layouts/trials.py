@@ -1,55 +1,73 @@
-"""Tell numbers of passes and failures from times."""
+"""Tell passes and failures, or numbers of them, from times."""
 
 from withstand.data.reading.column import Column
 from withstand.data.reading.ledger import Ledger
 from withstand.data.words.roles import INDICATORS, Role
+from withstand.data.words.states import fails_trial
 from withstand.data.words.vocabulary import PASSES, Sense
 
-_VERDICTS = frozenset(["pass", "passed", "fail", "failed"])
+SIZES = (Role.TESTED, Role.COUNT, Role.COUNT_OR_SERIAL)
 _FEW = 5
 
 
-def refuse_pass_fail(ledger: Ledger) -> None:
-    """Stop at a table that has results but no times."""
-    failures, passes = ledger.having(Role.FAILED), _passes(ledger)
-    sizes = ledger.having(Role.TESTED, Role.COUNT, Role.COUNT_OR_SERIAL)
-    verdicts = [column for column in ledger.spare if column.distinct <= _VERDICTS]
+def are_all_there_is(ledger: Ledger) -> bool:
+    """Whether a table has results, and nothing that could be a time or a load."""
+    failures, passes = ledger.having(Role.FAILED), of_passes(ledger)
     measured = [
         c for c in ledger.having(Role.OTHER, Role.CONDITION, Role.OTHER_TIME) if c.numeric and c not in passes
     ]
+    sizes = ledger.having(*SIZES) or ledger.count
     tallied = (failures and (sizes or passes)) or (sizes and passes)
-    if not measured and (tallied or (verdicts and len(ledger.having(Role.DATE)) < 2)):
-        _refuse(ledger, (verdicts or failures or passes)[0])
+    judged = (of_verdicts(ledger) or ledger.statuses) and len(ledger.having(Role.DATE)) < 2
+    return not (measured or ledger.options.stresses) and bool(tallied or judged)
 
 
-def period_of_tallies(ledger: Ledger, lists: list[Column], unnamed: list[Column]) -> Column | None:
-    """Under "failures" and "suspensions" may stand times, or small numbers of units beside their time."""
-    tallies = all(column.whole and column.role in INDICATORS for column in lists)
-    if not tallies or min(column.numbers.min() for column in lists) > _FEW:
-        return None
-    if len(unnamed) == 1 and unnamed[0].unit:
-        return unnamed[0]
-    if unnamed:
-        ledger.fail(
-            f"{lists[0]} and {lists[1]} could hold times or numbers of units. If numbers, name the times, as "
-            f"in --columns {unnamed[0].argument}. If times, use --columns "
-            f"{lists[0].argument},{lists[1].argument}."
-        )
-    counted = any(column.heading.says(Sense.COUNT, Sense.NUMBER) for column in lists)
-    if counted or (_passes(ledger) and not any("" in column.cells for column in lists)):
-        _refuse(ledger, lists[0])
-    return None
+def of_verdicts(ledger: Ledger) -> list[Column]:
+    """The columns that mostly say pass or fail in words. Any other cell in them is an error."""
+
+    def judges(column: Column) -> bool:
+        known = [value for value in column.distinct if fails_trial(value) is not None]
+        spelt = any(len(value) > 1 for value in known) or column.role in INDICATORS or len(known) > 1
+        return bool(known) and spelt and 2 * len(known) >= len(column.distinct - {""})
+
+    return list(filter(judges, ledger.spare))
 
 
-def _passes(ledger: Ledger) -> list[Column]:
+def of_passes(ledger: Ledger) -> list[Column]:
     return [
         c for c in ledger.spare if c.whole and c.role != Role.LIFE and not PASSES.isdisjoint(c.heading.words)
     ]
 
 
-def _refuse(ledger: Ledger, column: Column) -> None:
-    ledger.fail(
-        f"{column} looks like pass/fail results with no times, which are not supported. If the units ran for "
-        "a known time, give columns Hours, Tested and Failed. If the times are here, name them with "
-        "--columns."
-    )
+def period_of_tallies(ledger: Ledger, lists: list[Column], unnamed: list[Column]) -> Column | None:
+    """Under "failures" and "suspensions" may stand times, or small numbers of units beside their time."""
+    if not (unnamed and _may_be_tallies(lists)):
+        return None
+    if len(unnamed) > 1 or not unnamed[0].unit:
+        ledger.fail(
+            f"{lists[0]} and {lists[1]} could hold times or numbers of units. If numbers, name the times, as "
+            f"in --columns {unnamed[0].argument}. If times, use --columns "
+            f"{lists[0].argument},{lists[1].argument}."
+        )
+    return unnamed[0]
+
+
+def are_tallies(ledger: Ledger, lists: list[Column]) -> bool:
+    """With no time beside them, whether such columns are numbers of units."""
+    if not _may_be_tallies(lists):
+        return False
+    if any(column.heading.says(Sense.COUNT, Sense.NUMBER) for column in lists):
+        return True
+    if not of_passes(ledger) or any("" in column.cells for column in lists):
+        return False
+    if len(lists[0].cells) > 1 and len(ledger.spare) == 2:
+        ledger.fail(
+            f"{lists[0]} and {lists[1]} could hold times or numbers of units. If numbers, use --columns none. "
+            f"If times, use --columns {lists[0].argument},{lists[1].argument}."
+        )
+    return True
+
+
+def _may_be_tallies(lists: list[Column]) -> bool:
+    whole = all(column.whole and column.role in INDICATORS for column in lists)
+    return whole and min(column.numbers.min() for column in lists) <= _FEW
