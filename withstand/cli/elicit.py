@@ -8,9 +8,9 @@ from pathlib import Path
 
 from withstand import limits
 from withstand.cli import output
+from withstand.cli.elicit_options import RANGES
 from withstand.cli.interview import Interview
 from withstand.cli.models import Models, number
-from withstand.cli.parser import RANGES
 from withstand.cli.reading import data_and_stress
 from withstand.data.reading import read
 from withstand.data.sample import Sample

@@ -4,18 +4,10 @@ import argparse
 from typing import Any
 
 from withstand.cli.data_options import LAWS, add_data_options
+from withstand.cli.elicit_options import add_elicit_options
 from withstand.models.registry import FAMILIES
 from withstand.version import __version__
 
-RANGES = {
-    "reliability": "the reliability at --time",
-    "b10": "the time by which 10%% fail",
-    "mean-life": "the mean life",
-    "stress-mean": "the mean stress",
-    "stress-sd": "the standard deviation of the stress",
-    "stress-reliability": "the reliability under the stress",
-    "together": "the share of failures that strike both of a pair",
-}
 _EXAMPLES = {
     "fit": "withstand fit life.csv --time 1000 --system 2-of-4 --report life.html",
     "compare": "withstand compare strength.csv --stress load.csv --shape 2 --common-shape",
@@ -214,37 +206,10 @@ def _model(parser: argparse.ArgumentParser, values: str = "a known parameter") -
 
 
 def _elicit(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group(
-        "beliefs", "Without any, and without --web, you are interviewed."
-    ).add_argument
-    for name, what in RANGES.items():
-        add(f"--{name}", metavar="LOW:HIGH", action="append", help=what)
-    add("--shape", metavar="LOW:HIGH", help="the Weibull shape; one number if it is known")
-    add("--worth", metavar="FAILURES:HOURS", help="experience, from units that each ran for --time")
-    add("--earlier", metavar="FILE", help="an earlier test's data or saved fit")
-    add("--time", type=float, action="append", metavar="T", help="one for each --reliability")
-    add("--system", metavar="S", help="the system that a reliability is for")
-    add("--mass", type=float, default=0.9, help="the probability of each range (default 0.9)")
-    add("--expert", default="", metavar="NAME", help="who believes this")
-    add("--why", default="", metavar="TEXT", help="on what grounds")
-    add("--weight", type=float, default=1.0, help="this expert's weight in a pool (default 1)")
-    parser.add_argument(
-        "--prior",
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="start from this file; several are pooled",
-    )
-    parser.add_argument(
-        "--out", metavar="FILE", help="where to save; the interview and the page default to prior.toml"
-    )
-    add = parser.add_argument_group("the page").add_argument
-    add("--web", action="store_true", help="open a local page with sliders, chips and live plots")
-    add("--port", type=int, default=0, help="by default any free one")
-    add("--no-browser", action="store_true", help="print the address without opening it")
+    add_elicit_options(parser)
     _model(parser)
     add_data_options(parser)
-    parser.set_defaults(at=[], mode_model=[], **{law: [] for law in LAWS})
+    _conditions_and_modes(parser)
 
 
 def _study(parser: argparse.ArgumentParser) -> None:
