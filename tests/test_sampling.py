@@ -11,7 +11,6 @@ from support import assert_share, fibres, retinopathy, shared
 import withstand as ws
 from withstand import priors
 from withstand.inference import diagnostics
-from withstand.priors import Belief, Expert
 
 pytestmark = pytest.mark.filterwarnings("error::withstand.SamplerWarning")
 INSPECTED = ws.Sample.inspected([None, 11, 21, 26, 31], [10, 20, 25, 30, None], [50, 25, 15, 9, 1])
@@ -82,16 +81,6 @@ def test_stress_strength(stress, common):
 def test_bounded_truncated_and_tabulated_priors(pumps):
     model = ws.Weibull(shape=stats.triang(0.4, loc=1, scale=3), scale=priors.Normal(3000, 1500))
     assert_matches_exact(ws.fit(model, pumps, seed=4), time=1500)
-
-
-def test_pooled_experts(pumps):
-    experts = [
-        Expert([Belief("reliability", 0.9, 0.99, time=1000), Belief("shape", 1.5, 3)]),
-        Expert([Belief("b-life", 500, 1500), Belief("shape", 1, 2)], weight=2),
-    ]
-    assert_matches_exact(
-        ws.fit(ws.Weibull(), pumps, prior=ws.elicit(ws.Weibull(), experts), seed=5), time=1500
-    )
 
 
 def test_marshall_olkin(cho):

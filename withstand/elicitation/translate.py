@@ -76,7 +76,8 @@ def translate(model: Model, experts: Sequence[Expert]) -> tuple[Model, list[list
         )
     total = sum(expert.weight for expert in experts)
     pool = tuple(
-        (expert.weight / total, translation.model) for expert, translation in zip(experts, each, strict=True)
+        (expert.weight / total, replace(t.model, sources=(expert.name,)))
+        for expert, t in zip(experts, each, strict=True)
     )
     return replace(model.without_priors(), pool=pool, sources=sources), mets
 

@@ -143,13 +143,8 @@ def prior_conflict(problem: Problem, data_alone: Posterior | None) -> list[Check
         ]
     params, surprises = data_alone.params | problem.constants, []
     for weight, expert in problem.experts:
-        tails = {}
-        for parameter in expert.free:
-            if not parameter.default and parameter.prior.proper:
-                below = float(
-                    np.mean(parameter.prior.cdf(parameter.link.from_unbounded(parameter.linked(params))))
-                )
-                tails[qualified(parameter.owner, parameter.subject)] = 2 * min(below, 1 - below)
+        stated = (each for each in expert.free if not each.default and each.prior.proper)
+        tails = {qualified(each.owner, each.subject): each.surprise(params) for each in stated}
         if tails:
             surprises.append((weight, *min(tails.items(), key=lambda item: item[1])))
     if not surprises:

@@ -7,7 +7,7 @@ from typing import ParamSpec, TypeVar
 
 from withstand import validate
 from withstand.errors import Unavailable
-from withstand.estimators import assumptions, registry
+from withstand.estimators import assumptions, experts, registry
 from withstand.estimators.answer.cases import weakest
 from withstand.estimators.answer.quote import KNOWN, Quoter
 from withstand.estimators.bayes.exact import default_posterior, exact_posterior
@@ -151,6 +151,7 @@ class Comparer:
         parameters = self._quantities(quantities.parameters(problem))
         derived = self._quantities(self.request.lives(problem.model)) + self._dependence() + self._contrasts()
         laws = checked_laws(problem, analysis.if_available(MaximumLikelihood), analysis.may_simulate)
+        weights = experts.weights(problem, self.posteriors.get("bayes", self.sampled))
         return Comparison(
             self.quoter,
             self.request,
@@ -160,7 +161,7 @@ class Comparer:
             tuple(self._if_independent()),
             tuple(self.omissions),
             tuple(self._notes()),
-            tuple(assumptions.prior_conflict(problem, self.default)),
+            (*assumptions.prior_conflict(problem, self.default), *experts.agreement(problem, weights)),
             (
                 *assumptions.shape_checks(analysis),
                 *laws.checks,
@@ -168,6 +169,7 @@ class Comparer:
             ),
             levels=self.levels,
             law_unchecked=laws.unchecked,
+            experts=weights,
         )
 
     def _attempt(self, method: str, work: Callable[_P, _T], *args: _P.args, **kwargs: _P.kwargs) -> _T | None:

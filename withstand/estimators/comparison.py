@@ -14,6 +14,7 @@ from withstand.estimators.answer.cautions import cautions
 from withstand.estimators.answer.field_cautions import field_cautions
 from withstand.estimators.answer.quote import Quoter
 from withstand.estimators.answer.verdict import Answer
+from withstand.estimators.experts import Weight
 from withstand.estimators.goodness import goodness_of_fit
 from withstand.estimators.intervals import Confidence
 from withstand.estimators.request import Request
@@ -50,6 +51,7 @@ class Comparison(Displayed):
     levels: tuple[Request, ...] = ()
     """The request for each level of the groups that were left open. ``request`` is the weakest's."""
     law_unchecked: str = ""
+    experts: tuple[Weight, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "notes", tuple(map(for_caller, self.notes)))
@@ -154,6 +156,7 @@ class Comparison(Displayed):
             "unavailable",
             "checks",
             "model_checks",
+            "experts",
         )
         content = {
             "format": JSON_FORMAT,

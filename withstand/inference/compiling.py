@@ -47,7 +47,7 @@ class Compiled(Protocol):
 
 def sampler_model(problem: Problem, geometry: dict[str, Array], numba: bool) -> Value:
     values = data_values(problem) | geometry
-    priors = tuple(each.given for _, expert in problem.experts for each in expert.parameters)
+    priors = tuple(each.given for each in problem.parameters)
     key = problem.model, priors, tuple(values), numba
     _kept[key] = _kept.pop(key) if key in _kept else _compile(problem, geometry, numba)
     if len(_kept) > _MOST_KEPT:

@@ -10,13 +10,14 @@ from withstand.errors import WithstandError
 from withstand.estimators.bayes import peaks
 from withstand.inference.compiling import sampler_model
 from withstand.inference.geometry import place, standardising
+from withstand.inference.mixtures import mixed
 from withstand.inference.stack import nutpie
+from withstand.models.branches import branches_of
 from withstand.models.laws.shifted import effect_of
 from withstand.models.lots import NEW_LOT_EFFECT
 from withstand.models.parameters import within
 from withstand.models.problem import Problem, broadcast
 from withstand.numerics.ops import Array
-from withstand.numerics.optimise import Peak
 
 _STATISTICS = {
     "diverging": "diverging",
@@ -50,15 +51,11 @@ def sample(
     """Draws of the coordinates, and the sampler's statistics, by chain and draw."""
     if problem.factors:
         return _sample_factors(problem, settings, target_accept, seed)
-    modes = peaks.modes(problem)
-    # Chains start at every mode, so that R-hat shows it if they cannot cross between them.
-    shares = np.array_split(np.arange(settings.chains), min(len(modes), settings.chains))
+    if len(branches := branches_of(problem)) > 1:
+        runs = [sample(each.problem, settings, target_accept, seed + n) for n, each in enumerate(branches)]
+        return mixed(branches, runs, seed)[0]
     with _lock:
-        runs = [
-            _run(problem, peak, len(chains), settings, target_accept, seed + int(chains[0]))
-            for peak, chains in zip(modes, shares, strict=False)
-        ]
-    statistics = {name: np.concatenate([run[name] for run in runs]) for name in runs[0]}
+        statistics = _run(problem, settings, target_accept, seed)
     points = statistics.pop("point")
     params = broadcast(problem.from_unconstrained(points), points.shape[:2])
     if (scores := statistics.pop("lot_scores", None)) is not None:
@@ -83,10 +80,8 @@ def _sample_factors(
     }
 
 
-def _run(
-    problem: Problem, peak: Peak, chains: int, settings: Settings, target_accept: float, seed: int
-) -> dict[str, Array]:
-    geometry = standardising(problem, peak)
+def _run(problem: Problem, settings: Settings, target_accept: float, seed: int) -> dict[str, Array]:
+    geometry, chains = standardising(problem, peaks.mode(problem)), settings.chains
     model = sampler_model(problem, geometry, settings.numba)
     try:
         trace = nutpie.sample(

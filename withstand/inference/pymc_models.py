@@ -32,7 +32,7 @@ def pymc_model(
 
     Each prior is a named variable, and each parameter is there under its own name. The data are the variable
     ``observed`` (and ``stress.observed``), with one row for each unit. Without data the model holds the prior
-    alone. A pool of experts is a potential, so only MCMC can draw from it.
+    alone. A pool of experts may have several peaks, so ``fit`` samples each expert's model on its own.
 
     ``condensed=True`` gives the model that ``fit`` samples. It has the same variables and log density, but
     its likelihood is a potential over condensed data, whose cost barely grows with their size.

@@ -5,6 +5,7 @@ from typing import NoReturn
 import numpy as np
 
 from withstand.errors import Unavailable
+from withstand.inference.pymc_pools import CANNOT_DRAW, Conditional, takes_turns
 from withstand.inference.stack import TENSOR, Transform, double, pm, pt
 from withstand.inference.variables import LOT_DIMENSION, LOT_SCORE, is_linked, name_of
 from withstand.models.laws.shifted import LOT_EFFECT
@@ -14,6 +15,7 @@ from withstand.models.problem import Problem
 from withstand.numerics.domains import Domain
 from withstand.numerics.ops import Value
 from withstand.priors.distributions import GammaKernel, Prior
+from withstand.records import Record
 
 
 def add_priors(problem: Problem, constants: Params) -> Params:
@@ -25,15 +27,15 @@ def add_priors(problem: Problem, constants: Params) -> Params:
             coordinate = double(parameter.known_coordinate(params, TENSOR))
         elif parameter.flat_in:
             offset, gain = parameter.flat_in(local(params, parameter.owner), TENSOR)
-            coordinate = _affine(offset, gain, _flat(name, parameter, params))
+            coordinate = _affine(offset, gain, _flat(name, parameter, problem, params))
             log_jacobian -= parameter.log_flat_density(params, TENSOR)
         else:
-            linked = _linked(name, parameter, problem)
+            linked = _linked(name, parameter, problem, params)
             coordinate = _affine(*parameter.offset_and_gain(params, TENSOR), linked)
             log_jacobian += parameter.log_gain(params, TENSOR)
         params |= parameter.placed(coordinate)
     params = problem.model.main.complete(params, TENSOR)
-    if problem.pooled:  # a mixture ties the variables together, so they are flat and it is a potential
+    if problem.pooled and not takes_turns(problem):  # the variables are then flat
         pm.Potential("prior", problem.log_prior(params, TENSOR, constants) + log_jacobian)
     if (lots := problem.model.main.lots) and MAIN in problem.data:
         model = pm.modelcontext(None)
@@ -49,7 +51,7 @@ def _affine(offset: Value, gain: Value, value: Value) -> Value:
     return value if unchanged else offset + gain * value
 
 
-def _linked(name: str, parameter: Parameter, problem: Problem) -> Value:
+def _linked(name: str, parameter: Parameter, problem: Problem, params: Params) -> Value:
     prior = parameter.prior
     if not is_linked(parameter, problem):
         return parameter.link.to_unbounded(_proper(name, prior), TENSOR)
@@ -60,13 +62,21 @@ def _linked(name: str, parameter: Parameter, problem: Problem) -> Value:
             return prior.log_density_of_log(value, TENSOR)
         return pt.zeros_like(value)
 
-    return pm.CustomDist(
-        name,
-        logp=log_density,
-        random=_cannot_draw,
-        support_point=lambda rv, size: double(float(start)),
-        class_name="Flat" if problem.pooled else "LogImproperGamma",
+    inputs, law = _law(
+        parameter, problem, params, log_density, "Flat" if problem.pooled else "LogImproperGamma"
     )
+    return pm.CustomDist(name, *inputs, support_point=lambda rv, size, *_: double(float(start)), **law)
+
+
+def _law(
+    parameter: Parameter, problem: Problem, params: Params, log_density: Value, kind: str
+) -> tuple[list[Value], Record]:
+    """The inputs and arguments of a variable whose prior is pooled, or else has this improper density."""
+    if not takes_turns(problem):
+        return [], {"logp": log_density, "random": _cannot_draw, "class_name": kind}
+    pool = Conditional.of(parameter, problem, params)
+    inputs = [pt.as_tensor(value, dtype="float64") for value in params.values()]
+    return inputs, {"logp": pool.log_density, "random": pool.draw, "class_name": "Pool"}
 
 
 def _proper(name: str, prior: Prior) -> Value:
@@ -85,20 +95,20 @@ def _proper(name: str, prior: Prior) -> Value:
     )
 
 
-def _flat(name: str, parameter: Parameter, params: Params) -> Value:
+def _flat(name: str, parameter: Parameter, problem: Problem, params: Params) -> Value:
     """Flat whatever the earlier parameters. They are its inputs only so that its transform can use them."""
     own = local(params, parameter.owner)
     settled = {key: value for key, value in own.items() if not key.startswith(f"{STRESS}.")}
     inputs = {key: value for key, value in settled.items() if _varies(value)}
     transform = _StandardScore(parameter, settled, tuple(inputs))
+    earlier, law = _law(parameter, problem, params, lambda value, *_: pt.zeros_like(value), "Flat")
     return pm.CustomDist(
         name,
+        *earlier,
         *inputs.values(),
-        logp=lambda value, *_: pt.zeros_like(value),
-        random=_cannot_draw,
         support_point=lambda rv, size, *given: transform.backward(double(parameter.start), *given),
         transform=transform,
-        class_name="Flat",
+        **law,
     )
 
 
@@ -107,10 +117,7 @@ def _varies(value: Value) -> bool:
 
 
 def _cannot_draw(*inputs: Value, **options: Value) -> NoReturn:
-    raise Unavailable(
-        "An improper or pooled prior cannot be drawn from. For prior predictions, state a proper prior for "
-        "each parameter. For posterior predictions, pass draws that hold every free variable."
-    )
+    raise Unavailable(CANNOT_DRAW)
 
 
 class _Unbounded(Transform):  # type: ignore[misc]

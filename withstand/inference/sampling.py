@@ -1,7 +1,7 @@
 """Draw from a posterior by NUTS or exactly."""
 
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from withstand.checks import Check
 from withstand.errors import Unavailable, WithstandError
 from withstand.estimators.bayes.exact import exact_posterior
 from withstand.inference import diagnostics
+from withstand.inference.mixtures import mixed
+from withstand.models.branches import Branch, branches_of
 from withstand.models.problem import Problem
 from withstand.numerics.ops import Array, quiet
 from withstand.records import Record
@@ -19,6 +21,7 @@ ENGINES = ("nuts", "exact")
 # A run whose checks fail is repeated with smaller steps before anyone is troubled with it.
 _TARGET_ACCEPTANCES = (0.8, 0.95, 0.995)
 _TARGETS_WITH_LOTS = (0.9, 0.97, 0.995)
+_NEGLIGIBLE_WEIGHT = 1e-4
 
 
 @dataclass(frozen=True)
@@ -64,12 +67,29 @@ def sample(
     settings = nuts.Settings(
         draws, chains, tune, sys.stderr.isatty() if progress is None else progress, numba
     )
-    for attempt, target in enumerate(_TARGETS_WITH_LOTS if problem.model.main.lots else _TARGET_ACCEPTANCES):
-        params, statistics = nuts.sample(
-            problem, settings, target, int(np.random.default_rng([seed, attempt]).integers(2**62))
-        )
-        checks = tuple(diagnostics.convergence(problem, params, statistics))
-        too_short_to_pass = chains * draws < 1000 and not statistics["diverging"].any()
-        if all(check.passed for check in checks) or too_short_to_pass:
-            break
-    return Sampled(params, statistics, run | {"tune": tune, "target_accept": target}, checks)
+    targets = _TARGETS_WITH_LOTS if problem.model.main.lots else _TARGET_ACCEPTANCES
+
+    def converged(branch: Problem, number: int) -> Sampled:
+        for attempt, target in enumerate(targets):
+            stream = np.random.default_rng([seed, attempt + number * len(targets)])
+            params, statistics = nuts.sample(branch, settings, target, int(stream.integers(2**62)))
+            checks = tuple(diagnostics.convergence(branch, params, statistics))
+            too_short_to_pass = chains * draws < 1000 and not statistics["diverging"].any()
+            if all(check.passed for check in checks) or too_short_to_pass:
+                break
+        return Sampled(params, statistics, run | {"tune": tune, "target_accept": target}, checks)
+
+    branches = branches_of(problem)
+    runs = [converged(each.problem, number) for number, each in enumerate(branches)]
+    return runs[0] if len(runs) == 1 else _together(problem, branches, runs, seed)
+
+
+def _together(problem: Problem, branches: list[Branch], runs: list[Sampled], seed: int) -> Sampled:
+    """Mixing hides one branch's poor chains, so a check fails if it does for any branch that matters."""
+    (params, statistics), weights = mixed(branches, [(each.params, each.statistics) for each in runs], seed)
+    checks = {check.name: check for check in diagnostics.convergence(problem, params, statistics)}
+    for branch, run, weight in zip(branches, runs, weights, strict=True):
+        whose = f"for {branch.name or 'one peak of the prior'}"
+        failed = (each for each in run.convergence or () if not each.passed and weight > _NEGLIGIBLE_WEIGHT)
+        checks |= {each.name: replace(each, detail=f"{each.detail}, {whose}") for each in failed}
+    return Sampled(params, statistics, runs[int(weights.argmax())].run, tuple(checks.values()))

@@ -38,6 +38,7 @@ from withstand.models.stress_strength import StressStrength
 from withstand.numerics.ops import Array
 from withstand.priors import distributions
 from withstand.priors.anchors import Anchored
+from withstand.priors.tabulated import Piecewise, Tabulated
 from withstand.records import Json, Record
 
 if TYPE_CHECKING:
@@ -51,7 +52,7 @@ _TYPES: dict[str, Any] = {
     "lots": Lots,
     "competing-modes": CompetingModes,
     **{f"term.{term.law.lower()}": term for term in (Arrhenius, Eyring, Power, Linear, Group)},
-    "prior.Anchored": Anchored,
+    **{f"prior.{kind.__name__}": kind for kind in (Anchored, Piecewise, Tabulated)},
     "replacement": Replacement,
     **{f"prior.{name}": kind for name, kind in vars(distributions).items() if is_dataclass(kind)},
 }

@@ -18,6 +18,7 @@ import numpy as np
 
 from withstand.errors import WithstandError
 from withstand.numerics.domains import POSITIVE, REAL, Domain
+from withstand.numerics.laws import log_gamma_draws
 from withstand.numerics.ops import NUMPY, Array, Ops, Value
 from withstand.priors.distributions import GammaKernel, Prior, Truncated
 
@@ -213,6 +214,19 @@ class Parameter:
     def to_unconstrained(self, linked: Value) -> Value:
         support = self.prior.support
         return linked if support == self.link else support.to_unbounded(self.link.from_unbounded(linked))
+
+    def draw(self, size: int, rng: np.random.Generator) -> Value:
+        """Linked values from the prior."""
+        prior = self.prior
+        if isinstance(prior, GammaKernel) and prior.proper:
+            alpha, beta = prior.as_gamma
+            return self.from_unconstrained(log_gamma_draws(alpha, size, rng) - np.log(beta))
+        return self.link.to_unbounded(prior.quantile(rng.uniform(size=size)))
+
+    def surprise(self, draws: Params) -> float:
+        """The two-sided chance that a draw from the prior lies beyond one of these."""
+        below = float(np.mean(self.prior.cdf(self.link.from_unbounded(self.linked(draws)))))
+        return 2 * min(below, 1 - below)
 
     def log_gain(self, params: Params, ops: Ops = NUMPY) -> Value:
         return ops.log(abs(self.offset_and_gain(params, ops)[1]))

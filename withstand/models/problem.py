@@ -27,9 +27,8 @@ from withstand.models.parameters import (
     shape_of,
 )
 from withstand.models.pilot import NO_DATA, Pilot
-from withstand.numerics.laws import log_gamma_draws
 from withstand.numerics.ops import NUMPY, Array, Ops, Value, quiet
-from withstand.priors.distributions import GammaKernel, Prior
+from withstand.priors.distributions import Prior
 
 HOW_TO_STATE_A_PRIOR = "State a prior with `withstand elicit` and pass it with --prior"
 _CELLS_AT_ONCE = 500_000
@@ -261,10 +260,7 @@ class Problem:
                 raise Unavailable(
                     "a default prior takes its scale from data, so it cannot be drawn from without them"
                 )
-            if isinstance(prior, GammaKernel) and prior.proper:
-                alpha, beta = prior.as_gamma
-                return parameter.from_unconstrained(log_gamma_draws(alpha, size, rng) - np.log(beta))
-            return parameter.link.to_unbounded(prior.quantile(rng.uniform(size=size)))
+            return parameter.draw(size, rng)
 
         each = [broadcast(expert.params(list(map(draw, expert.free))), size) for _, expert in self.experts]
         chosen = rng.choice(len(each), size, p=[weight for weight, _ in self.experts])

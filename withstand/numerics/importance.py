@@ -12,6 +12,7 @@ from scipy import special
 
 from withstand.numerics.ops import Array, log_sum
 from withstand.numerics.optimise import Surface
+from withstand.numerics.roots import root
 
 LARGEST_PARETO_K = 0.7
 _TRIAL_SIZE, _MOST_ROUNDS, _GOOD_ENOUGH = 3_000, 8, 0.7
@@ -121,4 +122,23 @@ def _moments(points: Array, weights: Array, fallback: Array) -> _StudentT:
     covariance = (points - centre).T * weights @ (points - centre)
     return _StudentT(
         share, centre, np.linalg.cholesky((1 - lean) * covariance + lean * fallback @ fallback.T)
+    )
+
+
+def log_total(log_density: Surface, points: Array, rng: np.random.Generator) -> float:
+    """The log integral of a density, from draws of it.
+
+    Half of them place a Student's t, and the rest bridge to it, as in Meng and Wong, "Simulating Ratios of
+    Normalizing Constants via a Simple Identity".
+    """
+    points = points[np.isfinite(points).all(axis=1)]
+    first, rest = np.array_split(points, 2)
+    proposal = _moments(first, np.full(len(first), 1 / len(first)), np.diag(points.std(axis=0) / 10 + 1e-12))
+    own, proposed = (
+        np.fmax(log_density(each) - proposal.log_density(each), -np.inf)
+        for each in (rest, proposal.draw(len(rest), rng))
+    )
+    middle = float(np.median(own))
+    return root(
+        lambda z: special.expit(proposed - z).sum() - special.expit(z - own).sum(), middle - 1, middle + 1
     )

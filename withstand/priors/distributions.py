@@ -15,6 +15,7 @@ from withstand.numerics.ops import NUMPY, Ops, Value
 from withstand.records import Record
 
 _LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
+_LEAST_MASS = 1e-6
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,16 @@ class Prior(ABC):
     def as_gamma(self) -> tuple[float, float] | None:
         """(alpha, beta), if this is a gamma density and so conjugate for a rate."""
         return None
+
+    @property
+    def pieces(self) -> "tuple[Prior, ...]":
+        """Its stretches between gaps and deep valleys, each as a prior of its own."""
+        return (self,)
+
+    @property
+    def smooth(self) -> bool:
+        """Whether quadrature on a fixed grid resolves it."""
+        return True
 
     @abstractmethod
     def log_density(self, x: Value, ops: Ops = NUMPY) -> Value:
@@ -301,7 +312,7 @@ class Truncated(Prior):
         self.__dict__.update(
             lower=float(max(self.lower, support.lower)), upper=float(min(self.upper, support.upper))
         )
-        if not self._ends[1] - self._ends[0] > 1e-6:
+        if not self._ends[1] - self._ends[0] > _LEAST_MASS:
             raise WithstandError(
                 f"The prior {self.prior} has next to no mass between {self.lower:g} and {self.upper:g}, "
                 "where the parameter must lie. Check its arguments."
@@ -316,6 +327,18 @@ class Truncated(Prior):
     def support(self) -> Domain:
         return Domain(self.lower, self.upper)
 
+    @property
+    def pieces(self) -> tuple[Prior, ...]:
+        if len(whole := self.prior.pieces) == 1:
+            return (self,)
+        with np.errstate(all="ignore"):
+            inside = [each for each in whole if each.cdf(self.upper) - each.cdf(self.lower) > _LEAST_MASS]
+        return tuple(Truncated(each, self.lower, self.upper) for each in inside)
+
+    @property
+    def smooth(self) -> bool:
+        return self.prior.smooth
+
     def log_density(self, x: Value, ops: Ops = NUMPY) -> Value:
         return self.prior.log_density(x, ops) - math.log(self._ends[1] - self._ends[0])
 
@@ -326,52 +349,6 @@ class Truncated(Prior):
     def quantile(self, p: Value) -> Value:
         low, high = self._ends
         return self.prior.quantile(low + p * (high - low))
-
-
-@dataclass(frozen=True)
-class Tabulated(Prior):
-    """Any other continuous distribution, stored as values so that it can be saved and given to PyMC.
-
-    ``heights`` is the log density at ``points`` on the support's unbounded axis (log or logit). It is linear
-    between the points and carries on linearly beyond them.
-    """
-
-    label: str
-    lower: float
-    upper: float
-    points: tuple[float, ...]
-    heights: tuple[float, ...]
-    shares: tuple[float, ...]
-    in_pymc = False
-
-    def __post_init__(self) -> None:
-        self.__dict__.update({name: tuple(getattr(self, name)) for name in ("points", "heights", "shares")})
-
-    def __str__(self) -> str:
-        return f"{self.label}, tabulated"
-
-    @property
-    def support(self) -> Domain:
-        return Domain(self.lower, self.upper)
-
-    def log_density(self, x: Value, ops: Ops = NUMPY) -> Value:
-        line, points = self.support.to_unbounded(x, ops), np.array(self.points)
-        if ops is NUMPY:
-            height = np.interp(line, points, self.heights)
-        else:
-            run = ops.minimum(ops.maximum(ops.per_row(line) - points[:-1], 0.0), np.diff(points))
-            height = self.heights[0] + (run * (np.diff(self.heights) / np.diff(points))).sum(-1)
-        first, last = np.abs(np.diff(self.heights) / np.diff(points))[[0, -1]]
-        beyond = first * ops.maximum(points[0] - line, 0.0) + last * ops.maximum(line - points[-1], 0.0)
-        return height - beyond - self.support.log_jacobian(line, ops)
-
-    def cdf(self, x: Value) -> Value:
-        return special.ndtr(np.interp(self.support.to_unbounded(x), self.points, special.ndtri(self.shares)))
-
-    def quantile(self, p: Value) -> Value:
-        return self.support.from_unbounded(
-            np.interp(special.ndtri(p), special.ndtri(self.shares), self.points)
-        )
 
 
 @dataclass(frozen=True)

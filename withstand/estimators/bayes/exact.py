@@ -14,6 +14,7 @@ import numpy as np
 from withstand import validate
 from withstand.errors import Unavailable
 from withstand.estimators.bayes.linear import index_law, index_of, linear_law
+from withstand.estimators.bayes.mixing import Mixed
 from withstand.estimators.bayes.reweighted import Resampled, reweighted
 from withstand.estimators.bayes.shock_mixture import ShockConditional
 from withstand.estimators.bayes.sliced import Sliced
@@ -27,6 +28,7 @@ from withstand.estimators.bayes.slices import (
 from withstand.estimators.bayes.weighted import Product, importance_sampled
 from withstand.estimators.estimator import Analysis
 from withstand.estimators.posterior import ExactPosterior, Posterior
+from withstand.models.branches import branches_of
 from withstand.models.model import Model, SingleIndex
 from withstand.models.parameters import MAIN, Role
 from withstand.models.problem import Beliefs, Problem
@@ -72,8 +74,10 @@ def _solved(problem: Problem, seed: int) -> ExactPosterior:
             {scope: exact_posterior(each, seed) for scope, each in factors.items() if each.free},
         )
     if not problem.sliceable:
+        if len(branches := branches_of(problem)) > 1:
+            return Mixed(problem, seed, branches, [exact_posterior(each.problem, seed) for each in branches])
         return importance_sampled(problem, seed)
-    if any(parameter.joint for _, expert in problem.experts for parameter in expert.free):
+    if any(each.joint or not each.prior.smooth for _, expert in problem.experts for each in expert.free):
         return reweighted(problem, seed, exact_posterior)
     return Sliced(problem, seed, _conditional)
 
@@ -124,6 +128,8 @@ class IndexSlices:
 def index_slices(problem: Problem, mission: Mission) -> Iterator[IndexSlices]:
     """One set of slices for each expert, under their prior weights."""
     for weight, expert in problem.experts:
+        if not all(each.prior.smooth for each in expert.free):
+            raise Unavailable("a prior with steps, gaps or several peaks is too rough for quadrature")
         slices, index = slices_by_part(expert, _conditional), index_of(expert, mission)
         if index is None or (law := index_law(expert, slices, index)) is None:
             raise Unavailable("no single index settles this mission")

@@ -1,4 +1,4 @@
-"""The modes of a posterior, in its unconstrained coordinates."""
+"""The mode of a posterior, in its unconstrained coordinates."""
 
 import numpy as np
 
@@ -8,16 +8,9 @@ from withstand.numerics.ops import Array
 from withstand.numerics.optimise import Peak, maximise
 
 
-def modes(problem: Problem) -> list[Peak]:
-    """The highest first. A pool of experts may have one for each."""
-    if not problem.pooled:
-        return [_climb(problem, _first_guesses(problem))]
-    each = (expert.from_unconstrained(modes(expert)[0].point) for _, expert in problem.experts)
-    peaks = sorted((_climb(problem, [problem.to_unconstrained(at)]) for at in each), key=lambda p: -p.height)
-    distinct = [
-        p for i, p in enumerate(peaks) if all(np.any(abs(p.point - q.point) > q.scale) for q in peaks[:i])
-    ]
-    return [peak for peak in distinct if peak.height > peaks[0].height - 8]
+def mode(problem: Problem) -> Peak:
+    """Of one branch of a prior."""
+    return _climb(problem, _first_guesses(problem))
 
 
 def basis(peak: Peak) -> Array:

@@ -1,4 +1,4 @@
-"""For a prior that ties parameters together: the default posterior, resampled by the ratio of priors.
+"""For a rough prior, or one that ties parameters: the default posterior, resampled by the ratio of priors.
 
 With no failures there is no default posterior, and the prior is resampled by the likelihood instead. This is
 the method of Smith and Gelfand, "Bayesian Statistics without Tears: A Sampling-Resampling Perspective".

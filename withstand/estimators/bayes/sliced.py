@@ -46,6 +46,9 @@ class Sliced(ExactPosterior):
         order = rng.permutation(size) if len(self._experts) > 1 else slice(None)
         return {key: np.concatenate([batch[key] for batch in batches])[order] for key in batches[0]}
 
+    def expert_weights(self) -> Array:
+        return np.asarray(np.exp(self._log_weights))
+
     def _mixture(self, part: str, laws: list[Mapped | None]) -> Mixture | None:
         each = zip(self._log_weights, self._experts, laws, strict=True)
         known = [

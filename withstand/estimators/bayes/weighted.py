@@ -4,6 +4,7 @@ import numpy as np
 
 from withstand.errors import Unavailable, WithstandError
 from withstand.estimators.bayes import peaks
+from withstand.estimators.bayes.mixing import allotted
 from withstand.estimators.bayes.reweighted import Resampled
 from withstand.estimators.posterior import ExactPosterior
 from withstand.models.parameters import within
@@ -21,9 +22,7 @@ class ImportanceSampled(Resampled):
     about = "of the posterior, by importance sampling"
 
     def draw(self, size: int, rng: np.random.Generator) -> dict[str, Array]:
-        """Evenly along the cumulative weights, which adds less noise than drawing each on its own."""
-        places = (np.arange(size) + rng.uniform()) / size
-        chosen = np.searchsorted(np.cumsum(self._weights)[:-1], rng.permutation(places))
+        chosen = allotted(self._weights, size, rng)
         return {key: values[chosen] for key, values in self._proposals.items()}
 
 
@@ -34,11 +33,9 @@ def importance_sampled(problem: Problem, seed: int) -> ImportanceSampled:
     if rows > _MOST_ROWS:
         raise Unavailable(f"importance sampling is limited to {_MOST_ROWS:,} distinct rows; fit samples it")
     try:
-        peak, *others = peaks.modes(problem)
+        peak = peaks.mode(problem)
     except WithstandError as error:
         raise Unavailable(error.message.rstrip(".")) from None
-    if others:
-        raise Unavailable("the posterior has several peaks; fit samples it")
     basis, size = peaks.basis(peak), int(np.clip(_TERMS_AFFORDED / rows, _FEWEST_PROPOSALS, _MOST_PROPOSALS))
     found = importance_sample(
         lambda steps: problem.log_posterior(peak.point + steps @ basis.T),
