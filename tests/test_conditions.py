@@ -201,7 +201,9 @@ def test_cautions_say_what_the_answer_takes_on_trust():
     assert "use conditions" not in cautions(ws.compare(HOT, DATA, time=100, at={"heat": 130}))
     two = TRUTH.simulate(20, 1, conditions={"heat": [150, 180]})
     assert "not checked" in cautions(ws.compare(HOT, two, time=1000, at=USE))["law"]
-    assert "life rises" in cautions(ws.compare(HOT, with_heat(300 - DATA.conditions["heat"]), at=USE))
+    assert "life rises with stress" in cautions(
+        ws.compare(HOT, with_heat(300 - DATA.conditions["heat"]), at=USE)
+    )
     assert "heat" in cautions(ws.compare(ws.Weibull(), DATA))["pooled"]
 
 

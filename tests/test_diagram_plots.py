@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import connected_components
 
 from withstand.systems import survey
 from withstand.systems.blocks import AtLeast, at_least, network, parallel, series
-from withstand.views.plots.diagram import block_diagram, importance_chart
+from withstand.views.plots.block_diagram import block_diagram, importance_chart
 from withstand.views.plots.diagram_layout import lay_out
 
 

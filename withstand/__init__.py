@@ -28,6 +28,10 @@ _HOMES = {
     "inference.ranking": ("rank",),
     "models.accelerated": ("Accelerated",),
     "models.conditions": ("Arrhenius", "Eyring", "Group", "Linear", "Power"),
+    "models.diagram.component": ("Component",),
+    "models.diagram.diagram": ("Diagram",),
+    "systems.blocks": ("at_least", "network", "parallel", "series"),
+    "system_file": ("read_system",),
     "models.lots": ("Lots",),
     "models.modes": ("CompetingModes",),
     "models.designs": ("Design",),
@@ -70,6 +74,8 @@ if TYPE_CHECKING:
     from withstand.models.conditions import Linear as Linear
     from withstand.models.conditions import Power as Power
     from withstand.models.designs import Design as Design
+    from withstand.models.diagram.component import Component as Component
+    from withstand.models.diagram.diagram import Diagram as Diagram
     from withstand.models.families.block_basu import BlockBasu as BlockBasu
     from withstand.models.families.exponential import Exponential as Exponential
     from withstand.models.families.freund import Freund as Freund
@@ -89,6 +95,11 @@ if TYPE_CHECKING:
     from withstand.models.stress_strength import StressStrength as StressStrength
     from withstand.studies.planning import plan as plan
     from withstand.studies.studying import study as study
+    from withstand.system_file import read_system as read_system
+    from withstand.systems.blocks import at_least as at_least
+    from withstand.systems.blocks import network as network
+    from withstand.systems.blocks import parallel as parallel
+    from withstand.systems.blocks import series as series
     from withstand.views import plots as plots
     from withstand.views.report import report as report
 else:

@@ -59,6 +59,23 @@ def for_caller(text: str) -> str:
     return text if _on_command_line else _HINT.sub(_as_argument, text)
 
 
+def for_system_file(text: str) -> str:
+    """With each flag as the key that stands for it there."""
+    return _HINT.sub(_as_key, text)
+
+
+def _as_key(hint: re.Match[str]) -> str:
+    if hint["special"]:
+        return re.sub(r"--([a-z]+)(?![\w-])", r"\1", hint[0])
+    name, value = hint["flag"].replace("-", "_"), hint["value"] or ""
+    if not value or (value.isalpha() and value.isupper()):
+        return name
+    value = value[1:-1] if value[0] in "'\"" else value
+    if name in ("where", "at") and "=" in value:
+        return '{} = {{ "{}" = "{}" }}'.format(name, *value.split("=", 1))
+    return f"{name} = {value}" if value.isdigit() else f'{name} = "{value}"'
+
+
 def _as_argument(hint: re.Match[str]) -> str:
     if hint["special"]:
         return _SPECIAL[hint["special"]]

@@ -52,7 +52,15 @@ def shafts(rng: np.random.Generator) -> Rows:
     yield from ((round(life, 1),) for life in np.sort(400 + 600 * rng.weibull(1.6, 40)))
 
 
+def bearing_pairs(rng: np.random.Generator) -> Rows:
+    """Two bearings on one shaft: shape 1.5, own scales of 9,000 and a common shock of scale 20,000."""
+    yield "hours_1", "failed_1", "hours_2", "failed_2"
+    for one, two, shock in rng.weibull(1.5, (30, 3)) * [9_000, 9_000, 20_000]:
+        first, second = min(one, shock, 8_000), min(two, shock, 8_000)
+        yield round(first, 1), int(first < 8_000), round(second, 1), int(second < 8_000)
+
+
 if __name__ == "__main__":
-    for rows in fleet, valves, insulation, seals, shafts:
+    for rows in fleet, valves, insulation, seals, shafts, bearing_pairs:
         with (Path(__file__).parent / f"simulated_{rows.__name__}.csv").open("w", newline="") as file:
             csv.writer(file, lineterminator="\n").writerows(rows(np.random.default_rng(1)))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from withstand import validate
 from withstand.cli import inputs, output
 from withstand.cli.models import Models
-from withstand.cli.reading import data_and_stress
+from withstand.cli.reading import data_and_stress, is_system_file
 from withstand.errors import Unavailable, WithstandError
 from withstand.estimators.bayes.exact import exact_posterior
 from withstand.estimators.compare import comparison
@@ -49,6 +49,7 @@ class Candidates:
 def candidates(options: Namespace) -> Candidates:
     """Everything that can be checked before the real work starts."""
     validate.seed(options.seed)
+    inputs.require_no_next_tests(options)
     output.check_plot_name(options.plot)
     outputs = options.plot, options.report, getattr(options, "save", None)
     output.check_destinations(outputs, [options.data, options.stress, options.prior])
@@ -69,6 +70,10 @@ def candidates(options: Namespace) -> Candidates:
 
 
 def run(options: Namespace) -> int:
+    if is_system_file(options.data):
+        from withstand.cli import system
+
+        return system.compare(options)
     found, request, seed = candidates(options), inputs.request(options), options.seed or 0
     if len(found.problems) > 1:
         try:

@@ -21,7 +21,10 @@ LAWS = {
 
 def add_data_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "data", nargs="?", metavar="DATA", help="CSV, TSV, a plain list or xlsx; - for standard input"
+        "data",
+        nargs="?",
+        metavar="DATA",
+        help="CSV, TSV, a plain list, xlsx or a system file (.toml); - for standard input",
     )
     add = parser.add_argument_group("pass/fail results", "These stand in for DATA.").add_argument
     add("--tests", type=int, metavar="N", help="how many tests were run")

@@ -7,6 +7,7 @@ from dataclasses import replace
 from withstand import validate
 from withstand.cli import inputs, output
 from withstand.cli.compare import candidates
+from withstand.cli.reading import is_system_file
 from withstand.errors import Unavailable, WithstandError
 from withstand.estimators.bayes.exact import exact_posterior
 from withstand.estimators.compare import comparison
@@ -18,6 +19,10 @@ from withstand.models.problem import Problem
 
 
 def run(options: Namespace) -> int:
+    if is_system_file(options.data):
+        from withstand.cli import system
+
+        return system.fit(options)
     found, request = candidates(options), inputs.request(options)
     problems, seed = found.problems, validate.seed_or_random(options.seed)
     if len(problems) > 1:

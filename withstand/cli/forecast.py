@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from withstand import validate
-from withstand.cli import CHECK_FAILED, inputs, output
+from withstand.cli import inputs, output
 from withstand.cli.data_options import LAWS, READING
 from withstand.cli.models import Models
 from withstand.cli.reading import data_and_stress
@@ -36,7 +36,7 @@ def run(options: Namespace) -> int:
 
         report.write_forecast(options.report, result, output.command_line(options))
         output.note(f"Wrote {options.report}.")
-    return CHECK_FAILED * any(not each.passed and each.kind == "sampler" for each in result.comparison.checks)
+    return output.status(result.comparison.checks)
 
 
 def _saved(options: Namespace) -> Posterior:

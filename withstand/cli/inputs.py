@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from withstand.cli.reading import assignments
+from withstand.errors import WithstandError
 from withstand.estimators.request import Request
 from withstand.models.problem import Beliefs
 
@@ -13,6 +14,11 @@ def prior(path: str | None) -> Beliefs | None:
     from withstand.elicitation.elicited import read_prior
 
     return read_prior(path)
+
+
+def require_no_next_tests(options: Namespace) -> None:
+    if options.next_tests is not None:
+        raise WithstandError("--next-tests is for a system file. For one component, use `withstand plan`.")
 
 
 def request(options: Namespace) -> Request:

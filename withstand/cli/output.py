@@ -5,13 +5,13 @@ import os
 import shlex
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol, TextIO
 
 from withstand import validate
-from withstand.checks import failures_table
+from withstand.checks import Caution, Check, failures_table
 from withstand.cli import CHECK_FAILED
 from withstand.errors import WithstandError
 from withstand.estimators.answer import brief
@@ -54,7 +54,7 @@ def note(text: str) -> None:
 
 
 def show(options: Namespace, result: Result) -> None:
-    _emit(_as_json(result.to_dict()) if options.json else str(result), sys.stdout)
+    print_answer(options, result.to_dict, lambda: result)
 
 
 def check_destinations(outputs: Iterable[str | None], inputs: Iterable[str | None] = ()) -> None:
@@ -98,14 +98,24 @@ def deliver(
         )
     if ranking:
         table = replace(table, other_cautions=ranking.cautions(table))
-    # One output that cannot be written must not cost the others.
-    steps: list[Callable[[], None]] = [lambda: _print(options, table, ranking)]
+    reading = [f"{d.origin.source}: {n}" for d in table.problem.data.values() for n in d.origin.notes]
+    checks = (*table.checks, *table.model_checks)
+    steps: list[Callable[[], None]] = [
+        lambda: _print(options, table, ranking),
+        lambda: repeat_warnings(options, [*reading, *table.notes], table.cautions, checks),
+    ]
     if fit and getattr(options, "save", None):
-        steps.append(lambda: _save(fit, options.save))
+        steps.append(lambda: save(fit.save, fit.model.name, options.save))
     if options.plot:
         steps.append(lambda: _plot(table, options.plot))
     if options.report:
         steps.append(lambda: _report(options, table, fit, ranking))
+    do_all(steps)
+    return status(table.checks)
+
+
+def do_all(steps: Iterable[Callable[[], None]]) -> None:
+    """One output that cannot be written must not cost the others."""
     problems = []
     for step in steps:
         try:
@@ -114,29 +124,47 @@ def deliver(
             problems.append(error.message)
     if problems:
         raise WithstandError("\n".join(problems))
-    return CHECK_FAILED if any(not c.passed and c.kind == "sampler" for c in table.checks) else 0
+
+
+def status(checks: Iterable[Check]) -> int:
+    return CHECK_FAILED if any(not each.passed and each.kind == "sampler" for each in checks) else 0
+
+
+def print_answer(options: Namespace, as_json: Callable[[], Record], as_text: Callable[[], object]) -> None:
+    _emit(_as_json(as_json()) if options.json else str(as_text()), sys.stdout)
+
+
+def repeat_warnings(
+    options: Namespace, notes: Iterable[str], cautions: Iterable[Caution], checks: Sequence[Check]
+) -> None:
+    """On standard error, where they are seen even if the answer goes to a file."""
+    if options.json or not sys.stdout.isatty():
+        for line in notes:
+            note(f"note: {line}")
+        for caution in cautions:
+            note(f"caution: {caution.detail}")
+    elif failures := failures_table(checks):
+        _emit("\n" + failures.text(), sys.stderr)  # last as well as first, where the eye lands
+
+
+def save(write: Callable[[str], None], what: str, path: str) -> None:
+    write(path)
+    note(f"Saved the {what} fit to {path}.")
+
+
+def repeatable_command(options: Namespace, seed: int | None) -> str:
+    """With the seed that was chosen, if none was given."""
+    chosen = options.command == "fit" and options.seed is None and seed is not None
+    return command_line(options, *["--seed", str(seed)] * chosen)
 
 
 def _print(options: Namespace, table: "Comparison", ranking: "Ranking | None") -> None:
     ranks = ranking.tables() if ranking else []
-    if options.json:
-        _emit(_as_json(table.to_dict() | ({"ranking": ranking.to_dict()} if ranking else {})), sys.stdout)
-    else:
-        blocks = [*table.details().tables(), *ranks] if options.details else brief.blocks(table, ranks)
-        _emit(str(Page(blocks)), sys.stdout)
-    if options.json or not sys.stdout.isatty():  # otherwise these are on the screen already
-        reading = (f"{d.origin.source}: {n}" for d in table.problem.data.values() for n in d.origin.notes)
-        for line in (*reading, *table.notes):
-            note(f"note: {line}")
-        for caution in table.cautions:
-            note(f"caution: {caution.detail}")
-    elif failures := failures_table([*table.checks, *table.model_checks]):
-        _emit("\n" + failures.text(), sys.stderr)  # last as well as first, where the eye lands
-
-
-def _save(fit: "Fit", path: str) -> None:
-    fit.save(path)
-    note(f"Saved the {fit.model.name} fit to {path}.")
+    print_answer(
+        options,
+        lambda: table.to_dict() | ({"ranking": ranking.to_dict()} if ranking else {}),
+        lambda: Page([*table.details().tables(), *ranks] if options.details else brief.blocks(table, ranks)),
+    )
 
 
 def _plot(table: "Comparison", path: str) -> None:
@@ -148,6 +176,5 @@ def _plot(table: "Comparison", path: str) -> None:
 def _report(options: Namespace, table: "Comparison", fit: "Fit | None", ranking: "Ranking | None") -> None:
     from withstand.views import report
 
-    seed = ["--seed", str(fit.seed)] if options.command == "fit" and options.seed is None and fit else []
-    report.write(options.report, table, fit, command_line(options, *seed), ranking)
+    report.write(options.report, table, fit, repeatable_command(options, fit.seed if fit else None), ranking)
     note(f"Wrote {options.report}.")

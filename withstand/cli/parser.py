@@ -153,6 +153,7 @@ def _question(parser: argparse.ArgumentParser) -> None:
         metavar="P",
         help="the life by which P%% fail (default 10); may be repeated",
     )
+    add("--next-tests", type=int, metavar="M", help="for a system file, weigh up M more tests (default 10)")
     parser.add_argument("--details", action="store_true", help="print every table and check")
     _pictures(parser)
 

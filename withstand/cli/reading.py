@@ -9,11 +9,20 @@ from withstand.data.reading import read, read_with
 from withstand.data.reading.options import Options
 from withstand.data.trials import Trials
 from withstand.errors import WithstandError
+from withstand.models import recipe
 
 _READING_FLAG = re.compile(rf"--(?=({'|'.join(name.replace('_', '-') for name in READING)})\b)")
 
 
+def is_system_file(path: str | None) -> bool:
+    return (path or "").lower().endswith(".toml")
+
+
 def data_and_stress(options: Namespace) -> tuple[Observations | None, Observations | None]:
+    if is_system_file(options.data):
+        raise WithstandError(
+            f"{options.data}: only fit and compare take a system file. A prior file goes after --prior."
+        )
     if options.data == options.stress == "-":
         raise WithstandError("Standard input can be read only once. Put the data or the stresses in a file.")
     data, stress = _read(options.data, options, ""), _read(options.stress, options, "stress_")
@@ -52,17 +61,7 @@ def _read(path: str | None, options: Namespace, prefix: str) -> Observations | N
 
 def laws_by_column(options: Namespace) -> dict[str, list[tuple[str, str | None]]]:
     """The laws given for each condition, each with any temperature unit."""
-    found: dict[str, list[tuple[str, str | None]]] = {}
-    for law in LAWS:
-        for text in dict.fromkeys(getattr(options, law)):
-            with_unit = (
-                re.fullmatch(r"(.+): ?°?([CKF])", text, re.IGNORECASE)
-                if law in ("arrhenius", "eyring")
-                else None
-            )
-            column, unit = with_unit.groups() if with_unit else (text, None)
-            found.setdefault(column.strip(), []).append((law, unit))
-    return found
+    return recipe.laws_by_column({law: getattr(options, law) for law in LAWS})
 
 
 def _for_stress(text: str) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 from withstand import validate
 from withstand.errors import Unavailable
@@ -20,6 +20,7 @@ from withstand.estimators.posterior import SAMPLED, Posterior, credible
 from withstand.estimators.request import Request
 from withstand.estimators.results import Estimate, Omission, ParameterEstimate
 from withstand.estimators.uncertain import Probability
+from withstand.models.diagram.diagram import Diagram
 from withstand.models.model import Model
 from withstand.models.parameters import Role
 from withstand.models.problem import Beliefs, Problem
@@ -36,7 +37,7 @@ _T = TypeVar("_T")
 
 @quiet
 def compare(
-    model: Model,
+    model: Model | Diagram,
     data: object = None,
     stress: object = None,
     *,
@@ -54,8 +55,10 @@ def compare(
     at: Mapping[str, float | str] | None = None,
     lot: str | float | None = None,
     without: str | Sequence[str] | None = None,
-) -> Comparison:
+) -> Any:
     """Every estimate that needs no MCMC, with the reason for each that is not valid.
+
+    It returns a ``Comparison``, or for a ``Diagram`` a ``SystemComparison``.
 
     Parameters
     ----------
@@ -85,11 +88,16 @@ def compare(
     >>> round(table["umvue"].reliability, 6)
     0.994706
     """
-    problem = Problem.of(model, data, stress, prior)
     request = Request(
         time, system, level, bound, interval, target, b_life, positive_stress_only, age, at, lot, without
     )
-    return comparison(problem, request, validate.seed(seed) or 0)
+    if isinstance(model, Diagram):
+        from withstand.estimators.diagram.comparer import SystemComparer, system_for
+        from withstand.estimators.diagram.comparison import SystemComparison
+
+        model.require_nothing_else(data, stress, prior)
+        return SystemComparison(SystemComparer(system_for(model, request), request, validate.seed(seed) or 0))
+    return comparison(Problem.of(model, data, stress, prior), request, validate.seed(seed) or 0)
 
 
 @quiet
@@ -101,7 +109,9 @@ def comparison(problem: Problem, request: Request, seed: int = 0) -> Comparison:
     quoter = Quoter(Analysis(problem, request.confidence, target=request.target))
     levels = request.for_each_level(model)
     request = weakest(quoter, levels)
-    known = tuple(Estimate.at_log_odds(KNOWN, m, model.log_odds(params, m)) for m in request.missions(model))
+    known = tuple(
+        Estimate.at_log_odds(KNOWN, m.time, model.log_odds(params, m)) for m in request.missions(model)
+    )
     lives = tuple(
         ParameterEstimate(KNOWN, life.name, float(life.domain.from_unbounded(life.unbounded(params))))
         for life in request.lives(model)
@@ -146,23 +156,36 @@ class Comparer:
 
     @quiet
     def result(self) -> Comparison:
-        problem, analysis = self.problem, self.analysis
+        problem = self.problem
         estimates = [estimate for mission in self.missions for estimate in self._estimates(mission)]
         parameters = self._quantities(quantities.parameters(problem))
         derived = self._quantities(self.request.lives(problem.model)) + self._dependence() + self._contrasts()
+        return replace(
+            self._with_checks(parameters),
+            estimates=tuple(estimates),
+            derived=tuple(derived),
+            if_independent=tuple(self._if_independent()),
+            unavailable=tuple(self.omissions),
+            notes=tuple(self._notes()),
+        )
+
+    @quiet
+    def checked(self) -> Comparison:
+        """With the checks and cautions alone. Those on conditions need the parameters."""
+        wanted = quantities.parameters(self.problem) if self.problem.model.main.terms else []
+        return self._with_checks(self._quantities(wanted))
+
+    def _with_checks(self, parameters: Sequence[ParameterEstimate]) -> Comparison:
+        problem, analysis = self.problem, self.analysis
         laws = checked_laws(problem, analysis.if_available(MaximumLikelihood), analysis.may_simulate)
         weights = experts.weights(problem, self.posteriors.get("bayes", self.sampled))
         return Comparison(
             self.quoter,
             self.request,
-            tuple(estimates),
+            (),
             tuple(parameters),
-            tuple(derived),
-            tuple(self._if_independent()),
-            tuple(self.omissions),
-            tuple(self._notes()),
-            (*assumptions.prior_conflict(problem, self.default), *experts.agreement(problem, weights)),
-            (
+            checks=(*assumptions.prior_conflict(problem, self.default), *experts.agreement(problem, weights)),
+            model_checks=(
                 *assumptions.shape_checks(analysis),
                 *laws.checks,
                 *assumptions.extrapolation(analysis, self.missions),

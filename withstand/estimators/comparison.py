@@ -1,6 +1,6 @@
 """The result of a comparison."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -61,7 +61,7 @@ class Comparison(Displayed):
     def answer(self) -> Answer:
         """The estimate, the one bound to quote, and the verdict."""
         return verdict.answer(
-            self.quoter, self.request, self.estimates, self.derived, self._all_checks, len(self.levels) > 1
+            self.quoter, self.request, self.estimates, self.derived, self.all_checks, len(self.levels) > 1
         )
 
     @cached_property
@@ -69,7 +69,7 @@ class Comparison(Displayed):
     def cautions(self) -> tuple[Caution, ...]:
         """All that a reviewer should be told, failed checks included."""
         return (
-            *cautions(self.quoter, self.request, self.answer, self.estimates, self._all_checks),
+            *cautions(self.quoter, self.request, self.answer, self.estimates, self.all_checks),
             *field_cautions(
                 self.quoter, self.request, self.answer, self.parameters, self.cases, self.law_unchecked
             ),
@@ -83,7 +83,7 @@ class Comparison(Displayed):
         return tuple(cases.cases(self.quoter, self.request, self.levels))
 
     @cached_property
-    def _all_checks(self) -> list[Check]:
+    def all_checks(self) -> list[Check]:
         """With the test of fit, which speaks up even where it is not listed."""
         checks = [*self.checks, *self.model_checks]
         for part in self.problem.data if self.problem.free else ():
@@ -113,16 +113,7 @@ class Comparison(Displayed):
 
     def __getitem__(self, key: str | tuple[str, float]) -> Estimate:
         """The estimate by this method; with several times, by ``(method, time)``."""
-        method, time = key if isinstance(key, tuple) else (key, None)
-        found = [e for e in self.estimates if e.method == method and time in (None, e.time)]
-        if len(found) > 1:
-            raise unknown_name("key", key, [repr((e.method, e.time)) for e in found])
-        if found:
-            return found[0]
-        for omission in self.unavailable:
-            if omission.method == method:
-                raise Unavailable(f"There is no {method} estimate: {omission.reason}.")
-        raise unknown_name("method", key, dict.fromkeys(e.method for e in self.estimates))
+        return look_up(key, self.estimates, self.unavailable)
 
     def __iter__(self) -> Iterator[Estimate]:
         return iter(self.estimates)
@@ -132,16 +123,12 @@ class Comparison(Displayed):
 
         By default it is the estimates, or the parameters and lives if no question was asked.
         """
-        import pandas as pd
-
         tables = {key: rows for key, rows in self.to_dict().items() if isinstance(rows, list)}
         lives = {life.name for life in self.request.lives(self.problem.model)}
         tables["lives"] = [row for row in tables["derived"] if row["name"] in lives]
         if table is None:
-            return pd.DataFrame(tables["estimates"] or tables["parameters"] + tables["lives"])
-        if table not in tables:
-            raise unknown_name("table", table, tables)
-        return pd.DataFrame(tables[table])
+            return as_frame({"": tables["estimates"] or tables["parameters"] + tables["lives"]}, "")
+        return as_frame(tables, table)
 
     def to_dict(self) -> Record:
         """What ``--json`` prints."""
@@ -186,3 +173,26 @@ class Comparison(Displayed):
 
     def tables(self) -> list[Block]:
         return brief.blocks(self)
+
+
+def look_up(
+    key: str | tuple[str, float], estimates: Sequence[Estimate], unavailable: Sequence[Omission]
+) -> Estimate:
+    method, time = key if isinstance(key, tuple) else (key, None)
+    found = [e for e in estimates if e.method == method and time in (None, e.time)]
+    if len(found) > 1:
+        raise unknown_name("key", key, [repr((e.method, e.time)) for e in found])
+    if found:
+        return found[0]
+    for omission in unavailable:
+        if omission.method == method:
+            raise Unavailable(f"There is no {method} estimate: {omission.reason}.")
+    raise unknown_name("method", key, dict.fromkeys(e.method for e in estimates))
+
+
+def as_frame(tables: Mapping[str, list[Record]], name: str) -> "pd.DataFrame":
+    import pandas as pd
+
+    if name not in tables:
+        raise unknown_name("table", name, tables)
+    return pd.DataFrame(tables[name])

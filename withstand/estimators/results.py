@@ -11,7 +11,6 @@ from withstand.numerics.domains import REAL, Domain
 from withstand.numerics.ops import Value
 from withstand.questions.question import Question
 from withstand.records import NOT_IN_JSON
-from withstand.systems.mission import Mission
 
 
 @dataclass(frozen=True)
@@ -37,19 +36,17 @@ class Estimate:
     note: str = ""
 
     @classmethod
-    def at_log_odds(cls, method: str, mission: Mission, log_odds: Value, note: str = "") -> "Estimate":
-        return cls(
-            method, mission.time, float(special.expit(log_odds)), float(special.expit(-log_odds)), note=note
-        )
+    def at_log_odds(cls, method: str, time: float | None, log_odds: Value, note: str = "") -> "Estimate":
+        return cls(method, time, float(special.expit(log_odds)), float(special.expit(-log_odds)), note=note)
 
     @classmethod
-    def unclipped(cls, method: str, mission: Mission, value: Value, complement: Value) -> "Estimate":
+    def unclipped(cls, method: str, time: float | None, value: Value, complement: Value) -> "Estimate":
         """For an estimator that can leave [0, 1]. Clipping would bias it, so it is kept and marked."""
         usable = bool(value >= 0 and complement >= 0)
         note = "" if usable else "unusable: it lies outside [0, 1], as this estimator can with few failures"
         if usable and 0 in (value, complement):
             note = f"exactly {value:g} because there are few failures, not because the outcome is certain"
-        return cls(method, mission.time, float(value), float(complement), usable=usable, note=note)
+        return cls(method, time, float(value), float(complement), usable=usable, note=note)
 
     def between(self, log_odds: tuple[Value, Value], confidence: Confidence, kind: str) -> "Estimate":
         low, high = log_odds

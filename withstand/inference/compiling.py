@@ -12,6 +12,7 @@ import logging
 import warnings
 from collections.abc import Callable, Hashable
 from contextlib import redirect_stdout, suppress
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -40,22 +41,45 @@ _FUSABLE = {"Elemwise", "DimShuffle", "Sum", "CAReduce", "All", "Alloc", "Shape_
 _kept: dict[Hashable, "Compiled"] = {}
 
 
+@dataclass(frozen=True)
+class Density:
+    """A PyMC model's log density, as a function of the point that the sampler moves."""
+
+    add_variables: Callable[[], object]
+    geometry: dict[str, Array]
+    free: int
+    """The scalar variables, which come before any lots."""
+    dimensions: int
+
+    def at(self, point: Value) -> Value:
+        with pm.Model(model=None) as model:  # not a part of any model that the caller has open
+            self.add_variables()
+        shared = {name: pytensor.shared(np.array(value), name) for name, value in self.geometry.items()}
+        placed = place(point, shared, self.free, TENSOR)
+        variables = [model.rvs_to_values[variable] for variable in model.free_RVs]
+        values = zip(variables, [*placed.unconstrained, placed.lot_scores], strict=False)
+        standardised = {variable: variable.type.filter_variable(value) for variable, value in values}
+        return pytensor.graph.graph_replace(model.logp(), standardised) + placed.log_jacobian
+
+
 class Compiled(Protocol):
     def loaded(self, values: dict[str, Array]) -> Value:
-        """A model for ``nutpie.sample`` whose one variable is ``point``, with these shared values."""
+        """A model for ``nutpie.sample`` whose one variable is ``point``, with these shared values changed."""
 
 
 def sampler_model(problem: Problem, geometry: dict[str, Array], numba: bool) -> Value:
     values = data_values(problem) | geometry
     priors = tuple(each.given for each in problem.parameters)
     key = problem.model, priors, tuple(values), numba
-    _kept[key] = _kept.pop(key) if key in _kept else _compile(problem, geometry, numba)
+    free, lots = len(problem.free), over_lots(problem)
+    density = Density(lambda: add_condensed(problem), geometry, free, free + (lots.lots if lots else 0))
+    _kept[key] = _kept.pop(key) if key in _kept else compiled(density, numba)
     if len(_kept) > _MOST_KEPT:
         del _kept[next(iter(_kept))]
     return _kept[key].loaded(values)
 
 
-def _compile(problem: Problem, geometry: dict[str, Array], numba: bool) -> Compiled:
+def compiled(density: Density, numba: bool) -> Compiled:
     # PyTensor prints where it left the C code that failed, which must not end up among the results.
     with warnings.catch_warnings(), redirect_stdout(io.StringIO()):
         warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")  # no matrix product is used
@@ -64,14 +88,14 @@ def _compile(problem: Problem, geometry: dict[str, Array], numba: bool) -> Compi
             if pytensor.config.cxx and not numba:
                 try:
                     with pytensor.config.change_flags(floatX="float64", on_opt_error="raise"):
-                        return _CGradient(problem, geometry)
+                        return _CGradient(density)
                 except CompileError:
                     logging.getLogger("withstand").warning(
                         "The C compiler cannot build Python extensions, so Numba is used, which starts more "
                         "slowly. Installing Python's headers (python3-dev) usually mends that."
                     )
             with pytensor.config.change_flags(floatX="float64", cxx=""):
-                return _NumbaModel(problem, geometry)
+                return _NumbaModel(density)
         except OSError as error:
             raise WithstandError(
                 f"The model could not be compiled ({error}). Set PYTENSOR_FLAGS=base_compiledir=FOLDER to a "
@@ -79,25 +103,10 @@ def _compile(problem: Problem, geometry: dict[str, Array], numba: bool) -> Compi
             ) from None
 
 
-def _dimensions(problem: Problem) -> int:
-    return len(problem.free) + (lots.lots if (lots := over_lots(problem)) else 0)
-
-
-def _log_density(problem: Problem, geometry: dict[str, Array], point: Value) -> Value:
-    with pm.Model(model=None) as model:  # not a part of any model that the caller has open
-        add_condensed(problem)
-    shared = {name: pytensor.shared(np.array(value), name) for name, value in geometry.items()}
-    placed = place(point, shared, len(problem.free), TENSOR)
-    variables = [model.rvs_to_values[variable] for variable in model.free_RVs]
-    values = zip(variables, [*placed.unconstrained, placed.lot_scores], strict=False)
-    standardised = {variable: variable.type.filter_variable(value) for variable, value in values}
-    return pytensor.graph.graph_replace(model.logp(), standardised) + placed.log_jacobian
-
-
 class _CGradient:
-    def __init__(self, problem: Problem, geometry: dict[str, Array]) -> None:
-        point, self._size = pt.dvector("point"), _dimensions(problem)
-        log_density = pm.pytensorf.rewrite_pregrad(_log_density(problem, geometry, point))
+    def __init__(self, density: Density) -> None:
+        point, self._size = pt.dvector("point"), density.dimensions
+        log_density = pm.pytensorf.rewrite_pregrad(density.at(point))
         self._shared = {v.name: v for v in pytensor.graph.ancestors([log_density]) if hasattr(v, "set_value")}
         # The C compiler's optimiser takes half a minute over the largest graphs, to save a second or two.
         flags = f"{pytensor.config.gcc__cxxflags} {'-O0' if len(self._shared) > 32 else '-O1'}"
@@ -108,7 +117,8 @@ class _CGradient:
 
     def loaded(self, values: dict[str, Array]) -> Value:
         for name, variable in self._shared.items():
-            variable.set_value(values[name])
+            if name in values:
+                variable.set_value(values[name])
         return from_pyfunc(
             self._size,
             self._callback,
@@ -142,16 +152,14 @@ class _Linker(CLinker):  # type: ignore[misc]
 
 
 class _NumbaModel:
-    def __init__(self, problem: Problem, geometry: dict[str, Array]) -> None:
+    def __init__(self, density: Density) -> None:
         with pm.Model(model=None) as model:
-            pm.Potential(
-                "posterior", _log_density(problem, geometry, pm.Flat("point", shape=_dimensions(problem)))
-            )
+            pm.Potential("posterior", density.at(pm.Flat("point", shape=density.dimensions)))
         self._compiled = nutpie.compile_pymc_model(model)
 
     def loaded(self, values: dict[str, Array]) -> Value:
-        compiled = self._compiled
+        model = self._compiled
         for name, value in values.items():
             with suppress(KeyError):  # this model's graph does not use it
-                compiled = compiled.with_data(**{name: value})
-        return compiled
+                model = model.with_data(**{name: value})
+        return model

@@ -1,5 +1,7 @@
 """Checks on a sampler's draws."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from withstand.checks import Check
@@ -37,9 +39,12 @@ def _unbounded(problem: Problem, params: dict[str, Array]) -> dict[str, Array]:
 
 
 def convergence(problem: Problem, params: dict[str, Array], statistics: dict[str, Array]) -> list[Check]:
+    return convergence_of(_unbounded(problem, params), statistics)
+
+
+def convergence_of(draws: dict[str, Array], statistics: dict[str, Array]) -> list[Check]:
     from arviz_stats.base import array_stats
 
-    draws = _unbounded(problem, params)
     # R-hat needs two chains, so a lone one is compared with itself, half against half.
     halves = {n: v if len(v) > 1 else v[0, : v.shape[1] // 2 * 2].reshape(2, -1) for n, v in draws.items()}
     r_hats = {
@@ -74,15 +79,21 @@ def convergence(problem: Problem, params: dict[str, Array], statistics: dict[str
 
 
 def agreement(problem: Problem, params: dict[str, Array], exact: ExactPosterior) -> Check:
-    """Whether the draws fall below the exact posterior's quantiles as often as they should."""
     reference = _unbounded(problem, exact.draw(_EXACT_DRAWS, np.random.default_rng(0)))
+    return agreement_of(_unbounded(problem, params), reference, exact.effective_size)
+
+
+def agreement_of(
+    draws: dict[str, Array], reference: dict[str, Array], worth: Callable[[Array], float]
+) -> Check:
+    """Whether the draws fall below the exact posterior's quantiles as often as they should."""
     worst, where = 0.0, ""
-    for name, values in _unbounded(problem, params).items():
+    for name, values in draws.items():
         cuts = np.quantile(reference[name], _PROBABILITIES)
         for p, cut in zip(_PROBABILITIES, cuts, strict=True):
             below = values <= cut
             size = min(effective_size(below * 1.0), values.size) if 0 < below.mean() < 1 else values.size
-            error = np.sqrt(p * (1 - p) * (1 / size + 1 / exact.effective_size(reference[name])))
+            error = np.sqrt(p * (1 - p) * (1 / size + 1 / worth(reference[name])))
             if (distance := abs(below.mean() - p) / error) >= worst:
                 worst, where = distance, name
     return Check(

@@ -1,6 +1,5 @@
 """A sampled posterior, with its checks."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -10,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from withstand import limits, validate
-from withstand.checks import Check, failures_table
+from withstand.checks import Check
 from withstand.data.observations import Observations
-from withstand.errors import SamplerWarning, Unavailable, WithstandError
+from withstand.errors import Unavailable, WithstandError
 from withstand.estimators.bayes.exact import exact_posterior
 from withstand.estimators.compare import Comparer
 from withstand.estimators.comparison import Comparison
@@ -256,10 +255,6 @@ class Fit(Posterior):
         if not all(check.passed for check in other.checks):
             raise Unavailable("the sampler's checks fail under the default priors")
         return other
-
-    def warn_of_failed_checks(self) -> None:
-        if not all(check.passed for check in self.checks):
-            warnings.warn("\n" + failures_table(self.checks).text(), SamplerWarning, stacklevel=4)
 
     def tables(self) -> list[Block]:
         return self.summary().tables()

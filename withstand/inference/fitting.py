@@ -1,17 +1,31 @@
 """Sample a posterior, or open a saved one."""
 
+import warnings
+from typing import TYPE_CHECKING, Any
+
+from withstand.checks import failures_table
+from withstand.errors import SamplerWarning
 from withstand.files import FilePath
 from withstand.inference import storage
+from withstand.inference.diagram import storage as system_storage
+from withstand.inference.diagram.fit import SystemFit
+from withstand.inference.diagram.sampling import sample_system
 from withstand.inference.fit import Fit
 from withstand.inference.sampling import sample
+from withstand.models.diagram.diagram import Diagram
+from withstand.models.diagram.problem import SystemProblem
 from withstand.models.model import Model
 from withstand.models.problem import Beliefs, Problem
 from withstand.numerics.ops import quiet
+from withstand.records import Record
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 @quiet
 def fit(
-    model: Model,
+    model: Model | Diagram,
     data: object = None,
     stress: object = None,
     *,
@@ -23,13 +37,14 @@ def fit(
     tune: int = 300,
     progress: bool | None = None,
     numba: bool = False,
-) -> Fit:
-    """Sample the posterior of a model.
+) -> Any:
+    """Sample the posterior of a model. It returns a ``Fit``, or for a ``Diagram`` a ``SystemFit``.
 
     Parameters
     ----------
     model
-        Such as ``Weibull()``, ``MarshallOlkin(shape=2)`` or a ``StressStrength``.
+        Such as ``Weibull()``, ``MarshallOlkin(shape=2)`` or a ``StressStrength``; or a ``Diagram``,
+        which holds its own data and priors.
     data, stress
         A ``Sample``, ``Pairs``, a list of failure times, a DataFrame or a path. The stress may also be one
         number.
@@ -58,15 +73,36 @@ def fit(
     >>> round(result.reliability(time=2).value, 2)
     0.97
     """
-    problem = Problem.of(model, data, stress, prior)
-    result = Fit(problem, sample(problem, seed, engine, draws, chains, tune, progress, numba))
+    result: Fit | SystemFit
+    if isinstance(model, Diagram):
+        model.require_nothing_else(data, stress, prior)
+        system = SystemProblem.of(model)
+        result = SystemFit(system, sample_system(system, seed, engine, draws, chains, tune, progress, numba))
+    else:
+        problem = Problem.of(model, data, stress, prior)
+        result = Fit(problem, sample(problem, seed, engine, draws, chains, tune, progress, numba))
     if engine == "nuts":
-        result.warn_of_failed_checks()
+        _warn_of_failed_checks(result)
     return result
 
 
-def load(path: FilePath) -> Fit:
+def load(path: FilePath) -> Any:
     """Open a fit written by ``Fit.save``. Nothing is sampled, and nothing in the file is executed."""
-    result = Fit(*storage.read(path))
-    result.warn_of_failed_checks()
+    result = opened(path)
+    _warn_of_failed_checks(result, 3)
     return result
+
+
+@quiet
+def opened(path: FilePath) -> Fit | SystemFit:
+    def build(tree: "xr.DataTree", description: Record) -> Fit | SystemFit:
+        if "diagram" in description:
+            return SystemFit(*system_storage.contents(tree, description))
+        return Fit(*storage.contents(tree, description))
+
+    return storage.read_with(path, build)
+
+
+def _warn_of_failed_checks(result: Fit | SystemFit, depth: int = 4) -> None:
+    if failed := [check for check in result.checks if not check.passed]:
+        warnings.warn("\n" + failures_table(failed).text(), SamplerWarning, stacklevel=depth)

@@ -60,8 +60,13 @@ def standardising(problem: Problem, peak: Peak) -> dict[str, Array]:
     values: dict[str, Array] = {}
     if lots := over_lots(problem):
         basis, values = _for_lots(problem, lots, peak.point, basis)
+    return values | linear(peak.point, basis)
+
+
+def linear(centre: Array, basis: Array) -> dict[str, Array]:
+    values: dict[str, Array] = {}
     for i, row in enumerate(basis):
-        values |= {f"centre_{i}": np.asarray(peak.point[i]), f"basis_{i}": np.ascontiguousarray(row)}
+        values |= {f"centre_{i}": np.asarray(centre[i]), f"basis_{i}": np.ascontiguousarray(row)}
     return values
 
 

@@ -17,7 +17,7 @@ from withstand.models.laws.shifted import effect_of
 from withstand.models.lots import NEW_LOT_EFFECT
 from withstand.models.parameters import within
 from withstand.models.problem import Problem, broadcast
-from withstand.numerics.ops import Array
+from withstand.numerics.ops import Array, Value
 
 _STATISTICS = {
     "diverging": "diverging",
@@ -81,8 +81,16 @@ def _sample_factors(
 
 
 def _run(problem: Problem, settings: Settings, target_accept: float, seed: int) -> dict[str, Array]:
-    geometry, chains = standardising(problem, peaks.mode(problem)), settings.chains
+    geometry = standardising(problem, peaks.mode(problem))
     model = sampler_model(problem, geometry, settings.numba)
+    return run_chains(model, geometry, len(problem.free), settings, target_accept, seed)
+
+
+def run_chains(
+    model: Value, geometry: dict[str, Array], free: int, settings: Settings, target_accept: float, seed: int
+) -> dict[str, Array]:
+    """The statistics, and under "point" the unconstrained values, of a compiled model."""
+    chains = settings.chains
     try:
         trace = nutpie.sample(
             model,
@@ -106,7 +114,7 @@ def _run(problem: Problem, settings: Settings, target_accept: float, seed: int) 
         raise KeyboardInterrupt  # nutpie answers an interrupt with the draws so far
     kept = slice(-settings.draws, None)
     columns = (np.array(batch.column("point").to_pylist()) for batch in points)
-    placed = [place(column[kept], geometry, len(problem.free)) for column in columns]
+    placed = [place(column[kept], geometry, free) for column in columns]
     result = {"point": np.array([np.stack(each.unconstrained, axis=-1) for each in placed])}
     if placed[0].lot_scores is not None:
         result["lot_scores"] = np.array([each.lot_scores for each in placed])

@@ -10,6 +10,7 @@ from withstand.inference.observed import add_observed, require_doubles
 from withstand.inference.pymc_priors import add_priors
 from withstand.inference.stack import TENSOR, pm
 from withstand.inference.variables import storable
+from withstand.models.diagram.diagram import Diagram
 from withstand.models.likelihoods.lots import LOT_EFFECTS
 from withstand.models.model import Model
 from withstand.models.parameters import Params, local, qualified
@@ -21,7 +22,7 @@ _T = TypeVar("_T")
 
 @quiet
 def pymc_model(
-    model: Model,
+    model: Model | Diagram,
     data: object = None,
     stress: object = None,
     *,
@@ -37,30 +38,41 @@ def pymc_model(
     ``condensed=True`` gives the model that ``fit`` samples. It has the same variables and log density, but
     its likelihood is a potential over condensed data, whose cost barely grows with their size.
 
+    For a ``Diagram``, each component's variables go by names such as ``pump::shape``. Each test of a block is
+    an observed variable, and ``reliability`` is that of the system.
+
     Examples
     --------
     >>> model = pymc_model(Weibull(), Sample([8.2, 3.6, 20.4], [True, True, False]))
     >>> model.free_RVs, model.observed_RVs
     ([shape, log_scale], [observed])
     """
-    problem = Problem.of(model, data, stress, prior)
     require_doubles()
     with pm.Model.get_context(error_if_none=False) or pm.Model() as graph:
-        if condensed:
-            add_condensed(problem)
-            return graph
-        params = add_priors(problem, problem.constants)
-        _add_parameters(problem, params)
-        for each in problem.likelihoods:
-            values = _named_parameters(problem, each.part, graph)
-            effects = local(params, each.part).get(LOT_EFFECTS)
-            add_observed(
-                qualified(each.part, "observed"), problem.parts[each.part].blank(), each, values, effects
-            )
+        if isinstance(model, Diagram):
+            from withstand.inference.diagram.pymc_model import add_whole_system
+
+            model.require_nothing_else(data, stress, prior)
+            add_whole_system(model, condensed)
+        else:
+            (add_condensed if condensed else add_with_observed)(Problem.of(model, data, stress, prior))
     return graph
 
 
-def add_condensed(problem: Problem) -> None:
+def add_with_observed(problem: Problem) -> Params:
+    """Add the priors and the data to the current model, and return the coordinates."""
+    params = add_priors(problem, problem.constants)
+    _add_parameters(problem, params)
+    for each in problem.likelihoods:
+        values = _named_parameters(problem, each.part, pm.modelcontext(None))
+        effects = local(params, each.part).get(LOT_EFFECTS)
+        add_observed(
+            qualified(each.part, "observed"), problem.parts[each.part].blank(), each, values, effects
+        )
+    return params
+
+
+def add_condensed(problem: Problem) -> Params:
     """All that comes from the data enters as ``pm.Data``, so that the compiled model serves other data."""
     constants = {
         key: pm.Data(storable(f"data_{key}"), np.float64(value)) for key, value in problem.constants.items()
@@ -70,6 +82,7 @@ def add_condensed(problem: Problem) -> None:
     for each in problem.likelihoods:
         condensed = _map_arrays(each.condensed, f"data_{qualified(each.part, 'test')}", pm.Data)
         pm.Potential(qualified(each.part, "likelihood"), condensed.total(local(params, each.part), TENSOR))
+    return params
 
 
 def _named_parameters(problem: Problem, part: str, graph: "pm.Model") -> dict[str, Value]:

@@ -34,6 +34,16 @@ class Sampled:
     convergence: tuple[Check, ...] | None = None
 
 
+def checked_run(seed: int | None, engine: str, draws: int, chains: int, tune: int) -> tuple[Record, int]:
+    """The record of a run's settings, and its warm-up steps."""
+    validate.choice("engine", engine, ENGINES)
+    chains = validate.whole("chains", chains, 1, limits.CHAINS)
+    tune = validate.whole("tune", tune, 1, limits.DRAWS // limits.CHAINS)
+    draws = validate.whole("draws", draws, 10, limits.DRAWS // chains)
+    run = {"engine": engine, "seed": validate.seed_or_random(seed), "chains": chains, "draws": draws}
+    return run | {"version": __version__}, tune
+
+
 @quiet
 def sample(
     problem: Problem,
@@ -45,16 +55,10 @@ def sample(
     progress: bool | None = None,
     numba: bool = False,
 ) -> Sampled:
-    validate.choice("engine", engine, ENGINES)
-    chains, tune = (
-        validate.whole("chains", chains, 1, limits.CHAINS),
-        validate.whole("tune", tune, 1, limits.DRAWS // limits.CHAINS),
-    )
-    draws = validate.whole("draws", draws, 10, limits.DRAWS // chains)
-    seed = validate.seed_or_random(seed)
+    run, tune = checked_run(seed, engine, draws, chains, tune)
+    seed, draws, chains = run["seed"], run["draws"], run["chains"]
     problem.require_something_to_estimate()
     problem.require_proper_posterior()
-    run = {"engine": engine, "seed": seed, "chains": chains, "draws": draws, "version": __version__}
     if engine == "exact":
         try:
             drawn = exact_posterior(problem, seed).draw(chains * draws, np.random.default_rng([seed, 2]))

@@ -4,15 +4,16 @@ ArviZ's own groups hold the draws. The ``withstand`` group holds the internal co
 the root's ``withstand`` attribute describes the rest as JSON. A checksum covers all of them.
 
 Format 2 adds the default priors in force, so that a later change of default leaves a saved fit as it was.
-Format 3 adds late entry, modes, conditions, lots and rounding, and stacks the coordinates in one array.
+Format 3 adds late entry, modes, conditions, lots, rounding, pass/fail results and diagrams, and stacks the
+coordinates in one array.
 """
 
 import hashlib
 import io
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, fields, is_dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -46,6 +47,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 FORMAT = 3
+_T = TypeVar("_T")
 _TYPES: dict[str, Any] = {
     **{name: model_class(name) for name in FAMILIES},
     "stress-strength": StressStrength,
@@ -70,33 +72,46 @@ def write(
     run: Record,
     checks: Sequence[Check],
 ) -> None:
-    import xarray as xr
+    variables, description = stored(problem, params)
+    write_tree(path, draws, variables, description | {"run": run}, checks)
 
-    variables: Record = {"draws": (("coordinate", "chain", "draw"), np.array(list(params.values())))}
-    described = {}
+
+def stored(problem: Problem, params: dict[str, Array], prefix: str = "") -> tuple[Record, Record]:
+    """A problem and its draws: the arrays, whose names begin with ``prefix``, and all else as JSON."""
+    variables: Record = {}
+    if params:
+        variables[f"{prefix}draws"] = (
+            (f"{prefix}coordinate", "chain", "draw"),
+            np.array(list(params.values())),
+        )
+    description = {"model": _encode(problem.model), "priors": problem.describe(), "coordinates": list(params)}
     for part, data in problem.data.items():
-        side = "stress" if part else "data"
-        columns = data.columns()
-        columns["source_row"] = np.arange(1, len(data) + 1) if data.origin.rows is None else data.origin.rows
-        variables |= {f"{side}.{name}": (f"{side}_row", values) for name, values in columns.items()}
-        described[side] = {
+        side, origin, columns = "stress" if part else "data", data.origin, data.columns()
+        columns["source_row"] = np.arange(1, len(data) + 1) if origin.rows is None else origin.rows
+        variables |= {
+            f"{prefix}{side}.{name}": (f"{prefix}{side}_row", each) for name, each in columns.items()
+        }
+        description[side] = {
             "origin": {
-                "source": data.origin.source,
-                "columns": data.origin.columns,
-                "notes": data.origin.notes,
-                "cautions": [asdict(caution) for caution in data.origin.cautions],
-                "unit": data.origin.unit,
-                "temperature_units": data.origin.temperature_units,
+                "source": origin.source,
+                "columns": origin.columns,
+                "notes": origin.notes,
+                "cautions": [asdict(caution) for caution in origin.cautions],
+                "unit": origin.unit,
+                "temperature_units": origin.temperature_units,
             },
             **{name: _encode(value) for name, value in data.settings().items()},
         }
-    description = {"model": _encode(problem.model), "priors": problem.describe(), "run": run, **described}
-    description["coordinates"] = list(params)
     defaults = problem.defaults_in_force()
-    description["defaults"] = {
-        "units": defaults.units,
-        "priors": {k: _encode(v) for k, v in defaults.priors.items()},
-    }
+    priors = {key: _encode(prior) for key, prior in defaults.priors.items()}
+    return variables, description | {"defaults": {"units": defaults.units, "priors": priors}}
+
+
+def write_tree(
+    path: FilePath, draws: "xr.DataTree", variables: Record, description: Record, checks: Sequence[Check]
+) -> None:
+    import xarray as xr
+
     text = json.dumps(description | {"checks": [asdict(check) for check in checks]})
     tree = draws.copy()
     tree["withstand"] = xr.Dataset(variables)
@@ -108,6 +123,18 @@ def write(
 
 
 def read(path: FilePath) -> Contents:
+    """The fit of one model."""
+
+    def build(tree: "xr.DataTree", description: Record) -> Contents:
+        if "diagram" in description:
+            raise WithstandError(f"{path} is the fit of a system, and this needs that of one component.")
+        return contents(tree, description)
+
+    return read_with(path, build)
+
+
+def read_with(path: FilePath, build: Callable[["xr.DataTree", Record], _T]) -> _T:
+    """``build`` gets the verified file and its description. Any error of its own means damage."""
     import xarray as xr
 
     content = read_bytes(path, 4 * limits.FILE_BYTES)
@@ -125,7 +152,7 @@ def read(path: FilePath) -> Contents:
                 or _checksum(tree.load(), tree.attrs["withstand"]) != tree.attrs["withstand_sha256"]
             ):
                 raise ValueError
-            return _contents(tree)
+            return build(tree, json.loads(tree.attrs["withstand"]))
     except WithstandError:
         raise
     except Exception:  # HDF5 reports damage through many kinds of error
@@ -134,33 +161,40 @@ def read(path: FilePath) -> Contents:
         ) from None
 
 
-def _contents(tree: "xr.DataTree") -> Contents:
-    description = json.loads(tree.attrs["withstand"])
+def contents(tree: "xr.DataTree", description: Record) -> Contents:
+    problem, params = restored(tree, description)
+    return problem, Sampled(params, arrays(tree, "sample_stats"), description["run"]), checks_in(description)
 
-    def arrays(group: str, prefix: str = "") -> dict[str, Array]:
-        variables = tree[group].data_vars if group in tree.children else {}
-        return {
-            name.removeprefix(prefix): v.values for name, v in variables.items() if name.startswith(prefix)
-        }
 
+def restored(tree: "xr.DataTree", description: Record, prefix: str = "") -> tuple[Problem, dict[str, Array]]:
+    """The reverse of ``stored``."""
     data = {
-        part: _observations(arrays("withstand", f"{side}."), description[side])
+        part: _observations(arrays(tree, "withstand", f"{prefix}{side}."), description[side])
         for part, side in ((MAIN, "data"), (STRESS, "stress"))
         if side in description
     }
     problem = Problem.of(_decode(description["model"]), data.get(MAIN), data.get(STRESS))
-    problem = replace(problem, defaults=_defaults(problem, description.get("defaults")))
-    checks = [Check(**check) for check in description["checks"]]
-    params = arrays("withstand", "draws.")
-    if "coordinates" in description:
-        params = dict(zip(description["coordinates"], tree["withstand"]["draws"].values, strict=True))
-    return problem, Sampled(params, arrays("sample_stats"), description["run"]), checks
+    params = arrays(tree, "withstand", f"{prefix}draws.")
+    if description.get("coordinates"):
+        params = dict(
+            zip(description["coordinates"], tree["withstand"][f"{prefix}draws"].values, strict=True)
+        )
+    return replace(problem, defaults=_defaults(problem, description.get("defaults"))), params
 
 
-def _defaults(problem: Problem, stored: Record | None) -> Defaults:
-    if stored is None:  # format 1 had today's priors, but always measured a spread in the pilot's own
+def arrays(tree: "xr.DataTree", group: str, prefix: str = "") -> dict[str, Array]:
+    variables = tree[group].data_vars if group in tree.children else {}
+    return {name.removeprefix(prefix): v.values for name, v in variables.items() if name.startswith(prefix)}
+
+
+def checks_in(description: Record) -> list[Check]:
+    return [Check(**check) for check in description["checks"]]
+
+
+def _defaults(problem: Problem, kept: Record | None) -> Defaults:
+    if kept is None:  # format 1 had today's priors, but always measured a spread in the pilot's own
         return Defaults({each.part: 1 / each.pilot.slope for each in problem.likelihoods})
-    return Defaults(stored["units"], {key: _decode(prior) for key, prior in stored["priors"].items()})
+    return Defaults(kept["units"], {key: _decode(prior) for key, prior in kept["priors"].items()})
 
 
 def _observations(columns: dict[str, Array], described: Record) -> Observations:
@@ -212,7 +246,7 @@ def _encode(value: Json) -> Json:
 
 def _decode(value: Json) -> Json:
     if isinstance(value, dict):
-        names = {stored: name for name, stored in _STORED_AS.items()}
+        names = {key: name for name, key in _STORED_AS.items()}
         given = {str(names.get(key, key)): _decode(item) for key, item in value.items() if key != "type"}
         return _TYPES[value["type"]](**given)
     return tuple(_decode(item) for item in value) if isinstance(value, list) else value

@@ -1,5 +1,6 @@
 """What every model provides: named parts, their parameters, and the chance of surviving a mission."""
 
+import os
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -246,6 +247,8 @@ def require_model(value: object, place: str) -> Model:
             f"{place} must be a model, but withstand.priors.{name} is a prior for one parameter. The model "
             f"is withstand.{TWINS.get(name, 'Weibull')}."
         )
+    if isinstance(value, str | os.PathLike) and os.fsdecode(value).lower().endswith(".toml"):
+        raise WithstandError(f"{place} must be a model. Open a system file with withstand.read_system first.")
     if not isinstance(value, Model):
         raise WithstandError(f"{place} must be a model such as withstand.Weibull(), not {value!r:.60}.")
     return value

@@ -235,7 +235,7 @@ def too_deep() -> WithstandError:
     )
 
 
-def _as_block(member: object) -> Block:
+def as_block(member: object) -> Block:
     if isinstance(member, Block):
         return member
     if isinstance(member, str):
@@ -247,7 +247,7 @@ def _as_block(member: object) -> Block:
 
 
 def _as_blocks(members: Iterable[object]) -> tuple[Block, ...]:
-    return tuple(map(_as_block, members))
+    return tuple(map(as_block, members))
 
 
 def _as_link(number: int, link: object) -> Link:
@@ -255,7 +255,7 @@ def _as_link(number: int, link: object) -> Link:
         raise WithstandError(
             f'Link {number} must be two junctions and then a part or block, as in ["in", "x", "pump.1"].'
         )
-    return Link(str(link[0]), str(link[1]), _as_block(link[2]))
+    return Link(str(link[0]), str(link[1]), as_block(link[2]))
 
 
 def _distinct(block: Block) -> tuple[Block, ...]:

@@ -12,7 +12,7 @@ from withstand.systems.blocks import type_of
 from withstand.systems.nodes import FALSE, TRUE, Nodes
 from withstand.systems.structure import State, StateChances
 
-Chances = Mapping[str, tuple[Value, Value] | StateChances]
+Chances = Mapping[str, tuple[Value, ...] | StateChances]
 """(log p, log q), or the log chance of each state, under a part's name or else its type's. A dependent pair
 has its four states under its type. The arrays need only broadcast against each other."""
 StateLogs = Callable[[int], list[Value]]

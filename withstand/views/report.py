@@ -2,32 +2,30 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
-from importlib import resources
 from pathlib import PurePath
 from typing import Any
 
-import jinja2
-
 from withstand.errors import WithstandError
 from withstand.estimators.answer import brief, cases, full
-from withstand.estimators.answer.verdict import DEMONSTRATED
 from withstand.estimators.comparison import Comparison
+from withstand.estimators.diagram.comparison import SystemComparison
 from withstand.estimators.forecast import Forecast
 from withstand.estimators.posterior import Posterior
+from withstand.estimators.request import Request
 from withstand.files import FilePath, ensure_writable, write_text
-from withstand.hints import for_caller
+from withstand.inference.diagram.fit import SystemFit
 from withstand.inference.fit import Fit
 from withstand.inference.ranking import Ranking
 from withstand.numerics.ops import quiet
-from withstand.tables import Table, printable
-from withstand.version import __version__
+from withstand.tables import Table
 from withstand.views import report_figures as figures
 from withstand.views import report_tables as tables
+from withstand.views import system_report
+from withstand.views.report_page import outcome_of, page
 
 
 def report(
-    fit: Fit | Ranking | Comparison | Forecast,
+    fit: Fit | SystemFit | Ranking | Comparison | SystemComparison | Forecast,
     path: FilePath,
     *,
     time: float | Sequence[float] | None = None,
@@ -41,18 +39,22 @@ def report(
     its best fit, beside the other families. A comparison or a forecast already holds its question, so it
     takes none.
     """
-    if not isinstance(fit, Fit | Ranking | Comparison | Forecast):
+    if not isinstance(fit, Fit | SystemFit | Ranking | Comparison | SystemComparison | Forecast):
         raise WithstandError(
             "report takes the result of withstand.fit, load, rank or compare, or a forecast."
         )
     ensure_writable(path)
     if isinstance(fit, Fit):
         write(path, fit.compare(time, system, target=target, **options), fit)
+    elif isinstance(fit, SystemFit):
+        system_report.write(path, fit.comparison(Request(time, system, target=target, **options)))
     elif isinstance(fit, Ranking):
         table = fit.best.compare(time, system, target=target, **options)
         write(path, replace(table, other_cautions=fit.cautions(table)), fit.best, ranking=fit)
     elif options or any(each is not None for each in (time, system, target)):
         raise WithstandError("This result already holds its question. Give these arguments when you make it.")
+    elif isinstance(fit, SystemComparison):
+        system_report.write(path, fit)
     elif isinstance(fit, Forecast):
         write_forecast(path, fit)
     else:
@@ -73,10 +75,11 @@ def write(
         fit.comparison(table.request.as_far_as_it_suits(fit.model), may_sample=False)
         for fit in (ranking.fits[1:] if ranking else ())
     ]
-    page = _template().render(
+    text = page(
+        "report.html",
         **_about_the_fit(table, command),
         kind="Reliability report",
-        outcome="" if answer.verdict is None else "met" if answer.verdict == DEMONSTRATED else "unmet",
+        outcome=outcome_of(answer),
         sentences=answer.sentences,
         asides=[tables.means_and_medians(table)],
         cautions=brief.warnings(table).rows,
@@ -95,7 +98,7 @@ def write(
         prior_figures=list(figures.of_priors(table)),
         chain_figures=list(figures.of_chains(posterior)),
     )
-    write_text(path, page)
+    write_text(path, text)
 
 
 @quiet
@@ -103,7 +106,8 @@ def write_forecast(path: FilePath, forecast: Forecast, command: str = "") -> Non
     """The forecast, and the fit that it rests on."""
     table = forecast.comparison
     missing = (f"There is no {each.method} row: {each.reason}." for each in forecast.unavailable)
-    page = _template().render(
+    text = page(
+        "report.html",
         **_about_the_fit(table, command),
         kind="Failure forecast",
         outcome="",
@@ -116,7 +120,7 @@ def write_forecast(path: FilePath, forecast: Forecast, command: str = "") -> Non
         prior_figures=[],
         chain_figures=list(figures.of_chains(table.quoter.sampled)),
     )
-    write_text(path, page)
+    write_text(path, text)
 
 
 def _about_the_fit(table: Comparison, command: str) -> dict[str, object]:
@@ -126,23 +130,13 @@ def _about_the_fit(table: Comparison, command: str) -> dict[str, object]:
     return {
         "title": " and ".join(dict.fromkeys(sources)) or problem.model.title,
         "model": problem.model.title,
-        "date": date.today().isoformat(),
-        "version": __version__,
         "data": list(tables.data(table)),
         "data_figures": list(figures.of_data(table)),
         "parameters": brief.parameters(table),
         "model_checks": tables.checks(table, "model"),
         "priors": problem.describe(),
         "prior_tables": [tables.checks(table, "prior"), tables.sensitivity(table)],
-        "record": tables.record(table),
+        "record": tables.record(table.run, table.quoter.analysis.seed),
         "command": command,
         "sampler_checks": tables.checks(table, "sampler"),
     }
-
-
-def _template() -> jinja2.Template:
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    environment.filters |= {"printable": printable, "shown": lambda text: printable(for_caller(text))}
-    return environment.from_string(resources.files(__package__).joinpath("report.html").read_text("utf-8"))

@@ -41,7 +41,7 @@ class Image:
 def of_data(table: Comparison) -> Iterator[Image]:
     if MAIN in table.problem.data and table.problem.model.main.paired:
         caption = "One mark for each pair. A triangle points the way in which the survivor's life goes on."
-        yield _image("The pairs", caption, partial(plots.pairs, table))
+        yield image("The pairs", caption, partial(plots.pairs, table))
 
 
 def of_fit(table: Comparison, rivals: Sequence[Comparison]) -> Iterator[Image]:
@@ -54,7 +54,7 @@ def of_fit(table: Comparison, rivals: Sequence[Comparison]) -> Iterator[Image]:
         by_family = len({model.name for model in models}) == len(models)
         for each, model in zip((table, *rivals), models, strict=True):
             name = model.name.title() if by_family else model.title.removesuffix(" model")
-            yield _image(f"{name} probability plot", _about_paper(each, MAIN), partial(_paper, each))
+            yield image(f"{name} probability plot", _about_paper(each, MAIN), partial(_paper, each))
         yield from _of_conditions(table)
     yield from _of_modes(table)
     if STRESS in problem.data:
@@ -63,7 +63,7 @@ def of_fit(table: Comparison, rivals: Sequence[Comparison]) -> Iterator[Image]:
             families.setdefault(each.problem.parts[STRESS].name, each)
         for each in families.values():
             draw = partial(plots.probability, each, level=level, stress=True)
-            yield _image("Probability plot of the stress", _about_paper(each, STRESS), draw)
+            yield image("Probability plot of the stress", _about_paper(each, STRESS), draw)
 
 
 def _of_conditions(table: Comparison) -> Iterator[Image]:
@@ -71,7 +71,7 @@ def _of_conditions(table: Comparison) -> Iterator[Image]:
     caption = "Outside the tested range, the band holds only if the law does."
     for name in fitted.measured if fitted.has_estimate else ():
         draw = partial(plots.acceleration, table, condition=name, level=table.request.level)
-        yield _image(f"{fitted.noun.capitalize()} against {name}", caption, draw)
+        yield image(f"{fitted.noun.capitalize()} against {name}", caption, draw)
 
 
 def _of_modes(table: Comparison) -> Iterator[Image]:
@@ -81,12 +81,12 @@ def _of_modes(table: Comparison) -> Iterator[Image]:
         return
     if fitted.is_complete:
         caption = "The highest line is the mode that does the most harm by that age."
-        yield _image("Failure modes", caption, partial(plots.modes, table, level=level))
+        yield image("Failure modes", caption, partial(plots.modes, table, level=level))
     sample = fitted.sample
     if fitted.model.terms and sample is not None and tested.conditions(fitted, sample, style.MOST_SERIES):
         for mode in modes:
             draw = partial(plots.probability, table, level=level, without=[m for m in modes if m != mode])
-            yield _image(f"The mode {mode} alone", "Failures by other modes count as suspensions.", draw)
+            yield image(f"The mode {mode} alone", "Failures by other modes count as suspensions.", draw)
 
 
 def of_cases(table: Comparison) -> Iterator[Image]:
@@ -97,10 +97,10 @@ def of_cases(table: Comparison) -> Iterator[Image]:
         return
     if len(fitted.measured) < len(fitted.model.terms) and fitted.has_estimate:
         caption = "Intervals can overlap although one group is surely the better, so judge by the ratio."
-        yield _image("Groups", caption, partial(plots.groups, table, level=level))
+        yield image("Groups", caption, partial(plots.groups, table, level=level))
     if fitted.model.lots:
         caption = "A unit from an unknown lot averages over lots. One new lot may be a good one or a bad one."
-        yield _image("Lots", caption, partial(plots.lots, table, level=level))
+        yield image("Lots", caption, partial(plots.lots, table, level=level))
 
 
 def _paper(table: Comparison) -> Figure:
@@ -130,26 +130,26 @@ def of_answer(table: Comparison) -> Iterator[Image]:
         return
     if not problem.model.main.has_clock:
         caption = "The conservative row's one-sided bound is the one to quote, unless you gave a prior."
-        yield _image("The methods compared", caption, partial(plots.estimates, table))
+        yield image("The methods compared", caption, partial(plots.estimates, table))
     elif problem.model.under_stress:
         caption = (
             "A unit fails when its stress exceeds its strength. The grey area is not the chance of that."
         )
-        yield _image("Stress and strength", caption, partial(plots.interference, table))
+        yield image("Stress and strength", caption, partial(plots.interference, table))
     else:
         caption = "Circles mark the figures in the verdict and in the table."
-        yield _image("Reliability against time", caption, partial(plots.reliability, table))
+        yield image("Reliability against time", caption, partial(plots.reliability, table))
     if posterior and not (problem.model.main.paired or table.request.positive_stress_only):
         k = table.missions[0].s_of_k.k
         if 1 < k <= LARGEST_SYSTEM:
             time = None if problem.model.bears_a_stress else table.answer.time
             draw = partial(plots.systems, posterior[1], time=time, largest=max(k, 5), **table.request.which)
-            yield _image("Other s-of-k systems", "These are posterior means, not bounds.", draw)
+            yield image("Other s-of-k systems", "These are posterior means, not bounds.", draw)
 
 
 def of_forecast(forecast: Forecast) -> Image:
     caption = "The band allows both for chance and for what the data leave unknown about the model."
-    return _image("Failures ahead", caption, partial(plots.forecast, forecast))
+    return image("Failures ahead", caption, partial(plots.forecast, forecast))
 
 
 def of_priors(table: Comparison) -> Iterator[Image]:
@@ -163,20 +163,21 @@ def of_priors(table: Comparison) -> Iterator[Image]:
             positive_stress_only=table.request.positive_stress_only,
             **table.request.which,
         )
-        yield _image("Prior and posterior", "The more they differ, the more the data have said.", draw)
+        yield image("Prior and posterior", "The more they differ, the more the data have said.", draw)
 
 
 def of_chains(fit: Posterior | None) -> Iterator[Image]:
     if isinstance(fit, Fit) and fit.run["engine"] == "nuts":
-        yield _image("Trace of the chains", "Healthy chains overlap like noise.", partial(plots.trace, fit))
+        yield image("Trace of the chains", "Healthy chains overlap like noise.", partial(plots.trace, fit))
 
 
-def _image(title: str, caption: str, draw: Callable[[], Figure]) -> Image:
+def image(title: str, caption: str, draw: Callable[[], Figure], as_drawn: bool = False) -> Image:
     svg = io.BytesIO()
     with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         try:
-            _for_the_page(draw()).savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
+            figure = draw() if as_drawn else _for_the_page(draw())
+            figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
         except Unavailable as reason:
             return Image(title, caption, missing=str(reason))
         except Exception as error:  # the figures of a report must not be lost to one of its plots

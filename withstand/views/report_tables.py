@@ -16,6 +16,7 @@ from withstand.figures import amount, as_given, digits_for, percent, probability
 from withstand.inference.ranking import Ranking
 from withstand.models.parameters import MAIN
 from withstand.numerics.ops import Array
+from withstand.records import Record
 from withstand.systems.pair import MEMBERS
 from withstand.systems.setting import NEW_LOT, Setting
 from withstand.tables import Table
@@ -156,8 +157,8 @@ def sensitivity(table: Comparison) -> Table:
     return Table("Sensitivity (above 0.05 is sensitive)", rows, ["", "to the prior", "to the data", ""])
 
 
-def record(table: Comparison) -> Table:
-    run = table.run or {"engine": "no sampling", "seed": table.quoter.analysis.seed}
+def record(run: Record | None, seed: int) -> Table:
+    run = run or {"engine": "no sampling", "seed": seed}
     versions = [
         f"withstand {__version__}",
         f"Python {platform.python_version()}",

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from withstand.checks import Caution
+from withstand.checks import Caution, Check
 from withstand.errors import counted
 from withstand.estimators.answer import cases
 from withstand.estimators.answer.quote import KNOWN, Quote
@@ -18,6 +18,7 @@ from withstand.models.parameters import MAIN
 from withstand.numerics.domains import UNIT
 from withstand.numerics.ops import quiet
 from withstand.questions.reliability import Reliability
+from withstand.records import Record
 from withstand.systems.s_of_k import ONE_UNIT
 from withstand.tables import Block, Paragraph, Table
 
@@ -44,7 +45,7 @@ def blocks(table: "Comparison", between: Sequence[Block] = ()) -> list[Block]:
         methods(table),
         *cases.tables(table.problem, table.request, table.cases),
         parameters(table),
-        Paragraph([*notes(table), _closing(table)]),
+        Paragraph([*notes(table), closing((*table.checks, *table.model_checks))]),
     ]
 
 
@@ -66,11 +67,14 @@ def inputs(table: "Comparison") -> Paragraph:
 
 
 def warnings(table: "Comparison", cautions: Sequence[Caution] | None = None) -> Table:
-    failed = {check.name for check in (*table.checks, *table.model_checks) if not check.passed}
-    rows = [
-        ("FAILED" if each.name in failed else "Caution", each.detail)
-        for each in (table.cautions if cautions is None else cautions)
-    ]
+    return caution_table(
+        table.cautions if cautions is None else cautions, (*table.checks, *table.model_checks)
+    )
+
+
+def caution_table(cautions: Sequence[Caution], checks: Sequence[Check]) -> Table:
+    failed = {check.name for check in checks if not check.passed}
+    rows = [("FAILED" if each.name in failed else "Caution", each.detail) for each in cautions]
     return Table("", rows, alarm=True, indent=0)
 
 
@@ -103,14 +107,15 @@ def _bound_only(method: str) -> bool:
 
 def _estimate_row(table: "Comparison", row: Estimate, quote: Quote | None) -> list[str]:
     value = "" if _bound_only(row.method) else probability(row.reliability, row.failure_probability)
-    low, high = (
-        probability(row.lower, row.failure_upper, "down"),
-        probability(row.upper, row.failure_lower, "up"),
-    )
-    limits = " to ".join(filter(None, [low, high]))
+    limits = limits_of(row)
     if quote and quote.method == row.method != KNOWN:
         return [row.method, value, *_quoted(table, quote, written_bound(quote, table.target), limits, row)]
     return [row.method, value, limits, _remark(table, row)]
+
+
+def limits_of(row: Estimate) -> str:
+    low = probability(row.lower, row.failure_upper, "down")
+    return " to ".join(filter(None, [low, probability(row.upper, row.failure_lower, "up")]))
 
 
 def _life_rows(table: "Comparison", life: LifeAnswer) -> Iterator[list[str]]:
@@ -132,22 +137,31 @@ def _life_rows(table: "Comparison", life: LifeAnswer) -> Iterator[list[str]]:
 def _quoted(
     table: "Comparison", quote: Quote, bound: str, limits: str, row: Estimate | ParameterEstimate
 ) -> tuple[str, str]:
+    other_limits = table.confidence.two_sided or bool(row.method == "mle" and table.request.interval)
+    return quoted(quote, bound, limits, _bound_only(row.method), other_limits)
+
+
+def quoted(quote: Quote, bound: str, limits: str, bound_only: bool, other_limits: bool) -> tuple[str, str]:
     """A two-sided interval ends lower than the one-sided bound, so the row names the one to quote."""
     why = f": {quote.why}" if quote.why else ""
-    if _bound_only(row.method) and table.confidence.two_sided:
+    if bound_only and other_limits:
         return f"at least {bound}", f"quote this{why}"
-    if table.confidence.two_sided or (row.method == "mle" and table.request.interval):
+    if other_limits:
         return limits, f"quote its one-sided bound, {bound}"
     return bound, f"quote this{why}"
 
 
+def about_the_draws(checks: Sequence[Check], run: Record | None) -> str:
+    passed = {check.name: check.passed for check in checks if check.kind == "sampler"}
+    source = "PyMC" if run and run["engine"] == "nuts" else "independent draws"
+    if not all(passed.values()):
+        return f"{source}; its checks failed"
+    return f"{source}; agrees with the bayes row" if "exact-posterior" in passed else source
+
+
 def _remark(table: "Comparison", row: Estimate | ParameterEstimate) -> str:
     if row.method == SAMPLED:
-        checks = {check.name: check.passed for check in table.checks if check.kind == "sampler"}
-        source = "PyMC" if table.run and table.run["engine"] == "nuts" else "independent draws"
-        if not all(checks.values()):
-            return f"{source}; its checks failed"
-        return f"{source}; agrees with the bayes row" if "exact-posterior" in checks else source
+        return about_the_draws(table.checks, table.run)
     if row.method == "bayes" and table.quoter.posterior:
         about = getattr(table.quoter.posterior[1], "about", "")
         return f"{'median' if isinstance(row, ParameterEstimate) else 'mean'} {about}"
@@ -252,8 +266,7 @@ def notes(table: "Comparison") -> Iterator[str]:
         )
 
 
-def _closing(table: "Comparison") -> str:
-    checks = (*table.checks, *table.model_checks)
+def closing(checks: Sequence[Check]) -> str:
     clean = sum(not check.needs_attention for check in checks)
     tally = f"{clean} of {counted(len(checks), 'check')} passed cleanly. "
     if clean == len(checks):

@@ -133,7 +133,8 @@ def _doubts_on_the_posterior(quoter: Quoter, mission: Mission, answer: Answer) -
     yield from doubts_on_draws(posterior.survival(mission), answer, answer.quote.method == method)
 
 
-def doubts_on_draws(survival: Probability, answer: Answer, is_quoted: bool) -> Iterator[Caution]:
+def doubts_on_draws(survival: Probability, answer: Answer, is_quoted: bool = True) -> Iterator[Caution]:
+    """``is_quoted`` says whether the answer's bound comes from these draws."""
     if survival.failure_probability > special.expit(-survival.spread.cut(1 - _USUAL_LEVEL, False)):
         yield Caution(
             "thin tail",

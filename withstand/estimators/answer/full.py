@@ -1,11 +1,13 @@
 """Every table of a comparison, at full precision."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from withstand.checks import checks_table
 from withstand.estimators.answer import cases
 from withstand.estimators.answer.verdict import subject_of
+from withstand.estimators.request import Request
 from withstand.estimators.results import Estimate, ParameterEstimate
 from withstand.figures import chance, number, percent, share_of_draws
 from withstand.models.parameters import MAIN, STRESS
@@ -39,10 +41,12 @@ def answers(table: "Comparison") -> list[Table]:
     for mission in table.missions:
         time, subject = mission.time, subject_of(table.problem, mission)
         rows = [estimate for estimate in table.estimates if estimate.time == time]
-        tables.append(_estimate_table(table, f"Reliability {subject}", rows))
+        tables.append(estimate_table(table.request, f"Reliability {subject}", rows))
         independent = [estimate for estimate in table.if_independent if estimate.time == time]
         tables.append(
-            _estimate_table(table, "The same, if the two components were assumed independent", independent)
+            estimate_table(
+                table.request, "The same, if the two components were assumed independent", independent
+            )
         )
     notes = dict.fromkeys((e.method, e.note) for e in table.estimates if e.note)
     reasons = [(omission.method, omission.reason) for omission in table.unavailable]
@@ -53,10 +57,10 @@ def answers(table: "Comparison") -> list[Table]:
     ]
 
 
-def _estimate_table(table: "Comparison", title: str, estimates: list[Estimate]) -> Table:
-    level = percent(table.confidence.level)
+def estimate_table(request: Request, title: str, estimates: list[Estimate]) -> Table:
+    level = percent(request.confidence.level)
     header = ["method", "reliability", "P(failure)", f"{level} interval", "kind"]
-    if not table.confidence.two_sided:
+    if not request.confidence.two_sided:
         header[3] = f"{level} lower bound"
     rows = []
     for e in estimates:
@@ -65,29 +69,26 @@ def _estimate_table(table: "Comparison", title: str, estimates: list[Estimate]) 
         )
         value = chance(e.reliability, e.failure_probability) + ("" if e.usable else " (unusable)")
         rows.append([e.method, value, number(e.failure_probability, 4), limits, e.interval or ""])
-        if table.target is not None:
+        if request.target is not None:
             rows[-1].append(share_of_draws(e.probability_above_target))
-    return Table(title, rows, header if table.target is None else [*header, f"P(R > {table.target:.12g})"])
+    return Table(
+        title, rows, header if request.target is None else [*header, f"P(R > {request.target:.12g})"]
+    )
+
+
+def parameter_table(title: str, records: Sequence[ParameterEstimate], level: float) -> Table:
+    order = {name: place for place, name in enumerate(dict.fromkeys(record.name for record in records))}
+    rows = []
+    for r in sorted(records, key=lambda record: order[record.name]):
+        show = chance if r.domain == UNIT else number
+        limits = "" if r.lower is None else f"{show(r.lower)} to {show(r.upper)}"
+        if r.lower_bound is not None:
+            limits += f"; at least {show(r.lower_bound)}"
+        rows.append([r.name, r.method, show(r.value), limits, "; ".join(filter(None, [r.interval, r.note]))])
+    return Table(title, rows, ["name", "method", "estimate", f"{percent(level)} interval", "kind"])
 
 
 def details(table: "Comparison") -> list[Table]:
-    def of_records(title: str, records: tuple[ParameterEstimate, ...]) -> Table:
-        order = list(dict.fromkeys(record.name for record in records))
-        rows = []
-        for r in sorted(records, key=lambda record: order.index(record.name)):
-            show = chance if r.domain == UNIT else number
-            limits = "" if r.lower is None else f"{show(r.lower)} to {show(r.upper)}"
-            if r.lower_bound is not None:
-                limits += f"; at least {show(r.lower_bound)}"
-            rows.append(
-                [r.name, r.method, show(r.value), limits, "; ".join(filter(None, [r.interval, r.note]))]
-            )
-        return Table(
-            title,
-            rows,
-            ["name", "method", "estimate", f"{percent(table.confidence.level)} interval", "kind"],
-        )
-
     sensitivity = [
         [s["name"], f"{s['prior']:.3f}", f"{s['likelihood']:.3f}", s["reading"]] for s in table.sensitivity
     ]
@@ -99,8 +100,8 @@ def details(table: "Comparison") -> list[Table]:
             title=(f"Checks ({run['engine']}, {run['chains']} x {run['draws']:,} draws, seed {run['seed']})"),
         )
     return [
-        of_records("Parameters", table.parameters),
-        of_records("Derived quantities", table.derived),
+        parameter_table("Parameters", table.parameters, table.request.level),
+        parameter_table("Derived quantities", table.derived, table.request.level),
         Table(
             "Sensitivity to power-scaling (above 0.05 is sensitive)",
             sensitivity,

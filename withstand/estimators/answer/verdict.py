@@ -1,7 +1,7 @@
 """The answer: the estimate, the one bound to quote and the verdict, as figures and as sentences."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 from scipy import special
 
@@ -143,35 +143,64 @@ def answer(
         quoter.quote(question),
     )
     alone = quoter.from_data_alone(question) if problem.has_stated_priors and problem.data else None
-    failed = {check.kind for check in checks if not check.passed}
-    unsound = quote is not None and quote.method == SAMPLED and "sampler" in failed
+    found = judged(
+        request,
+        mission.time,
+        subject,
+        lambda about: _about_reliability(quoter, best, quote, about),
+        best,
+        quote,
+        alone,
+        problem.has_stated_priors,
+        checks,
+        quote is not None and quote.method == SAMPLED,
+    )
+    return replace(found, sentences=(*found.sentences, *_worded(closing)), lives=lives, setting=setting)
 
+
+def judged(
+    request: Request,
+    time: float | None,
+    subject: str,
+    figures: Callable[[str], Iterable[str]],
+    best: Estimate | None,
+    quote: Quote | None,
+    alone: Quote | None,
+    with_prior: bool,
+    checks: Sequence[Check],
+    sampled: bool,
+) -> Answer:
+    """The verdict on a reliability. ``figures`` words the estimate and the bound, given what they are for.
+
+    ``alone`` is the bound without a stated prior, and ``sampled`` whether the quoted one comes from MCMC.
+    """
+    target, failed = request.target, {check.kind for check in checks if not check.passed}
+    unsound = quote is not None and sampled and "sampler" in failed
     if target is None:
-        verdict, sentences = None, list(_about_reliability(quoter, best, quote, subject))
+        verdict, sentences = None, list(figures(subject))
     else:
         verdict = DEMONSTRATED if meets(quote, target) and not unsound else NOT_DEMONSTRATED
         opening = f"{verdict.capitalize()}: reliability of {requirement(target)} {subject}."
-        sentences = [opening, " ".join(_about_reliability(quoter, best, quote, ""))]
+        sentences = [opening, " ".join(figures(""))]
     if unsound:
         sentences.append("The sampler's checks failed, so that bound cannot be quoted.")
     if verdict == DEMONSTRATED and failed - {"sampler"} and quote and quote.needs_the_model:
         sentences.append("Do not sign that yet: a check failed, and the bound rests on the model.")
-    if problem.has_stated_priors and quote:
+    if with_prior and quote:
         sentences.append(_without_prior(alone, target))
     return Answer(
-        level,
+        request.level,
         target,
-        _worded([*sentences, *closing]),
+        _worded(sentences),
         quote,
-        lives,
-        mission.time,
+        (),
+        time,
         best.reliability if best else None,
         best.failure_probability if best else None,
         float(special.expit(quote.bound)) if quote else None,
         float(special.expit(-quote.bound)) if quote else None,
         float(special.expit(alone.bound)) if alone else None,
         verdict,
-        setting,
     )
 
 
@@ -298,9 +327,12 @@ def _no_estimate(quoter: Quoter) -> str:
 
 
 def _at_least(quoter: Quoter, subject: str, bound: str, quote: Quote) -> str:
-    sureness = "probability" if quoter.problem.has_stated_priors else "confidence"
-    level = percent(quoter.analysis.confidence.level)
-    return f"With {level} {sureness} {subject} is at least {bound} ({quote.name})."
+    return at_least(quoter.analysis.confidence.level, quoter.problem.has_stated_priors, subject, bound, quote)
+
+
+def at_least(level: float, with_prior: bool, subject: str, bound: str, quote: Quote) -> str:
+    sureness = "probability" if with_prior else "confidence"
+    return f"With {percent(level)} {sureness} {subject} is at least {bound} ({quote.name})."
 
 
 def _no_bound(quoter: Quoter, subject: str) -> str:

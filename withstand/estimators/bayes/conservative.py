@@ -20,9 +20,9 @@ from withstand.estimators.estimator import Analysis, Estimator
 from withstand.estimators.posterior import Posterior
 from withstand.estimators.results import Estimate, ParameterEstimate
 from withstand.models.likelihoods.censored import CensoredLikelihood, SampleLikelihood
-from withstand.models.likelihoods.one_more import log_expected_failures, with_one_more_failure
+from withstand.models.likelihoods.one_more import log_expected_in_pieces, with_one_more_failure
 from withstand.models.model import Model
-from withstand.models.parameters import MAIN, Cases, Params, Role
+from withstand.models.parameters import MAIN, Params, Role
 from withstand.models.problem import Problem
 from withstand.numerics.laws import binomial_limits
 from withstand.numerics.ops import Array
@@ -72,13 +72,13 @@ class Conservative(Estimator):
             survivors = sample.units - sample.failures
             value = _of_system(mission, np.log(survivors / sample.failures))
             high = _of_system(mission, binomial_limits(sample.units, sample.failures, confidence.tail)[1])
-            estimate = Estimate.at_log_odds(self.name, mission, value)
+            estimate = Estimate.at_log_odds(self.name, mission.time, value)
         elif sample.failures:
             usual = default_posterior(analysis).survival(mission)
             high = usual.spread.cut(confidence.tail, True)
             estimate = Estimate(self.name, mission.time, usual.value, usual.failure_probability)
         else:
-            high, estimate = np.inf, Estimate.at_log_odds(self.name, mission, np.inf)
+            high, estimate = np.inf, Estimate.at_log_odds(self.name, mission.time, np.inf)
         return estimate.between((low.value, high), confidence, low.kind)
 
     def estimate_of(self, analysis: Analysis, question: Question) -> ParameterEstimate | None:
@@ -194,10 +194,5 @@ def _exactly_weighted(problem: Problem, seed: int) -> Posterior:
 
 
 def _reweighted(problem: Problem, usual: Posterior, seed: int) -> Posterior:
-    as_survivors, cases = (
-        cast(SampleLikelihood, problem.likelihood_of[MAIN]).as_survivors(),
-        Cases(usual.params),
-    )
-    pieces = np.array_split(np.arange(cases.size), 1 + cases.size * as_survivors.rows_visited // 500_000)
-    weights = [log_expected_failures(as_survivors, cases.at(rows)) + np.zeros(len(rows)) for rows in pieces]
-    return resampled(usual, np.concatenate(weights), seed)
+    as_survivors = cast(SampleLikelihood, problem.likelihood_of[MAIN]).as_survivors()
+    return resampled(usual, log_expected_in_pieces(as_survivors, usual.params), seed)

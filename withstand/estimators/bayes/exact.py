@@ -7,7 +7,7 @@ count as a location. It never has to grow with the models: others go to importan
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -30,6 +30,7 @@ from withstand.estimators.bayes.weighted import Product, importance_sampled
 from withstand.estimators.estimator import Analysis
 from withstand.estimators.posterior import ExactPosterior, Posterior
 from withstand.models.branches import branches_of
+from withstand.models.diagram.diagram import Diagram
 from withstand.models.model import Model, SingleIndex
 from withstand.models.parameters import MAIN, Role
 from withstand.models.problem import Beliefs, Problem
@@ -41,8 +42,13 @@ from withstand.systems.mission import Mission
 
 @quiet
 def bayes(
-    model: Model, data: object = None, stress: object = None, *, prior: Beliefs | None = None, seed: int = 0
-) -> ExactPosterior:
+    model: Model | Diagram,
+    data: object = None,
+    stress: object = None,
+    *,
+    prior: Beliefs | None = None,
+    seed: int = 0,
+) -> Any:
     """The posterior without MCMC. It answers the same questions as a fit, at once.
 
     Raises ``Unavailable`` for a model that only MCMC can fit.
@@ -53,6 +59,12 @@ def bayes(
     >>> round(posterior.reliability(time=2, system="2-of-4").value, 6)
     0.955019
     """
+    if isinstance(model, Diagram):
+        from withstand.estimators.diagram.posterior import exact_system_posterior
+        from withstand.models.diagram.problem import SystemProblem
+
+        model.require_nothing_else(data, stress, prior)
+        return exact_system_posterior(SystemProblem.of(model), validate.seed(seed) or 0)
     problem = Problem.of(model, data, stress, prior)
     problem.require_something_to_estimate()
     return exact_posterior(problem, validate.seed(seed) or 0)

@@ -55,7 +55,7 @@ class Intuitive(Estimator):
     def estimate(self, analysis: Analysis, mission: Mission) -> Estimate:
         rates = intuitive_rates(analysis.problem)
         log_odds = analysis.problem.model.log_odds(analysis.once(MaximumLikelihood).params | rates, mission)
-        return Estimate.at_log_odds(self.name, mission, log_odds)
+        return Estimate.at_log_odds(self.name, mission.time, log_odds)
 
 
 def intuitive_rates(problem: Problem) -> Params:
@@ -110,7 +110,7 @@ class Unbiased(Estimator):
             return np.where(load > 0, total, float(mission.positive_stress_only))
 
         fails = _mean_over_stress(analysis.problem, failure, np.array([0, *totals.values()]))
-        return Estimate.unclipped(self.name, mission, 1 - fails, fails)
+        return Estimate.unclipped(self.name, mission.time, 1 - fails, fails)
 
 
 def _mean_over_stress(problem: Problem, function: Callable[[Array], Value], kinks: Array) -> float:

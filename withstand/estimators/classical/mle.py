@@ -41,7 +41,7 @@ class Mle(Estimator):
             if maximum and maximum.unidentified:
                 raise Unavailable(f"{reason}, which depends on {listing(maximum.unidentified)}") from None
             raise
-        estimate = Estimate.at_log_odds(self.name, mission, found.value, found.note)
+        estimate = Estimate.at_log_odds(self.name, mission.time, found.value, found.note)
         if found.kind in LARGE_SAMPLE and analysis.problem.fewest_failures < _LARGE_SAMPLE_FAILURES:
             estimate = estimate.noting("optimistic with few failures")
         return (

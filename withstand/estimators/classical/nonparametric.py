@@ -48,7 +48,7 @@ class RelativeFrequency(Estimator):
         survivors, unknown = pairs.count @ works(outlasts), pairs.count @ (works(unfailed) & ~works(outlasts))
         note = f"biased low: it counts {counted(unknown, 'system')} censored before this time as failed"
         log_odds = special.logit(survivors / pairs.units)
-        estimate = Estimate.at_log_odds(self.name, mission, log_odds, note if unknown else "")
+        estimate = Estimate.at_log_odds(self.name, mission.time, log_odds, note if unknown else "")
         if np.isinf(log_odds):
             return estimate.noting(_NO_SPREAD)
         margin = confidence.z * np.sqrt(1 / survivors + 1 / (pairs.units - survivors))
@@ -93,8 +93,8 @@ class KaplanMeierEstimator(Estimator):
         if survival == 1:
             raise Unavailable("no failure comes this early, so it says nothing about the risk")
         if survival == 0:
-            return Estimate.at_log_odds(self.name, mission, -np.inf, note=_NO_SPREAD)
+            return Estimate.at_log_odds(self.name, mission.time, -np.inf, note=_NO_SPREAD)
         factor = np.exp(confidence.z * np.sqrt(log_variance) / -np.log(survival))
         limits = special.logit(survival**factor), special.logit(survival ** (1 / factor))
-        estimate = Estimate.at_log_odds(self.name, mission, special.logit(survival))
+        estimate = Estimate.at_log_odds(self.name, mission.time, special.logit(survival))
         return estimate.between(limits, confidence, "greenwood")

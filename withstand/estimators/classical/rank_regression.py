@@ -44,7 +44,7 @@ class RankRegression(Estimator):
 
     def estimate(self, analysis: Analysis, mission: Mission) -> Estimate:
         log_odds = analysis.problem.model.log_odds(analysis.once(_fitted_line), mission)
-        return Estimate.at_log_odds(self.name, mission, log_odds)
+        return Estimate.at_log_odds(self.name, mission.time, log_odds)
 
     def estimate_of(self, analysis: Analysis, question: Question) -> ParameterEstimate | None:
         if not isinstance(analysis.problem.model, LifeModel):

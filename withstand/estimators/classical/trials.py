@@ -1,7 +1,7 @@
 """Classical estimates from pass/fail results.
 
-The exact interval is that of Clopper and Pearson, "The Use of Confidence or Fiducial Limits Illustrated in the
-Case of the Binomial".
+The exact interval is that of Clopper and Pearson, "The Use of Confidence or Fiducial Limits Illustrated in
+the Case of the Binomial".
 """
 
 import math
@@ -54,7 +54,7 @@ class BinomialMle(_FromCounts):
     def estimate(self, analysis: Analysis, mission: Mission) -> Estimate:
         problem, confidence = analysis.problem, analysis.confidence
         value, limits, kind, note = _maximised(problem, Reliability(problem.model, mission), confidence)
-        return Estimate.at_log_odds(self.name, mission, value, note).between(limits, confidence, kind)
+        return Estimate.at_log_odds(self.name, mission.time, value, note).between(limits, confidence, kind)
 
     def estimate_of(self, analysis: Analysis, question: Question) -> ParameterEstimate | None:
         if MAIN not in analysis.problem.data:
@@ -98,7 +98,9 @@ class ClopperPearson(_FromCounts):
         question = Reliability(problem.model, mission)
         value = _at(question, likeliest_log_odds(problem.data[MAIN].as_trials()))
         limits = clopper_pearson(problem, question, confidence.tail)
-        return Estimate.at_log_odds(self.name, mission, value).between(limits, confidence, "clopper-pearson")
+        return Estimate.at_log_odds(self.name, mission.time, value).between(
+            limits, confidence, "clopper-pearson"
+        )
 
 
 class HypergeometricUmvue(_FromCounts):
@@ -118,4 +120,4 @@ class HypergeometricUmvue(_FromCounts):
             for j in range(system.s, system.k + 1)
         )
         value = Fraction(working, math.comb(trials.tests, system.k))
-        return Estimate.unclipped(self.name, mission, value, 1 - value)
+        return Estimate.unclipped(self.name, mission.time, value, 1 - value)

@@ -44,7 +44,7 @@ class Umvue(Estimator):
         if pivot.no_failures:
             raise Unavailable("there are no failures")
         return Estimate.unclipped(
-            self.name, mission, *self.formula(analysis.problem.model, pivot, mission.s_of_k)
+            self.name, mission.time, *self.formula(analysis.problem.model, pivot, mission.s_of_k)
         )
 
     def formula(self, model: Model, pivot: Pivot, system: SOfK) -> tuple[Value, Value]:

@@ -3,14 +3,24 @@
 import copy
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from withstand.models.likelihoods.censored import CensoredLikelihood
 from withstand.models.likelihoods.likelihood import Condensed
-from withstand.models.parameters import Params
-from withstand.numerics.ops import NUMPY, Ops, Value
+from withstand.models.parameters import Cases, Params
+from withstand.numerics.ops import NUMPY, Array, Ops, Value
 
 
 def log_expected_failures(as_survivors: Condensed, params: Params, ops: Ops = NUMPY) -> Value:
     return ops.log(ops.maximum(-as_survivors.total(params, ops), 0.0))
+
+
+def log_expected_in_pieces(as_survivors: Condensed, params: Params) -> Array:
+    """The same for many draws, without holding every row of the data for each of them at once."""
+    cases = Cases(params)
+    pieces = np.array_split(np.arange(cases.size), 1 + cases.size * as_survivors.rows_visited // 500_000)
+    logs = [log_expected_failures(as_survivors, cases.at(rows)) + np.zeros(len(rows)) for rows in pieces]
+    return np.concatenate(logs).reshape(cases.shape)
 
 
 @dataclass(frozen=True)

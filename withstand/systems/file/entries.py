@@ -34,6 +34,8 @@ COMPONENT_KEYS: dict[str, Checker] = {
     "stress": values.text,
     "age": values.not_negative,
     "lot": values.label,
+    "without": _LABELS,
+    "mode_model": values.table_of(values.text, '{ wear = "lognormal" }'),
     **dict.fromkeys(("arrhenius", "eyring", "power", "linear", "group"), values.one_or_several(values.text)),
     "at": values.table_of(values.cell, "{ temperature = 40 }"),
 }

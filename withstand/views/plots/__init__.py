@@ -15,12 +15,15 @@ from withstand.views.plots.fleet import forecast
 from withstand.views.plots.paper import probability
 from withstand.views.plots.sampler import rank, trace
 from withstand.views.plots.studies import study
+from withstand.views.plots.system import diagram, importance
 
 __all__ = [
     "acceleration",
+    "diagram",
     "estimates",
     "forecast",
     "groups",
+    "importance",
     "interference",
     "lots",
     "modes",

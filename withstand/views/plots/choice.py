@@ -4,14 +4,17 @@ from matplotlib.figure import Figure
 
 from withstand.errors import WithstandError
 from withstand.estimators.comparison import Comparison
+from withstand.estimators.diagram.comparison import SystemComparison
 from withstand.numerics.ops import quiet
-from withstand.views.plots import answers, cases, conditions, curves, data, paper
+from withstand.views.plots import answers, cases, conditions, curves, data, paper, system
 from withstand.views.plots.fitted import Fitted
 
 
 @quiet
-def overview(table: Comparison) -> Figure:
-    """A comparison's lots, its failure modes, its stress and strength, or else its probability plot."""
+def overview(table: Comparison | SystemComparison) -> Figure:
+    """A comparison's diagram, lots, failure modes, or stress and strength; or else its probability plot."""
+    if isinstance(table, SystemComparison):
+        return system.diagram(table)
     if not isinstance(table, Comparison):
         raise WithstandError("This plot takes a comparison. Pass the result of compare or fit.compare.")
     if not table.problem.model.main.has_clock:

@@ -13,7 +13,7 @@ from withstand.data.observations import Observations
 from withstand.data.sample import Sample
 from withstand.elicitation.elicited import Elicited
 from withstand.elicitation.feedback import Implications
-from withstand.errors import Unavailable
+from withstand.errors import Unavailable, WithstandError
 from withstand.estimators.answer.quote import KNOWN
 from withstand.estimators.answer.verdict import unit_of, written_bound
 from withstand.estimators.answer.wording import from_age
@@ -29,6 +29,7 @@ from withstand.systems.setting import NEW_LOT, Which
 from withstand.systems.structure import Structure
 from withstand.views.plots import positions, scales, style, tested
 from withstand.views.plots.fitted import Fitted
+from withstand.views.plots.system import Answered, against_time
 
 _QUOTED_TIMES = 30
 """Each takes a quadrature, so there are few."""
@@ -36,7 +37,7 @@ _QUOTED_TIMES = 30
 
 @quiet
 def reliability(
-    fit: Posterior | Comparison,
+    fit: Posterior | Comparison | Answered,
     ax: Axes | None = None,
     *,
     system: str | None = None,
@@ -53,6 +54,12 @@ def reliability(
     ``age``, ``at``, ``lot`` and ``without`` are as for ``Fit.reliability``. Kaplan-Meier's estimate is from
     only the units of those conditions and that lot.
     """
+    if isinstance(fit, Answered):
+        if system is not None or which:
+            raise WithstandError(
+                "A diagram says which system and units are meant. Leave those arguments out."
+            )
+        return against_time(fit, ax, level, until, label)
     fitted = Fitted.of(fit, **which)
     problem, table = fitted.problem, fitted.comparison
     if table and problem.model.under_stress:

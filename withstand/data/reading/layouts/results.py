@@ -172,8 +172,8 @@ def _judge_the_rest(ledger: Ledger, tested: Array, failed: Array, tallied: bool)
     for column in ledger.spare:
         if column.role in (Role.LIFE, Role.SUSPENDED) and column.numeric:
             ledger.fail(
-                f"{column} may hold times or suspensions, which pass/fail results do not have. If it makes no "
-                f"difference, use --ignore {column.argument}."
+                f"{column} may hold times or suspensions, which pass/fail results do not have. If it makes "
+                f"no difference, use --ignore {column.argument}."
             )
         before = len(ledger.cautions)
         pooling.caution(ledger, column, records)
@@ -184,8 +184,9 @@ def _judge_the_rest(ledger: Ledger, tested: Array, failed: Array, tallied: bool)
         if (p := _chance_if_alike(tested[tested > 0], failed[tested > 0])) < _SURPRISE:
             ledger.caution(
                 "mixed population",
-                f"The rows' shares of failures differ by more than chance (p = {p:.2g}), so the next units may "
-                "be better or worse than the whole. Answer for the rows that are like them, with --where.",
+                f"The rows' shares of failures differ by more than chance (p = {p:.2g}), so the next units "
+                "may be better or worse than the whole. Answer for the rows that are like them, with "
+                "--where.",
             )
 
 
@@ -195,8 +196,8 @@ def _judge_names(ledger: Ledger, column: Column, tallied: bool) -> None:
     if tallied and len(column.levels) > 1:
         ledger.caution(
             "mixed population",
-            f"{column} names different things ({listing(column.levels, 5)}), and their results were added up. "
-            f"Answer for one with --where {quoted(f'{column.handle}={column.levels[0]}')}. {waiver}",
+            f"{column} names different things ({listing(column.levels, 5)}), and their results were added "
+            f"up. Answer for one with --where {quoted(f'{column.handle}={column.levels[0]}')}. {waiver}",
         )
     elif not tallied and len(set(names)) < len(names):
         ledger.caution(

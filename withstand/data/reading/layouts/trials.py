@@ -62,8 +62,8 @@ def are_tallies(ledger: Ledger, lists: list[Column]) -> bool:
         return False
     if len(lists[0].cells) > 1 and len(ledger.spare) == 2:
         ledger.fail(
-            f"{lists[0]} and {lists[1]} could hold times or numbers of units. If numbers, use --columns none. "
-            f"If times, use --columns {lists[0].argument},{lists[1].argument}."
+            f"{lists[0]} and {lists[1]} could hold times or numbers of units. If numbers, use --columns "
+            f"none. If times, use --columns {lists[0].argument},{lists[1].argument}."
         )
     return True
 

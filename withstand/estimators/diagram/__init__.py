@@ -1,0 +1,1 @@
+"""Estimates for a block diagram, and what to do next."""

@@ -1,0 +1,53 @@
+"""The bounds to quote for a diagram, and for each of its components alone.
+
+After a life test that did not stop at a failure, the default posterior is too hopeful. A type with only a
+rate has its prior failure for that. For the others, the system's bound allows for one more failure in
+whichever of them it would hurt most.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from withstand.estimators.diagram.drawing import exact_of
+from withstand.models.diagram.evaluation import Evaluation
+from withstand.models.diagram.problem import SystemProblem, log_hazard_borne, with_share
+from withstand.models.parameters import MAIN
+from withstand.numerics.ops import Array
+
+
+def owed_a_failure(system: SystemProblem) -> list[str]:
+    def is_owed(name: str) -> bool:
+        problem = system.stated[name]
+        if name in system.shares or problem.has_stated_priors or system.diagram.types[name].stress:
+            return False
+        if not (problem.model.one_population and MAIN in problem.data and problem.free_levels(MAIN)):
+            return False
+        return not problem.data[MAIN].as_sample().failure_terminated
+
+    return list(filter(is_owed, system.diagram.types))
+
+
+def conservative_limit(system: SystemProblem, evaluation: Evaluation, log_odds: Array, tail: float) -> float:
+    return min(_limits(system, evaluation, log_odds, tail, owed_a_failure(system)))
+
+
+def _limits(
+    system: SystemProblem, evaluation: Evaluation, log_odds: Array, tail: float, names: list[str]
+) -> Iterator[float]:
+    yield float(np.quantile(np.clip(log_odds, -1e300, 1e300), tail))
+    for name in names:
+        logs = log_hazard_borne(system.stated[name], evaluation.draws[name])
+        yield float(np.quantile(log_odds, tail, weights=np.exp(logs - logs.max()), method="inverted_cdf"))
+
+
+def own_limit(
+    system: SystemProblem, alone: Evaluation, name: str, log_odds: Array, time: float | None, tail: float
+) -> float:
+    """For one unit, from its own data and prior. A type that shares gets a whole prior failure here."""
+    if name not in system.shares:
+        return min(_limits(system, alone, log_odds, tail, [name] * (name in owed_a_failure(system))))
+    component = system.diagram.types[name]
+    posterior = exact_of(system, name, with_share(system.stated[name], 1.0), 0)
+    mission = posterior.model.mission(time if component.ages else None, None, **component.which)
+    return posterior.survival(mission).spread.cut(tail, False)

@@ -1,0 +1,130 @@
+"""Checks and cautions on a diagram: on each component's own model, and between the levels of test."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+from scipy import special
+
+from withstand.checks import Caution, Check
+from withstand.errors import listing
+from withstand.estimators.compare import Comparer
+from withstand.estimators.request import Request
+from withstand.figures import amount
+from withstand.models.diagram.diagram import BlockTest
+from withstand.models.diagram.evaluation import Evaluation
+from withstand.models.diagram.problem import SystemProblem
+from withstand.systems import survey
+
+_Found = TypeVar("_Found", Check, Caution)
+_FAILS, _CAUTION = 0.005, 0.025
+_ABOUT_ITS_OWN_ANSWER = ("likelihood bound", "life past the data", "thin tail", "close call", "kaplan-meier")
+
+
+@dataclass(frozen=True)
+class Review:
+    checks: tuple[Check, ...] = ()
+    cautions: tuple[Caution, ...] = ()
+
+
+def of_component(system: SystemProblem, name: str, time: float | None, seed: int) -> Review:
+    """What the component would be told if it were compared on its own, for the same mission."""
+    component, problem = system.diagram.components[name], system.stated[name]
+    read = tuple(caution for data in problem.data.values() for caution in data.origin.cautions)
+    if not (problem.free and problem.data and (problem.model.main.has_clock or problem.has_stated_priors)):
+        return Review((), tuple(named(name, each) for each in read))
+    timed = component.ages and name in system.diagram.types
+    asked = timed or not problem.model.needs_a_time
+    request = Request(
+        time if timed else None, "series" if component.paired and asked else None, **component.which
+    )
+    table = Comparer(problem, request, seed).checked()
+    checks = table.all_checks
+    told = {*(check.name for check in checks), *_ABOUT_ITS_OWN_ANSWER}
+    cautions = (each for each in table.cautions if each.name not in told)
+    return Review(tuple(named(name, each) for each in checks), tuple(named(name, each) for each in cautions))
+
+
+def named(name: str, found: _Found) -> _Found:
+    """With the component that it is about."""
+    plain = found.detail if found.detail[:2].isupper() else found.detail[0].lower() + found.detail[1:]
+    if isinstance(found, Caution):
+        return replace(found, detail=f"For {name}, {plain}")
+    return replace(
+        found,
+        name=f"{name}: {found.name}",
+        detail=plain if found.kind == "sampler" else f"for {name}, {plain}",
+    )
+
+
+def conflict(system: SystemProblem, test: BlockTest, alone: Evaluation) -> Check:
+    """The chance of so many failures of the block, or so few, from the components' data alone."""
+    tests, failures, name = test.trials.tests, test.trials.failures, system.diagram.name_of(test.block)
+    fails = special.expit(-alone.log_odds_in(test))
+    as_few = np.mean(special.betaincc(failures + 1, tests - failures, fails)) if failures < tests else 1.0
+    as_many = np.mean(special.betainc(failures, tests - failures + 1, fails)) if failures else 1.0
+    p = float(min(as_few, as_many))
+    detail = (
+        f"{name} failed {failures:,} of {tests:,} tests, where its components lead one to expect "
+        f"{amount(tests * fails.mean(), digits=2)}; so {'few' if as_few < as_many else 'many'} have a chance "
+        f"of {p:.2g}"
+    )
+    remedy = (
+        "The answer may be too hopeful. Look for a part that the diagram lacks, or a common cause."
+        if as_many < as_few
+        else "Check that the block's tests were as hard as its components', and the diagram's redundancy."
+    )
+    return Check(
+        f"conflict: {name}", p >= _FAILS, f"the block {detail}", remedy, "model", p < _CAUTION, None, p
+    )
+
+
+def conflicts(system: SystemProblem, alone: Evaluation) -> Iterator[Check]:
+    """Only where something but the default prior speaks of every part of the block."""
+    silent = set(_without_evidence(system))
+    for test in system.diagram.tests:
+        if silent.isdisjoint(survey.types_in(test.block)):
+            yield conflict(system, test, alone)
+
+
+def notes(system: SystemProblem, time: float | None) -> Iterator[str]:
+    diagram = system.diagram
+    if repeated := survey.repeated_parts(diagram.top):
+        yield f"Each of these is one physical part, in several places: {listing(repeated, 50)}."
+    for stress in diagram.shared:
+        bearers = [name for name, each in diagram.stresses.items() if each == stress]
+        yield f"All units of {listing(bearers)} bear the same value of one stress."
+    if silent := _without_evidence(system):
+        yield (
+            f"Only tests of blocks speak of {listing(silent)}. They cannot tell the members of a series "
+            "apart, so those figures lean on the prior."
+        )
+    if diagram.tests:
+        yield "Each test counts once: a test of a block must not also be among its components' data."
+    if any(test.time not in (None, time) for test in diagram.tests) and _has_timeless_parts(system):
+        yield "In a test of another length, parts that do not age have the same chance as in the mission."
+
+
+def cautions(system: SystemProblem) -> Iterator[Caution]:
+    if idle := system.diagram.decisions.irrelevant_parts():
+        yield Caution(
+            "irrelevant parts",
+            f"The state of {listing(idle, 50)} can never affect the system. Check how the blocks are joined.",
+        )
+    if believed := [
+        n for n in system.unknown if not system.stated[n].data and system.stated[n].has_stated_priors
+    ]:
+        yield Caution(
+            "no data",
+            f"There are no test results of {listing(believed)}, only your prior. Say so with the answer.",
+        )
+
+
+def _has_timeless_parts(system: SystemProblem) -> bool:
+    types = (survey.types_in(test.block) for test in system.diagram.tests)
+    return any(not system.diagram.types[name].ages for each in types for name in each)
+
+
+def _without_evidence(system: SystemProblem) -> list[str]:
+    return [name for name in system.shares if not system.stated[name].data]

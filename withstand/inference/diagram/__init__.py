@@ -1,0 +1,1 @@
+"""Sampling and saving the posterior of a block diagram."""
