@@ -4,7 +4,8 @@ A case is one line: ``rows | flags => outcome``, with " / " between rows. An ind
 the advice that the case printed, in place of the case's own flags. An outcome is ``stop`` with words from
 the message; or the units, as in ``850 1200+x3 <50 10-20``, their unit in brackets, and ``!`` before the name
 of each caution. After a unit come ``@`` and its age on entry, ``/`` and its failure mode, ``#`` and its lot,
-and ``;`` before each condition. A condition that is a label is in quotes, and a temperature has its scale.
+and ``;`` before each condition. Pass/fail results read ``trials 2/25``.
+A condition that is a label is in quotes, and a temperature has its scale.
 """
 
 import argparse
@@ -68,6 +69,8 @@ def _arguments(flags):
 
 
 def notation(data):
+    if isinstance(data, ws.Trials):
+        return f"trials {data.failures}/{data.tests}"
     if isinstance(data, ws.Pairs):
         rows = zip(data.time_1, data.failed_1, data.time_2, data.failed_2, strict=True)
         return "pairs " + " ".join(f"{_unit(a, f)},{_unit(b, g)}" for a, f, b, g in rows)

@@ -210,7 +210,7 @@ def _observations(columns: dict[str, Array], described: Record) -> Observations:
     )
     if columns.keys() == {"failed", "count"}:
         count = columns["count"]
-        return Trials(count.sum(), count @ columns["failed"], origin=replace(origin, rows=None))
+        return Trials(int(count.sum()), int(count @ columns["failed"]), origin=replace(origin, rows=None))
     if "time_1" in columns:
         arguments: Record = columns | {name: described.get(name) for name in ("resolution", "rounding")}
         return Pairs(**arguments, origin=origin)

@@ -57,8 +57,9 @@ class SystemComparer:
 
     @cached_property
     def exact(self) -> SystemPosterior | None:
-        drawn = self.drawn
-        return drawn and self._attempt(
+        if (drawn := self.drawn) is None:
+            return None
+        return self._attempt(
             "bayes", lambda: ExactSystemPosterior(self.system, drawing.require_enough(drawn))
         )
 
@@ -104,11 +105,10 @@ class SystemComparer:
         if posterior and not system.unknown:
             yield Estimate.at_log_odds(KNOWN, time, posterior.log_odds(time)[0])
             return
-        default = self.without_priors and self.without_priors.exact
+        default = self.without_priors.exact if self.without_priors else None
         for method, each in {SAMPLED: self.sampled, "bayes": self.exact, "default-prior": default}.items():
-            yield each and credible_row(
-                method, time, each.survival(time), confidence, self.request.target, ""
-            )
+            if each:
+                yield credible_row(method, time, each.survival(time), confidence, self.request.target, "")
         if posterior and bounds.owed_a_failure(system):
             usual = posterior.survival(time)
             low = bounds.conservative_limit(
@@ -116,7 +116,8 @@ class SystemComparer:
             )
             row = Estimate(CONSERVATIVE, time, usual.value, usual.failure_probability)
             yield row.between((low, usual.spread.cut(confidence.tail, True)), confidence, CONSERVATIVE)
-        yield self.maximum and classical.mle_row(system, self.maximum, time)
+        if self.maximum:
+            yield classical.mle_row(system, self.maximum, time)
         yield self._attempt("umvue", lambda: classical.umvue_row(system, time))
         yield self._attempt("lindstrom-madden", lambda: classical.lindstrom_madden_row(system, confidence))
 

@@ -43,7 +43,8 @@ class ComponentRow(Member):
 
 def parts(posterior: SystemPosterior, time: float | None) -> dict[str, Probability]:
     """By the name of each part."""
-    diagram, found = posterior.diagram, {}
+    diagram = posterior.diagram
+    found: dict[str, Probability] = {}
     some = posterior.evaluation.thinned(_DRAWS_BY_SHARED_STRESSES[bool(diagram.shared)])
     for name, units in survey.parts_by_type(diagram.top).items():
         for unit in units:

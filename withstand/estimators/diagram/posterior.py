@@ -1,14 +1,12 @@
 """The questions that the posterior of a block diagram answers."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from math import prod
 
-import numpy as np
-
-from withstand import validate
+from withstand import tables, validate
 from withstand.errors import Unavailable
 from withstand.estimators.bayes.beta import beta_counts
 from withstand.estimators.diagram import drawing
@@ -49,7 +47,7 @@ class SystemPosterior(Displayed):
         ``time`` is by default the diagram's. The default prior serves the whole system at that time, and can
         flatter one member of a series: for that member's own bound, see ``compare``.
         """
-        if np.ndim(time):
+        if isinstance(time, Iterable):
             times = validate.listed(time)
             return Probabilities(tuple(times), tuple(self.survival(self._time(t), block) for t in times))
         return self.survival(self._time(time), block)
@@ -111,7 +109,7 @@ class SystemPosterior(Displayed):
     def exact_means(self, block: Block, time: float | None) -> tuple[float, float] | None:
         return None
 
-    def tables(self) -> Sequence[Table]:
+    def tables(self) -> Sequence[tables.Block]:
         rows = [
             ("reliability", repr(self.reliability())),
             *((n, repr(self.parameter(n))) for n in self.parameters),

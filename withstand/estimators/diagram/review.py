@@ -100,8 +100,6 @@ def notes(system: SystemProblem, time: float | None) -> Iterator[str]:
             f"Only tests of blocks speak of {listing(silent)}. They cannot tell the members of a series "
             "apart, so those figures lean on the prior."
         )
-    if diagram.tests:
-        yield "Each test counts once: a test of a block must not also be among its components' data."
     if any(test.time not in (None, time) for test in diagram.tests) and _has_timeless_parts(system):
         yield "In a test of another length, parts that do not age have the same chance as in the mission."
 

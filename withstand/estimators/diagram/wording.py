@@ -56,7 +56,7 @@ def answer(table: "SystemComparison") -> Answer:
         else:
             yield f"There is no bound: {next(iter(comparer.omissions)).reason}."
 
-    alone = comparer.without_priors and comparer.without_priors.quote(time)
+    alone = comparer.without_priors.quote(time) if comparer.without_priors else None
     checks = (*table.checks, *table.model_checks)
     sampled = comparer.exact is None
     return verdict.judged(

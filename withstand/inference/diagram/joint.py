@@ -47,7 +47,8 @@ def sample(system: SystemProblem, alone: Evaluation, settings: nuts.Settings, ru
         seed = int(np.random.default_rng([run["seed"], 7, attempt]).integers(2**62))
         statistics = nuts.run_chains(model, geometry, size, settings, target, seed)
         pieces = np.split(statistics.pop("point"), np.cumsum(list(map(len, centres)))[:-1], axis=-1)
-        params, watched = {}, {}
+        params: dict[str, Array] = {}
+        watched: dict[str, Array] = {}
         for (name, each), points in zip(maps.items(), pieces, strict=True):
             params |= within(name, broadcast(each.from_unconstrained(points), points.shape[:2]))
             labels = (f"{name}.{parameter.name}" for parameter in system.problems[name].free)

@@ -11,7 +11,7 @@ from withstand.inference.diagram.sampling import SystemSampled
 from withstand.models.diagram.component import Component
 from withstand.models.diagram.diagram import Diagram
 from withstand.models.diagram.problem import SystemProblem
-from withstand.models.parameters import MAIN, STRESS
+from withstand.models.parameters import MAIN, STRESS, Params
 from withstand.records import Record
 from withstand.systems import stored, survey
 from withstand.systems.blocks import Block, Member
@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 
 def write(path: FilePath, draws: "xr.DataTree", system: SystemProblem, sampled: SystemSampled) -> None:
     diagram, shape = system.diagram, (sampled.run["chains"], sampled.run["draws"])
-    variables, components = {}, []
+    variables: Record = {}
+    components = []
     for number, (name, component) in enumerate(diagram.components.items()):
         params = {key: np.resize(values, shape) for key, values in sampled.draws.get(name, {}).items()}
         arrays, description = storage.stored(component.problem, params, f"component_{number}.")
@@ -43,7 +44,8 @@ def write(path: FilePath, draws: "xr.DataTree", system: SystemProblem, sampled: 
 
 
 def contents(tree: "xr.DataTree", description: Record) -> tuple[SystemProblem, SystemSampled]:
-    described, draws = description["diagram"], {}
+    described = description["diagram"]
+    draws: dict[str, Params] = {}
     components: dict[str, Component] = {}
     for number, each in reversed(list(enumerate(described["components"]))):  # the stresses first
         problem, params = storage.restored(tree, each, f"component_{number}.")
