@@ -149,13 +149,21 @@ def test_a_pair_keeps_its_dependence_wherever_it_is_drawn():
     )
 
 
-HOT = ws.Accelerated(ws.Weibull(2, 900), heat=ws.Arrhenius("C", 0.6, reference=100))
+HOT = ws.Accelerated(ws.Weibull(2, 900), heat=ws.Arrhenius("C", slope=0.6, reference=100))
 MODELS = {
     "lognormal": (ws.Lognormal(), ws.Lognormal(6, 1).simulate(15, 1), {}),
     "aged": (ws.Weibull(), ws.Weibull(2, 900).simulate(15, 1), {"age": 300}),
-    "hot": (ws.Accelerated(ws.Weibull(), heat=ws.Arrhenius("C")), HOT.simulate(30, 1, conditions={"heat": [100, 140]}), {"at": {"heat": 90}}),
-    "modes": (ws.CompetingModes(ws.Weibull()), ws.CompetingModes(a=ws.Weibull(1, 900), b=ws.Weibull(3, 800)).simulate(30, 1), {"without": "b"}),
-}  # fmt: skip
+    "hot": (
+        ws.Accelerated(ws.Weibull(), heat=ws.Arrhenius("C")),
+        HOT.simulate(30, 1, conditions={"heat": [100, 140]}),
+        {"at": {"heat": 90}},
+    ),
+    "modes": (
+        ws.CompetingModes(ws.Weibull()),
+        ws.CompetingModes(a=ws.Weibull(1, 900), b=ws.Weibull(3, 800)).simulate(30, 1),
+        {"without": "b"},
+    ),
+}
 
 
 @pytest.mark.parametrize(("model", "data", "which"), MODELS.values(), ids=MODELS)

@@ -50,6 +50,7 @@ class Density:
     free: int
     """The scalar variables, which come before any lots."""
     dimensions: int
+    used_once: bool = False
 
     def at(self, point: Value) -> Value:
         with pm.Model(model=None) as model:  # not a part of any model that the caller has open
@@ -109,7 +110,8 @@ class _CGradient:
         log_density = pm.pytensorf.rewrite_pregrad(density.at(point))
         self._shared = {v.name: v for v in pytensor.graph.ancestors([log_density]) if hasattr(v, "set_value")}
         # The C compiler's optimiser takes half a minute over the largest graphs, to save a second or two.
-        flags = f"{pytensor.config.gcc__cxxflags} {'-O0' if len(self._shared) > 32 else '-O1'}"
+        large = density.used_once or len(self._shared) > 32
+        flags = f"{pytensor.config.gcc__cxxflags} {'-O0' if large else '-O1'}"
         mode = Mode(linker=_Linker(), optimizer="fast_run").excluding("BlasOpt", "inplace")
         with pytensor.config.change_flags(gcc__cxxflags=flags):
             outputs = [log_density, pytensor.grad(log_density, point)]

@@ -12,7 +12,6 @@ from withstand.data.reading.notation.cells import text_of
 from withstand.data.reading.options import Options, each, is_none
 from withstand.data.reading.sheet import Sheet
 from withstand.data.words.roles import Role
-from withstand.data.words.spelling import fold
 from withstand.errors import listing
 from withstand.numerics.ops import Array
 
@@ -26,9 +25,8 @@ class Ledger:
         self.statuses = [] if self.no_status else sheet.find_all(options.status)
         self.count = None if options.count is None or is_none(options.count) else sheet.find(options.count)
         self.ignored = sheet.find_all(options.ignore)
-        self.no_times = is_none(options.columns) and all(fold(c.name) != "none" for c in sheet.columns)
-        named = options.columns or options.inspections or options.dates or sheet.values
-        self.times = [] if self.no_times else sheet.find_all(named)
+        self.no_times = is_none(options.columns) and not sheet.times_named(options)
+        self.times = [] if self.no_times else sheet.times_named(options) or sheet.find_all(sheet.values)
         self.entry, self.mode, self.lot = (
             None if name is None else sheet.find(name)
             for name in (options.entry, options.failure_mode, options.lots)

@@ -17,7 +17,7 @@ from withstand.errors import listing
 
 def one_table(sheet: Sheet, options: Options) -> Sheet:
     """Of tables or plain lists that stand side by side, the one that was named."""
-    times = sheet.find_all(options.columns or options.inspections or options.dates)
+    times = sheet.times_named(options)
     if not times or times[0].role not in (*MEASURES, Role.OTHER):
         return sheet
     role = times[0].role

@@ -17,7 +17,7 @@ from withstand.data.reading import titles
 from withstand.data.reading.column import Column
 from withstand.data.reading.notation import numerals, written
 from withstand.data.reading.notation.cells import BATCH, Cell, Grid, Row, text_of
-from withstand.data.reading.options import each
+from withstand.data.reading.options import Options, each, is_none
 from withstand.data.words.roles import Role
 from withstand.data.words.spelling import fold
 from withstand.errors import WithstandError, counted, listing, unknown_name
@@ -100,6 +100,11 @@ class Sheet:
         return [
             self.find(name) for text in texts for name in ([text] if fold(text) in known else text.split(","))
         ]
+
+    def times_named(self, options: Options) -> list[Column]:
+        if is_none(options.columns) and all(fold(column.name) != "none" for column in self.columns):
+            return []
+        return self.find_all(options.columns or options.inspections or options.dates)
 
     def declaring(self, name: object, role: Role) -> "Sheet":
         """With a column in the role that the user gave it."""

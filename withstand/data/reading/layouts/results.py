@@ -11,6 +11,7 @@ from withstand.data.reading.audit import pooling
 from withstand.data.reading.column import Column, digit, quoted
 from withstand.data.reading.layouts.trials import SIZES, of_passes, of_verdicts
 from withstand.data.reading.ledger import Ledger
+from withstand.data.reading.options import each
 from withstand.data.reading.records import Records
 from withstand.data.trials import Trials
 from withstand.data.words.roles import INDICATORS, Role
@@ -31,7 +32,7 @@ _SURPRISE = 0.01
 
 def trials(ledger: Ledger) -> Trials:
     for name in _FOR_TIMES:
-        if getattr(ledger.options, name) is not None:
+        if each(getattr(ledger.options, name)):
             what = "a condition" if name == "conditions" else f"--{name.replace('_', '-')}"
             ledger.fail(
                 f"these are pass/fail results with no times, so {what} does not apply. Leave it out, and "

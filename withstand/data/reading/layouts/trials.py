@@ -1,5 +1,7 @@
 """Tell passes and failures, or numbers of them, from times."""
 
+import numpy as np
+
 from withstand.data.reading.column import Column
 from withstand.data.reading.ledger import Ledger
 from withstand.data.words.roles import INDICATORS, Role
@@ -18,7 +20,10 @@ def are_all_there_is(ledger: Ledger) -> bool:
     ]
     sizes = ledger.having(*SIZES) or ledger.count
     tallied = (failures and (sizes or passes)) or (sizes and passes)
-    judged = (of_verdicts(ledger) or ledger.statuses) and len(ledger.having(Role.DATE)) < 2
+    measured += [c for c in ledger.having(Role.LABEL, Role.GROUP) if c.numeric and np.any(c.numbers % 1)]
+    # Failed and suspended are the words of a life test, whose times may only be missing.
+    passed = any(fails_trial(v) is False for c in ledger.statuses or of_verdicts(ledger) for v in c.distinct)
+    judged = passed and len(ledger.having(Role.DATE)) < 2
     return not (measured or ledger.options.stresses) and bool(tallied or judged)
 
 
