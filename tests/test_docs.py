@@ -6,6 +6,7 @@ import re
 import runpy
 import shlex
 import sys
+import tomllib
 
 import pytest
 from support import EXAMPLES, ROOT
@@ -26,6 +27,8 @@ def test_a_page(path, tmp_path, monkeypatch, capsys):
     for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
         if language == "python":
             exec(block, names)
+        elif language == "toml" and "[blocks]" in block:
+            assert tomllib.loads(block) == tomllib.loads((EXAMPLES / "plant.toml").read_text())
         elif language == "toml":
             (tmp_path / "shown.toml").write_text(block)
             assert ws.read_prior("shown.toml").model

@@ -19,6 +19,7 @@ _SPECIAL = {
         f"--{law}": f"Accelerated and {law.title()} for"
         for law in ("arrhenius", "eyring", "power", "linear", "group")
     },
+    "with --at or, in Python, as": "as",
     "--save": "Fit.save",
     "--common-shape": "common_shape=True",
     "`withstand elicit`": "withstand.elicit",

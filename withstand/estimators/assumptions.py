@@ -1,6 +1,7 @@
 """Checks of what the user assumed against what the data say."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -8,13 +9,15 @@ from scipy import special
 
 from withstand.checks import Check
 from withstand.errors import Unavailable, WithstandError
+from withstand.estimators.bayes import peaks
 from withstand.estimators.classical.maximum import MaximumLikelihood
 from withstand.estimators.estimator import Analysis
 from withstand.estimators.posterior import Posterior
 from withstand.figures import as_given, number
+from withstand.models.branches import branches_of
 from withstand.models.laws.shifted import LOT_EFFECT
 from withstand.models.likelihoods.censored import SampleLikelihood
-from withstand.models.parameters import MAIN, STRESS, Role, qualified
+from withstand.models.parameters import MAIN, STRESS, Params, Role, qualified
 from withstand.models.problem import Problem
 from withstand.numerics.ops import log_sum
 from withstand.systems.mission import Mission
@@ -39,12 +42,27 @@ def reach(analysis: Analysis, setting: Setting) -> float:
     model, data, likelihood = problem.model.main, problem.data[MAIN], problem.likelihood_of[MAIN]
     latest = data.latest
     if model.terms and isinstance(likelihood, SampleLikelihood):
-        maximum = analysis.if_available(MaximumLikelihood) if problem.free else None
-        params = (maximum.params if maximum else problem.pilot_params()) | {LOT_EFFECT: 0.0}
+        params = _likeliest(analysis) | {LOT_EFFECT: 0.0}
         hazard = likelihood.law_of(likelihood.own_covariates).hazard(params, likelihood.data.times).max()
         in_use = model.as_units().law(Setting(at=setting.at))
         latest = float(f"{in_use.support.from_unbounded(in_use.quantile(params, hazard)):.3g}")
     return latest - (setting.age or 0.0)
+
+
+def _likeliest(analysis: Analysis) -> Params:
+    """The MLE; or the posterior's peak, where only a prior settles a slope."""
+    problem = analysis.problem
+    if problem.free and (maximum := analysis.if_available(MaximumLikelihood)):
+        return maximum.params
+    if problem.free and problem.has_proper_posterior:
+        with suppress(WithstandError):
+            return analysis.once(_at_the_peak)
+    return problem.pilot_params()
+
+
+def _at_the_peak(problem: Problem) -> Params:
+    first = branches_of(problem)[0].problem
+    return first.from_unconstrained(peaks.mode(first).point)
 
 
 def end_of_data(analysis: Analysis, setting: Setting) -> str:

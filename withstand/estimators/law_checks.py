@@ -34,7 +34,7 @@ _DOUBT = 0.05
 _FINDINGS = {
     LAW: (
         "a free life at each condition fits",
-        "The answer at use rests on this law. Look at the plot of life against the condition: try another "
+        "The answer at use rests on this law. Look at life against the condition, in the report: try another "
         "law, or leave out a condition at which something else fails.",
     ),
     COMMON_SHAPE: (
@@ -171,9 +171,7 @@ def law_checks(problem: Problem, maximum: MaximumLikelihood | None, may_simulate
         source = f"from {replicates:,} simulated tests"
     else:
         p_values = {name: float(special.chdtrc(tests.freedom[name], seen[name])) for name in names}
-        source = "by chi-squared" + (
-            "" if many else ", which is too ready to raise an alarm with so few failures"
-        )
+        source = "by chi-squared" + ("" if many else ", which raises alarms too readily in a small test")
     return Outcome(tuple(_check(name, seen[name], p, source) for name, p in p_values.items()), unchecked)
 
 

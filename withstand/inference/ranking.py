@@ -6,7 +6,7 @@ WAIC".
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
@@ -21,9 +21,10 @@ from withstand.estimators.compare import Comparer
 from withstand.estimators.comparison import Comparison
 from withstand.estimators.estimator import Analysis
 from withstand.estimators.intervals import Confidence
+from withstand.estimators.posterior import credible
 from withstand.estimators.request import Request
-from withstand.estimators.results import Estimate
-from withstand.figures import chance, number, percent, probability
+from withstand.estimators.results import Estimate, ParameterEstimate
+from withstand.figures import amount, chance, number, percent, probability
 from withstand.inference.fit import Fit
 from withstand.numerics.ops import Array, quiet
 from withstand.records import Record, strict_json
@@ -54,6 +55,8 @@ class Candidate:
     estimates: tuple[Estimate, ...]
     pareto_k_limit: float
     """It depends on the number of draws."""
+    b10: ParameterEstimate | None = None
+    """Where no reliability was asked for."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -105,7 +108,7 @@ class Ranking(Displayed):
 
     def to_dict(self) -> Record:
         content = {
-            "models": [asdict(each) for each in self.candidates],
+            "models": self.candidates,
             "verdict": self.verdict,
             "warnings": self.warnings,
         }
@@ -118,7 +121,7 @@ class Ranking(Displayed):
         models = self.to_dict()["models"]
         return pd.DataFrame(
             [
-                {k: v for k, v in m.items() if k != "estimates"} | e
+                {k: v for k, v in m.items() if k not in ("estimates", "b10")} | e
                 for m in models
                 for e in m["estimates"] or [{}]
             ]
@@ -133,6 +136,13 @@ class Ranking(Displayed):
             for e in each.estimates:
                 limits = f"{chance(e.lower, e.failure_upper, 4)} to {chance(e.upper, e.failure_lower, 4)}"
                 rows[-1].append(f"{chance(e.reliability, e.failure_probability, 4)} ({limits})")
+            if life := each.b10:
+                rows[-1].append(
+                    f"{amount(life.value)} ({amount(life.lower, 'down')} to {amount(life.upper, 'up')})"
+                )
+        if any(each.b10 for each in self.candidates):
+            header.append(f"B10 life ({percent(self.level)} interval)")
+            rows = [row + [""] * (len(header) - len(row)) for row in rows]
         for e in self.candidates[0].estimates:
             header.append(
                 f"{'R' if e.time is None else f'R({number(e.time)})'} ({percent(self.level)} interval)"
@@ -200,9 +210,15 @@ def ranked(fits: list[Fit], request: Request) -> Ranking:
                 int(count @ (pareto_k > limit)),
                 tuple(fit.estimate("posterior", mission, Confidence(level)) for mission in missions),
                 limit,
+                None if missions else _b10(fit, request.as_far_as_it_suits(fit.model)),
             )
         )
     return Ranking(tuple(candidates), fits[order[0]], level, tuple(fits[index] for index in order))
+
+
+def _b10(fit: Fit, request: Request) -> ParameterEstimate | None:
+    life = next((each for each in request.lives(fit.model) if each.percent == 10), None)
+    return None if life is None else credible("posterior", life.name, fit.answer(life), request.level)
 
 
 def _for_the_weakest_group(request: Request, fit: Fit) -> Request:

@@ -92,7 +92,7 @@ class Accelerated(Extended):
             if unplaced and not life.parameters()[-1].default:
                 raise WithstandError(
                     f"The life is stated, but not the {name} at which it holds. Give that with --at "
-                    f"{name}=VALUE, or in Python as {type(term).__name__}(reference=VALUE)."
+                    f"or, in Python, as {type(term).__name__}(reference=VALUE)."
                 )
 
     @property
@@ -252,7 +252,9 @@ def _unsettled(names: list[str], columns: list[Array], failed: Array, terms: Map
     else:
         cause = "a level has no failure or no survival, or it goes with another condition"
     way_out = (
-        "test until more conditions have failures" if measured else "treat the levels as lots with --lots"
+        "test until more conditions have failures"
+        if measured
+        else "bound each level alone with --where, or treat the levels as lots with --lots"
     )
     return (
         f"the data do not settle {listing(names)}: {cause}. Give it a value with --set {names[0]}=VALUE or a "

@@ -70,6 +70,11 @@ class Rivals:
         return f"{what}.{self.condition}.{self.level}"
 
     @property
+    def what_is_compared(self) -> str:
+        """Only for one family of log lives is the ratio the same at every percentile."""
+        return "life" if self.model.main.positive and not self.model.main.by_mode else "the median life"
+
+    @property
     def life_ratio(self) -> Quantity:
         """Of the median lives from new. For a log life, it is the same at every percentile."""
         laws = [self.model.main.as_units().law(replace(each, age=None)) for each in self._settings()]

@@ -1,5 +1,6 @@
 """Compare estimators for a true model, a test design and a question."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
@@ -152,7 +153,9 @@ def study(
             if method in registry.ESTIMATORS and registry.ESTIMATORS[method].gives_only_a_bound:
                 row |= dict.fromkeys(("bias", "bias_error", "mse", "mse_error"))
             if row["no_estimate"] == replicates:
-                omitted[Omission(method, row.pop("reason"))] = None
+                omitted[Omission(method, re.sub(r"--set (\S+)=VALUE", r"--known \1", row.pop("reason")))] = (
+                    None
+                )
                 row.clear()
     about = {
         "model": truth.name, "title": truth.title, "system": str(mission.structure), "time": mission.time,

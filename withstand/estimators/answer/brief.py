@@ -171,7 +171,7 @@ def _remark(table: "Comparison", row: Estimate | ParameterEstimate) -> str:
 
 
 def _interval(row: ParameterEstimate) -> str:
-    if row.lower is None:
+    if row.lower is None or (row.upper is not None and math.isclose(row.lower, row.upper, rel_tol=1e-9)):
         return ""
     if row.domain == UNIT:
         return f"{probability(row.lower, rounding='down')} to {probability(row.upper, rounding='up')}"
@@ -210,7 +210,8 @@ def _life_row(table: "Comparison", row: ParameterEstimate, life: LifeAnswer) -> 
         else:
             limits = f"at least {bound}"
     if data is not None and (row.value or 0) > reach(table.quoter.analysis, life.question.setting):
-        remarks.append("past the data")
+        warned_off = any(each.name == "life past the data" for each in table.cautions)
+        remarks = [*([] if warned_off else remarks), "past the data"]
     return [life.question.title, _value(row, unit_of(table.problem)), limits, "; ".join(remarks)]
 
 

@@ -19,6 +19,7 @@ from withstand.questions import quantities
 from withstand.questions.quantities import Life
 from withstand.questions.reliability import Reliability
 from withstand.records import NOT_IN_JSON, Record
+from withstand.systems.s_of_k import ONE_UNIT
 from withstand.systems.setting import NEW_LOT, spoken_conditions
 from withstand.tables import Table
 
@@ -141,7 +142,7 @@ def _case(quoter: Quoter, request: Request, kind: str, name: str) -> Case:
             failure_probability=_plain(question, -best),
             lower=_plain(question, bound),
         )
-    if request.target is not None:
+    if request.target is not None and quote:
         case = replace(case, verdict=DEMONSTRATED if meets(quote, request.target) else NOT_DEMONSTRATED)
     if not problem.model.has_lives:
         return case
@@ -160,6 +161,8 @@ def tables(
     """Unless ``whole``, a long list of lots is cut to the weakest."""
     has_mission, bound = bool(found and request.missions(problem.model)), f"{percent(request.level)} bound"
     life = "B10 life" if request.age is None else "B10 remaining life"
+    if any(each.structure != ONE_UNIT for each in request.missions(problem.model) if found):
+        life = f"one unit's {life}"
     header = ["", *["reliability", bound] * has_mission, *[life, bound] * problem.model.has_lives, ""]
     for kind, title in _TITLES.items():
         own = [case for case in found if case.kind == kind]

@@ -1,6 +1,7 @@
 """What a reviewer should be told about late entry, conditions, lots, failure modes and thresholds."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
 
@@ -16,12 +17,13 @@ from withstand.estimators.request import Request
 from withstand.estimators.results import ParameterEstimate
 from withstand.figures import amount, as_given, probability
 from withstand.models.component import Component
-from withstand.models.conditions import Measured
+from withstand.models.conditions import Arrhenius, Measured
 from withstand.models.parameters import MAIN, Role
 from withstand.models.problem import Problem
 from withstand.systems.setting import Setting
 
 _FEW_LOTS = 5
+_GREATEST_ENERGY, _COLDEST_USUAL = 5.0, 200.0
 
 
 def field_cautions(
@@ -40,7 +42,8 @@ def field_cautions(
     yield from _left_out(model, data)
     yield from _before_entry(problem, data, setting)
     yield from _use_conditions(model, data, setting)
-    yield from _life_rises(model, parameters)
+    yield from _odd_slopes(model, parameters)
+    yield from _odd_temperatures(model, data)
     yield from _lots(problem, request)
     if law_unchecked and any(isinstance(term, Measured) for term in model.terms.values()):
         yield Caution(
@@ -104,16 +107,36 @@ def _use_conditions(model: Component, sample: Sample, setting: Setting) -> Itera
         )
 
 
-def _life_rises(model: Component, parameters: Sequence[ParameterEstimate]) -> Iterator[Caution]:
-    method = best_of(parameters)
+def _odd_slopes(model: Component, parameters: Sequence[ParameterEstimate]) -> Iterator[Caution]:
+    """Whether they were estimated or given."""
+    slopes = {name: value for name, value in model.stated().items() if isinstance(value, float)}
+    slopes |= {row.name: row.value or 0 for row in parameters if row.method == best_of(parameters)}
+    for (name, term), (label, slope) in product(model.terms.items(), slopes.items()):
+        if not (label == f"slope.{name}" or label.endswith(f".slope.{name}")):
+            continue
+        if slope * term.harsher_is < 0:
+            yield Caution(
+                "life rises with stress",
+                f"Life gets longer as {name} rises ({label} is {amount(slope)}), which is the reverse of "
+                "acceleration. Check the column, its unit, the sign and the failure mechanism.",
+            )
+        elif isinstance(term, Arrhenius) and model.positive and slope > _GREATEST_ENERGY:
+            yield Caution(
+                "activation energy",
+                f"{label} is {amount(slope)} eV, above that of any usual mechanism, so the life in use may "
+                "be far too long. Check the temperatures' unit. A slope in kelvin is 11,605 times one in eV.",
+            )
+
+
+def _odd_temperatures(model: Component, sample: Sample) -> Iterator[Caution]:
     for name, term in model.terms.items():
-        for row in parameters:
-            own = row.name == f"slope.{name}" or row.name.endswith(f".slope.{name}")
-            if own and row.method == method and (row.value or 0) * term.harsher_is < 0:
+        if isinstance(term, Arrhenius) and term.unit == "K":
+            coldest = float(np.asarray(sample.conditions[name]).astype(float).min())
+            if coldest < _COLDEST_USUAL:
                 yield Caution(
-                    "life rises with stress",
-                    f"Life gets longer as {name} rises ({row.name} is {amount(row.value)}), which is the "
-                    "reverse of acceleration. Check the column, its unit and the failure mechanism.",
+                    "temperature unit",
+                    f"{name} is taken in kelvin, so {as_given(coldest)} is {coldest - 273.15:.0f} °C. If the "
+                    "values are in Celsius, the answer is wrong: give the unit C.",
                 )
 
 

@@ -208,7 +208,7 @@ def _about_groups(
     problem: Problem, request: Request, derived: Sequence[ParameterEstimate], weakest: bool
 ) -> Iterator[str]:
     if weakest:
-        yield "That is the weakest group, so the bound holds for each."
+        yield "That is the group for which the least is shown, so any bound on it holds for each."
     if request.is_complete(problem.model):
         mission = max(request.missions(problem.model), key=lambda each: each.time or 0, default=None)
         rows = [row for row in derived if row.method == best_of(derived)]

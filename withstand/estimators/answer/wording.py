@@ -43,8 +43,8 @@ def about_rivals(rivals: Sequence[Rivals], rows: Sequence[ParameterEstimate], le
         if (ratio := found.get(each.life_ratio.name)) is None:
             continue
         text = (
-            f"With {each.condition} {each.level}, life is {figure(ratio, f'{percent(level)} interval ')} "
-            f"times that with {each.baseline}"
+            f"With {each.condition} {each.level}, {each.what_is_compared} is "
+            f"{figure(ratio, f'{percent(level)} interval ')} times that with {each.baseline}"
         )
         if each.reliability_difference and (difference := found.get(each.reliability_difference.name)):
             text += f", and the reliability differs by {figure(difference)}"

@@ -41,7 +41,9 @@ def sample(system: SystemProblem, alone: Evaluation, settings: nuts.Settings, ru
     maps = {name: NeverFailed.of(system, name) or system.problems[name] for name in system.tested}
     centres, roots = zip(*(_spread(system, name, alone) for name in maps), strict=True)
     geometry, size = linear(np.concatenate(centres), linalg.block_diag(*roots)), sum(map(len, centres))
-    density = Density(lambda: add_system(system, system.tested, alone, True), geometry, size, size, used_once=True)
+    density = Density(
+        lambda: add_system(system, system.tested, alone, True), geometry, size, size, used_once=True
+    )
     model = compiled(density, settings.numba).loaded({})
     for attempt, target in enumerate(_TARGET_ACCEPTANCES):
         seed = int(np.random.default_rng([run["seed"], 7, attempt]).integers(2**62))
