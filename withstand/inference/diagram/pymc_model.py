@@ -109,8 +109,8 @@ class BlockChances:
                 chances[name] = component.log_chances(params, time, _ops_for(params))
                 continue
             loads, log_weights = grids[stress]
-            # Where a strength cannot be negative, a negative load is as harmless as the least positive one.
-            loads = np.maximum(loads, 1e-6 * loads.max()) if component.problem.model.main.positive else loads
+            if component.problem.model.main.positive:  # a load of 0 or less would leave no gradient
+                loads = np.maximum(loads, 1e-6 * loads.min(where=loads > 0, initial=1.0))
             logs = component.log_chances(params, loads, _ops_for(params))
             chances[name] = (
                 logs if stress in diagram.shared else tuple(_log_sum(log + log_weights) for log in logs)

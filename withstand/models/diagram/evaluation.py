@@ -11,7 +11,7 @@ from withstand.models.diagram.diagram import BlockTest, Diagram
 from withstand.models.likelihoods.trials import log_binomial_kernel, log_pass_and_fail
 from withstand.models.parameters import STRESS, Params, within
 from withstand.numerics.integrate import Integrand, adapted_rule, log_integral
-from withstand.numerics.ops import Array, Value, log1mexp
+from withstand.numerics.ops import Array, Value, log1mexp, quiet
 from withstand.systems import survey
 from withstand.systems.blocks import Block
 from withstand.systems.chances import Chances
@@ -71,6 +71,7 @@ class Evaluation:
     def log_odds(self, block: Block, time: float | None) -> Array:
         return self.log_odds_of_each([block], time)[0]
 
+    @quiet
     def log_odds_of_each(self, blocks: Sequence[Block], time: float | None) -> list[Array]:
         """log(R / Q), which keeps both at full precision."""
         plain = [block for block in blocks if not self.shared_in(block)]
