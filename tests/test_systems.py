@@ -277,6 +277,14 @@ def test_importance_and_shares_of_uncertainty():
     )
 
 
+def test_the_only_type_has_all_of_the_uncertainty():
+    [part] = tried({"part": (10**6, 0)})
+    posterior = ws.bayes(ws.Diagram(ws.parallel(*part.units(4))))
+    assert posterior.uncertainty()["part"].share == approx(1, abs=0.02)
+    case = cases("A_pass_fail")["0 failures in 1000000, 1-of-4"]
+    assert posterior.reliability().failure_probability == approx(case["bayes_failure"], rel=1e-9, abs=0)
+
+
 def test_shares_of_a_stress_and_a_strength():
     """R = Phi((strength - stress) / 5), and both means are equally uncertain, so the two shares are equal."""
     load = ws.Component("load", ws.Normal(priors.Normal(0, 0.3), 3))

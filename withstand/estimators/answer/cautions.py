@@ -144,7 +144,8 @@ def doubts_on_draws(survival: Probability, answer: Answer, is_quoted: bool = Tru
         )
     spread = survival.spread
     if answer.target is not None and is_quoted and isinstance(spread, Drawn):
-        above = (spread.values > special.logit(answer.target)) * 1.0
+        allowance = spread.cut(1 - answer.level, False) - answer.quote.bound if answer.quote else 0.0
+        above = (spread.values > special.logit(answer.target) + allowance) * 1.0
         error = np.sqrt(
             answer.level
             * (1 - answer.level)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from withstand.errors import Unavailable
+from withstand.errors import Unavailable, WithstandError
 from withstand.estimators.bayes.exact import exact_posterior
 from withstand.estimators.bayes.mixing import allotted
 from withstand.estimators.posterior import ExactPosterior
@@ -63,6 +63,11 @@ def weighted(
     while (worth := _worth(log_weights)) < _ENOUGH * size and len(batches) < rounds:
         batches.append(Evaluation(system.diagram, {**alone.draws, **drawn(system.tested)}, size))
         log_weights = np.append(log_weights, batches[-1].log_likelihood())
+    if not worth:
+        raise WithstandError(
+            "The results of the tests of blocks are impossible with these components. Check the results, and "
+            "any failure probability of 0 or 1."
+        )
     chosen = allotted(special.softmax(log_weights), size, rng)
     tested = {name: taken(_joined([each.draws[name] for each in batches]), chosen) for name in system.tested}
     return Weighted(alone, Evaluation(system.diagram, {**alone.draws, **tested}, size), worth)

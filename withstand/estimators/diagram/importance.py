@@ -11,7 +11,7 @@ from withstand.systems.importance import CriticalDiagrams
 
 _DRAWS_BY_SHARED_STRESSES = (40_000, 2_000, 100)
 _CASES_AT_ONCE = 200_000
-_BINS = 20
+_LEAST_IN_A_BIN, _BINS_PER_LOG = 8, 4
 _HIGH_LOAD = 5.0
 """A cumulative hazard: about one load in 150 is higher."""
 
@@ -80,15 +80,19 @@ def _index(evaluation: Evaluation, name: str, time: float | None) -> Array:
 
 
 def _explained(values: Array, index: Array) -> float:
-    """The share of the variance that a line in each bin of the index explains, less what chance would."""
-    bins = max(min(_BINS, len(values) // 50), 1)
-    order = np.argsort(index)[len(values) % bins :].reshape(bins, -1)
-    x, y = (each - each.mean(axis=1, keepdims=True) for each in (np.nan_to_num(index)[order], values[order]))
-    slopes = np.nan_to_num(
-        (x * y).sum(axis=1, keepdims=True) / (x * x).sum(axis=1, keepdims=True), posinf=0, neginf=0
+    """The share of the variance that a line in each bin of the index explains, less what chance would.
+
+    The bins narrow towards both ends, where a few draws can hold most of the variance.
+    """
+    order, reach = np.argsort(index), np.log(max(len(values) / _LEAST_IN_A_BIN, 1.0))
+    edges = np.unique(
+        (len(values) * special.expit(np.linspace(-reach, reach, 1 + int(_BINS_PER_LOG * reach)))).astype(int)
     )
-    residual = np.sum((y - slopes * x) ** 2) / (order.size - 2 * bins)
-    return float(1 - residual / values[order].var(ddof=1))
+    residual = 0.0
+    for rows in np.split(order, edges):
+        x, y = (each - each.mean() for each in (np.nan_to_num(index[rows]), values[rows]))
+        residual += y @ y - ((x @ y) ** 2 / (x @ x) if x @ x > 0 else 0.0)
+    return float(1 - residual / (len(values) - 2 * len(edges) - 2) / values.var(ddof=1))
 
 
 def _by_shuffling(evaluation: Evaluation, name: str, log_odds: Array, time: float | None) -> float:

@@ -15,6 +15,7 @@ from withstand.figures import amount
 from withstand.models.diagram.diagram import BlockTest
 from withstand.models.diagram.evaluation import Evaluation
 from withstand.models.diagram.problem import SystemProblem
+from withstand.models.parameters import Role
 from withstand.systems import survey
 
 _Found = TypeVar("_Found", Check, Caution)
@@ -110,6 +111,13 @@ def cautions(system: SystemProblem) -> Iterator[Caution]:
             "irrelevant parts",
             f"The state of {listing(idle, 50)} can never affect the system. Check how the blocks are joined.",
         )
+    for name in system.unknown:
+        if any(each.role is Role.THRESHOLD for each in system.stated[name].free):
+            yield Caution(
+                "threshold",
+                f"For {name}, a threshold that is not there would flatter the early life. Keep it only if "
+                "the physics calls for one.",
+            )
     if believed := [
         n for n in system.unknown if not system.stated[n].data and system.stated[n].has_stated_priors
     ]:

@@ -20,7 +20,7 @@ from withstand.numerics.ops import Value, quiet
 from withstand.priors.distributions import Beta, Gamma
 from withstand.systems import sharing, survey
 
-_MOST_DRAWS, _FEWEST_DRAWS = 40_000, 1_000
+_MOST_DRAWS, _FEWEST_DRAWS = 40_000, 2_000
 _STEPS_AFFORDED = 30_000_000
 _STEPS_IN_AN_INTEGRAL, _NODES_IN_AN_INTEGRAL = 500, 150
 
