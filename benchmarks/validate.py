@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import withstand as ws
-from withstand.priors import Gamma, LogNormal, Normal
+from withstand.priors import Beta, Gamma, LogNormal, Normal, Uniform
 from withstand.studies.calibration import calibrate
 
 SEED = 1
@@ -31,15 +31,30 @@ class SuspensionsAsFailures(ws.Weibull):
 
 WEIBULL, LOGNORMAL = ws.Weibull(SHAPE, rate=RATE), ws.Lognormal(Normal(0, 0.5), LogNormal(-0.3, 0.3))
 NORMAL = ws.Normal(Normal(1, 0.3), LogNormal(-0.7, 0.3))
-VISITS = np.array([0.3, 0.7, 1.2])
+HEATED = ws.Accelerated(WEIBULL, heat=ws.Arrhenius("C", slope=Normal(0.3, 0.1), reference=100))
+OVENS = {"conditions": {"heat": [80, 100, 120]}, "end_time": 1.5}
+GUMBEL = Normal(1, 0.3), LogNormal(-1, 0.3)
+
+
+def inspected(sample):
+    edges = np.array([-np.inf, 0.3, 0.7, 1.2, np.inf])
+    visit = np.searchsorted(edges, sample.times)
+    return ws.Sample.inspected(edges[visit - 1], edges[visit])
+
+
+def rounded(pairs):
+    one, two = (np.ceil(times / 0.25) * 0.25 for times in (pairs.time_1, pairs.time_2))
+    return ws.Pairs(one, two, pairs.failed_1, pairs.failed_2, resolution=0.25, rounding="up")
+
+
 CALIBRATED = {
     "exponential, type I": (ws.Exponential(RATE), STOPPED),
     "Weibull, type I": (WEIBULL, STOPPED),
     "Weibull, new replacements": (WEIBULL, ws.Design(6, failures=8, replaced=4)),
     "Weibull, same-age replacements": (WEIBULL, ws.Design(6, failures=8, replaced=4, replacement="same-age")),
-    "Weibull, inspections": (WEIBULL, ws.Design(20), VISITS),
+    "Weibull, inspections": (WEIBULL, ws.Design(20), inspected),
     "lognormal, type I": (LOGNORMAL, STOPPED),
-    "lognormal, inspections": (LOGNORMAL, ws.Design(20), VISITS),
+    "lognormal, inspections": (LOGNORMAL, ws.Design(20), inspected),
     "log-logistic, type I": (ws.LogLogistic(Normal(0, 0.5), LogNormal(-0.7, 0.3)), STOPPED),
     "normal, type I": (NORMAL, STOPPED),
     "stress-strength, common shape": (ws.StressStrength(WEIBULL, WEIBULL, common_shape=True), STOPPED),
@@ -48,6 +63,23 @@ CALIBRATED = {
     "Block-Basu": (ws.BlockBasu(RATE, RATE, RATE, SHAPE), RANDOM),
     "Freund": (ws.Freund(RATE, RATE, RATE, RATE, SHAPE), RANDOM),
     "Proschan-Sullo": (ws.ProschanSullo(RATE, RATE, RATE, RATE, RATE, SHAPE), RANDOM),
+    "Marshall-Olkin, rounded": (
+        ws.MarshallOlkin(RATE, RATE, RATE, SHAPE),
+        ws.Design(15, end_time=1),
+        rounded,
+    ),
+    "gamma, type I": (ws.Gamma(LogNormal(0.7, 0.3), LogNormal(-0.7, 0.3)), STOPPED),
+    "Gumbel minimum, type I": (ws.GumbelMin(*GUMBEL), STOPPED),
+    "Gumbel maximum, type I": (ws.GumbelMax(*GUMBEL), STOPPED),
+    "threshold Weibull": (
+        ws.ThresholdWeibull(LogNormal(0.9, 0.2), LogNormal(0, 0.3), Uniform(0, 1)),
+        ws.Design(15),
+    ),
+    "Weibull, late entry": (WEIBULL, ws.Design(15, entry=ws.Exponential(rate=2), end_time=1)),
+    "two failure modes": (ws.CompetingModes(a=WEIBULL, b=LOGNORMAL), ws.Design(20, end_time=1.2)),
+    "Arrhenius": (HEATED, ws.Design(18, **OVENS)),
+    "lots, with Arrhenius": (ws.Lots(HEATED, lot_sd=LogNormal(-1, 0.4)), ws.Design(24, lots=4, **OVENS)),
+    "pass/fail": (ws.PassFail(Beta(4, 2)), ws.Design(15)),
     "wrong on purpose: suspensions as failures": (SuspensionsAsFailures(SHAPE, rate=RATE), STOPPED),
 }
 
@@ -74,12 +106,12 @@ COVERED = {
 NEED_NUTS = ("Block-Basu", "Freund", "Proschan-Sullo")
 
 
-def calibration(names, data_sets):
+def calibration(names, data_sets, workers):
     print("| Model and test | Data sets | p-value | Divergences |\n|---|---|---|---|")
     right = True
     for name in names:
-        model, design, *visits = CALIBRATED[name]
-        result = calibrate(model, design, data_sets, SEED, inspections=visits[0] if visits else None)
+        model, design, *coarsened = CALIBRATED[name]
+        result = calibrate(model, design, data_sets, SEED, workers, *coarsened)
         right &= (result.p_value < ALARM) == name.startswith("wrong")
         print(f"| {name} | {data_sets} | {result.p_value:.2g} | {result.divergences} |", flush=True)
     return right
@@ -124,10 +156,13 @@ def main():
     parser.add_argument("--failures", type=int, nargs="+", default=[5, 10, 30])
     parser.add_argument("--replicates", type=int, default=2000)
     parser.add_argument("--nuts-replicates", type=int, default=200)
+    parser.add_argument("--workers", type=int, help="for the calibration")
     options = parser.parse_args()
     right = True
     if options.part != "coverage":
-        right &= calibration([name for name in CALIBRATED if options.only in name], options.data_sets)
+        right &= calibration(
+            [name for name in CALIBRATED if options.only in name], options.data_sets, options.workers
+        )
     if options.part != "calibration":
         names = [name for name in COVERED if options.only in name]
         right &= coverage(names, options.failures, options.replicates, options.nuts_replicates)

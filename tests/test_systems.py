@@ -305,6 +305,14 @@ def test_the_next_test(case):
     assert [(row.kind, row.rank) for row in alike] == [("block", 1)] + [("component", 2)] * 3
 
 
+def test_many_unlike_spares_get_a_caution():
+    def cautions(count):
+        spares = tried(dict.fromkeys(numbered(count), (20, 5)))
+        return [each.name for each in ws.compare(ws.Diagram(ws.parallel(*spares))).cautions]
+
+    assert (cautions(2), cautions(3)) == ([], ["unlike spares"])
+
+
 def pump(data=None, **options):
     return ws.Component("pump", ws.Weibull(), data, **options)
 

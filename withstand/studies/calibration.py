@@ -4,12 +4,13 @@ The method is that of Talts and others, "Validating Bayesian inference algorithm
 calibration". The simulators share no code with the likelihoods, so an error in either shows.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from withstand.data.sample import Sample
+from withstand.data.observations import Observations
 from withstand.models.designs import Design
 from withstand.models.model import Model
 from withstand.models.parameters import MAIN, STRESS, local
@@ -20,6 +21,7 @@ from withstand.studies.simulation import short_run
 
 _KEPT, _THINNING, _BINS = 99, 5, 10
 _BATCH = 20
+Coarsening = Callable[[Observations], Observations]
 
 
 @dataclass(frozen=True)
@@ -41,11 +43,11 @@ def calibrate(
     data_sets: int,
     seed: int,
     workers: int | None = None,
-    inspections: Array | None = None,
+    coarsened: Coarsening | None = None,
 ) -> Calibration:
-    """``model`` needs proper priors. With ``inspections``, failures are seen only at those times."""
+    """``model`` needs proper priors. ``coarsened`` turns exact times into what is seen, as at inspections."""
     tasks = [
-        (model, design, inspections, seed, data_sets, range(i, min(i + _BATCH, data_sets)))
+        (model, design, coarsened, seed, data_sets, range(i, min(i + _BATCH, data_sets)))
         for i in range(0, data_sets, _BATCH)
     ]
     runs = [run for batch in run_all(_batch, tasks, workers=workers) for run in batch]
@@ -55,7 +57,7 @@ def calibrate(
 
 @quiet
 def _batch(
-    model: Model, design: Design, inspections: Array | None, seed: int, data_sets: int, indices: range
+    model: Model, design: Design, coarsened: Coarsening | None, seed: int, data_sets: int, indices: range
 ) -> list[tuple[dict[str, int], int]]:
     runs = []
     for index in indices:
@@ -65,13 +67,7 @@ def _batch(
             part: component.run_test(local(truth, part), design, rng)
             for part, component in model.parts.items()
         }
-        if inspections is not None:
-            edges, visit = (
-                np.concatenate([[-np.inf], inspections, [np.inf]]),
-                np.searchsorted(inspections, data[MAIN].as_sample().times),
-            )
-            data[MAIN] = Sample.inspected(edges[visit], edges[visit + 1])
-        problem = Problem.of(model, data[MAIN], data.get(STRESS))
+        problem = Problem.of(model, coarsened(data[MAIN]) if coarsened else data[MAIN], data.get(STRESS))
         sampled = short_run(problem, rng, data_sets, _KEPT * _THINNING)
         drawn, true = problem.model.reported(sampled.params), problem.model.reported(truth)
         ranks = {name: int(np.sum(drawn[name][0][0, ::_THINNING] < true[name][0])) for name in true}

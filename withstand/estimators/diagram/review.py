@@ -17,8 +17,10 @@ from withstand.models.diagram.evaluation import Evaluation
 from withstand.models.diagram.problem import SystemProblem
 from withstand.models.parameters import Role
 from withstand.systems import survey
+from withstand.systems.blocks import Parallel, Part
 
 _Found = TypeVar("_Found", Check, Caution)
+_MANY_SPARES = 3
 _FAILS, _CAUTION = 0.005, 0.025
 _ABOUT_ITS_OWN_ANSWER = ("likelihood bound", "life past the data", "thin tail", "close call", "kaplan-meier")
 
@@ -117,6 +119,15 @@ def cautions(system: SystemProblem) -> Iterator[Caution]:
                 "threshold",
                 f"For {name}, a threshold that is not there would flatter the early life. Keep it only if "
                 "the physics calls for one.",
+            )
+    for block in survey.walk(system.diagram.top):
+        spares = {member.type for member in block.members if isinstance(member, Part)} & system.shares.keys()
+        failed = [name for name in sorted(spares) if system.stated[name].fewest_failures]
+        if isinstance(block, Parallel) and len(failed) >= _MANY_SPARES:
+            yield Caution(
+                "unlike spares",
+                f"With {listing(failed)} in parallel, a 95% bound may hold only about 90% of the time. If "
+                "the margin is thin, ask for a higher --level, or test the block as a whole.",
             )
     if believed := [
         n for n in system.unknown if not system.stated[n].data and system.stated[n].has_stated_priors
