@@ -1,0 +1,160 @@
+"""The worst coverage of the quoted one-sided 95% bound, for every kind of model, in simulated tests.
+
+Prints a table of docs/validation.md. Exits 1 if a bound misses without a caution in over 7% of the runs of
+some cell, by more than two standard errors.
+"""
+
+import argparse
+import sys
+from dataclasses import dataclass, field
+from itertools import product
+
+import numpy as np
+from scipy import optimize, special
+
+import withstand as ws
+from withstand.estimators.compare import Comparer
+from withstand.estimators.request import Request
+from withstand.inference.fit import Fit
+from withstand.models.problem import Problem
+from withstand.questions.reliability import Reliability
+from withstand.studies.parallel import run_all
+from withstand.studies.simulation import short_run
+
+UNITS, EXPECTED_FAILURES, LAST_FAILURE = 30, (1, 3, 10), 5
+MISSIONS = (0.7, 0.99)
+"""As shares of the test's length."""
+ABOUT_THE_BOUND = {"few failures", "few lots", "rests on the prior"}
+OVENS, COOLEST = {"conditions": {"heat": [100, 120, 140]}}, {"at": {"heat": 100}}
+
+
+@dataclass(frozen=True)
+class Kind:
+    analyst: object
+    truths: list
+    layout: dict = field(default_factory=dict)
+    question: dict = field(default_factory=dict)
+    sampled: bool = False
+
+
+def heated(life, slope=None):
+    return ws.Accelerated(life, heat=ws.Arrhenius("C", slope=slope, reference=100))
+
+
+def pairs(family, *truths, sampled=True):
+    return Kind(
+        family(), [family(*each) for each in truths], question={"system": "parallel"}, sampled=sampled
+    )
+
+
+KINDS = {
+    "exponential": Kind(ws.Exponential(), [ws.Exponential(1)]),
+    "Weibull": Kind(ws.Weibull(), [ws.Weibull(0.7, 1), ws.Weibull(5, 1)]),
+    "lognormal": Kind(ws.Lognormal(), [ws.Lognormal(0, 0.3), ws.Lognormal(0, 2)]),
+    "log-logistic": Kind(ws.LogLogistic(), [ws.LogLogistic(0, 0.2), ws.LogLogistic(0, 1)]),
+    "normal": Kind(ws.Normal(), [ws.Normal(10, 2)]),
+    "Gumbel minimum": Kind(ws.GumbelMin(), [ws.GumbelMin(10, 1)]),
+    "Gumbel maximum": Kind(ws.GumbelMax(), [ws.GumbelMax(10, 3)]),
+    "late entry": Kind(ws.Weibull(), [ws.Weibull(1, 1), ws.Weibull(3, 1)], {"entry": 0.3}, {"age": 0.3}),
+    "failure modes": Kind(
+        ws.CompetingModes(ws.Weibull()), [ws.CompetingModes(a=ws.Weibull(1, 2), b=ws.Weibull(3, 0.8))]
+    ),
+    "stress-strength": Kind(
+        ws.StressStrength(ws.Weibull(), ws.Weibull(), True),
+        [ws.StressStrength(ws.Weibull(5, 1), ws.Weibull(5, s), True) for s in (0.5, 0.8)],
+    ),
+    "Marshall-Olkin": pairs(ws.MarshallOlkin, (1, 0.8, 0.1, 1), (1, 0.8, 1, 2), sampled=False),
+    "Arrhenius": Kind(heated(ws.Weibull()), [heated(ws.Weibull(2, 1), 0.3)], OVENS, COOLEST),
+    "gamma": Kind(ws.Gamma(), [ws.Gamma(3, 1)]),
+    "threshold Weibull": Kind(ws.ThresholdWeibull(), [ws.ThresholdWeibull(2, 1, 0.1)]),
+    "lots": Kind(ws.Lots(ws.Weibull()), [ws.Lots(ws.Weibull(2, 1), lot_sd=0.4)], {"lots": 5}, sampled=True),
+    "Freund": pairs(ws.Freund, (1, 0.8, 2, 2.5, 2)),
+    "Block-Basu": pairs(ws.BlockBasu, (1, 0.8, 1, 2)),
+    "Proschan-Sullo": pairs(ws.ProschanSullo, (1, 0.8, 0.5, 2, 2.5, 2)),
+}
+
+
+def length_for(kind, truth, failures):
+    """Of the test in which so many failures are expected."""
+    life = truth.main
+    cells = [{"at": {"heat": heat}} for heat in kind.layout.get("conditions", {}).get("heat", ())]
+    cells = cells or [{"system": f"component-{i}"} for i in (1, 2) if life.paired] or [kind.question]
+    each = UNITS if life.paired else UNITS / len(cells)
+
+    def excess(log_time):
+        return sum(each * life.failure_probability(np.exp(log_time), **cell) for cell in cells) - failures
+
+    return float(np.exp(optimize.brentq(excess, -15, 5)))
+
+
+def cells_of(kind):
+    """Each truth, test and length of test. A plain test may also stop at a failure."""
+    for truth, failures in product(kind.truths, EXPECTED_FAILURES):
+        length = length_for(kind, truth, failures)
+        yield f"{failures} expected", truth, ws.Design(UNITS, end_time=length, **kind.layout), length
+    for truth in kind.truths if not (kind.layout or kind.analyst.main.paired) else ():
+        design = ws.Design(UNITS, failures=LAST_FAILURE)
+        yield f"stopped at {LAST_FAILURE}", truth, design, length_for(kind, truth, LAST_FAILURE)
+
+
+@np.errstate(all="ignore")
+def outcomes(name, truth, design, length, runs):
+    """For each run and mission: 1 if the bound holds, 0 if it misses with a caution, -1 without; or NaN."""
+    kind, rng = KINDS[name], np.random.default_rng(1)
+    times = [None] if truth.under_stress else [share * length for share in MISSIONS]
+    true = [special.logit(truth.reliability(time, **kind.question)) for time in times]
+    found = np.full((runs, len(times)), np.nan)
+    for run in range(runs):
+        data = truth.simulate(design, int(rng.integers(2**62)))
+        try:
+            problem = Problem.of(kind.analyst, *(data if truth.under_stress else [data]))
+            fit = Fit(problem, short_run(problem, rng, runs)) if kind.sampled else None
+        except ws.WithstandError:
+            continue
+        for index, time in enumerate(times):
+            comparer = Comparer(problem, Request(time, **kind.question), sampled=fit)
+            if quote := comparer.quoter.quote(Reliability(problem.model, comparer.missions[0])):
+                found[run, index] = 1 if quote.bound <= true[index] else 0 if _cautioned(comparer) else -1
+    return found
+
+
+def _cautioned(comparer):
+    return any(caution.name in ABOUT_THE_BOUND for caution in comparer.checked().cautions)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", default="", help="run only the kinds whose name contains this")
+    parser.add_argument("--runs", type=int, default=400)
+    parser.add_argument("--workers", type=int)
+    options = parser.parse_args()
+    print(
+        "| Model | Least coverage | Where | With the cautioned runs | Runs with a bound "
+        "|\n|---|---|---|---|---|"
+    )
+    right = True
+    for name in (name for name in KINDS if options.only in name):
+        cells = list(cells_of(KINDS[name]))
+        found = run_all(
+            outcomes, [(name, *cell[1:], options.runs) for cell in cells], workers=options.workers
+        )
+        bounded = [
+            (column[~np.isnan(column)], cell[0])
+            for each, cell in zip(found, cells, strict=True)
+            for column in each.T
+        ]
+        bounded = [(column, where) for column, where in bounded if len(column) >= options.runs / 4]
+        held = [(np.mean(column > 0), where) for column, where in bounded]
+        warned = min(np.mean(column >= 0) for column, _ in bounded)
+        answered = [np.mean(~np.isnan(each)) for each in found]
+        right &= warned >= 0.93 - 2 * np.sqrt(0.05 * 0.95 / options.runs)
+        least, where = min(held)
+        print(
+            f"| {name} | {least:.1%} | {where} | {warned:.1%} | {min(answered):.0%} to {max(answered):.0%} |",
+            flush=True,
+        )
+    return 0 if right else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
