@@ -189,3 +189,10 @@ def test_a_struck_row_gives_a_caution():
     book.active["A3"].font = openpyxl.styles.Font(strike=True)
     [caution] = read(book).origin.cautions
     assert "struck through in 1 row (3)" in caution.detail
+
+
+def test_no_sheet_of_passes_and_fails_is_chosen_for_its_place():
+    book = book_of([["Serial", "Result"], ["a", "Pass"]], [["Serial", "Result"], ["b", "Fail"]])
+    with pytest.raises(ws.WithstandError, match="several sheets"):
+        read(book)
+    assert notation(read(book, sheet=2)) == "trials 1/1"

@@ -9,7 +9,7 @@ from withstand.data.pairs import Pairs
 from withstand.data.reading import conditions, entries, modes, names, rows
 from withstand.data.reading.audit import leftovers, summaries
 from withstand.data.reading.column import Column
-from withstand.data.reading.layouts import ages, axis, inspections, lives, results
+from withstand.data.reading.layouts import ages, axis, inspections, lives, results, trials
 from withstand.data.reading.layouts.axis import Shape
 from withstand.data.reading.ledger import Ledger
 from withstand.data.reading.notation import numerals
@@ -79,6 +79,7 @@ def _sample(ledger: Ledger, shape: Shape, columns: list[Column]) -> Sample:
     by_row = Circumstances(lot=lot, conditions=settings)
     known = replace(by_row if records.rows is None else by_row.taking(records.rows), mode=mode)
     leftovers.judge(ledger, records)
+    trials.doubt_the_times(ledger, records)
     if shape == Shape.SINGLE and not ledger.times and (dates := ages.find_dates(ledger)):
         ledger.notes.append(f"for ages in calendar days, use --dates {dates[0].argument},{dates[1].argument}")
     origin = replace(ledger.origin(records.unit), temperature_units=scales)

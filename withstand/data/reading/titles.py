@@ -37,6 +37,7 @@ def divide(rows: list[Row]) -> Top:
 def _heading(rows: list[list[str]]) -> int | None:
     best: tuple[tuple[int, bool], int] | None = None
     after_values = False
+    all_text = not any(numerals.is_number(cell) for cells in rows for cell in cells)
     for index, cells in enumerate(rows):
         filled = [cell for cell in cells if cell]
         if _opens_data(filled, index) or (best and best[1] == index - 1 and _opens_verdicts(rows, index)):
@@ -54,6 +55,8 @@ def _heading(rows: list[list[str]]) -> int | None:
             continue
         if best is not None and best[0][0] > 1 and _is_data(cells, rows[index + 1 :]):
             continue
+        if all_text and best is not None and best[0][0] > 2 and len(cells) == len(rows[best[1]]):
+            break  # with no number to tell them by, the rows under a full heading are data
         if (len(roles) > 1 or not after_values or (roles and best is None)) and (
             best is None or rank >= best[0]
         ):

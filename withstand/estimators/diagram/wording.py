@@ -9,6 +9,7 @@ from withstand.errors import counted, listing
 from withstand.estimators.answer import brief, full, verdict
 from withstand.estimators.answer.quote import KNOWN, Quote
 from withstand.estimators.answer.verdict import Answer, best_of, written_bound
+from withstand.estimators.answer.wording import from_age, which_units
 from withstand.estimators.diagram.comparer import CONSERVATIVE
 from withstand.estimators.diagram.members import Member
 from withstand.estimators.posterior import SAMPLED
@@ -195,7 +196,9 @@ def _evidence(table: "SystemComparison", name: str) -> str:
     said = [each.summary(loads) for each in problem.data.values()] + [
         "your prior"
     ] * problem.has_stated_priors
-    return ": ".join(filter(None, [" ".join(kind), "; ".join(said) if problem.free else "known"]))
+    setting = table.system.diagram.components[name].setting
+    model = " ".join(kind) + from_age(setting, table.system.diagram.unit) + which_units(problem, setting)
+    return ": ".join(filter(None, [model, "; ".join(said) if problem.free else "known"]))
 
 
 def blocks(table: "SystemComparison", most: int | None = None) -> Table:
@@ -228,7 +231,7 @@ def advice(table: "SystemComparison") -> Iterator[str]:
         return
     best, now = [row.name for row in table.next_test if row.rank == 1], table.next_test[0].lower_now
     which = best[0] if len(best) == 1 else f"any of {listing(best, 5)}, which are tied,"
-    yield f"Testing {which} would do most for the Bayes bound, now {probability(now, rounding='down')}."
+    yield f"Testing {which} would do most for the Bayes bound, now about {probability(now, rounding='down')}."
 
 
 def notes(table: "SystemComparison") -> Iterator[str]:

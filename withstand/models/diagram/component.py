@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from withstand import limits, validate
 from withstand.errors import WithstandError
 from withstand.models.families.family import Family
-from withstand.models.model import Model, require_no_age
+from withstand.models.model import Model, require_model, require_no_age
 from withstand.models.parameters import MAIN, STRESS, Params, local
 from withstand.models.problem import Beliefs, Problem
 from withstand.models.units import UnitModel
@@ -72,7 +72,9 @@ class Component:
         self.load = stress if isinstance(stress, Component) else None
         self.which = Which(age=age, at=at, lot=lot, without=without)
         with self.in_its_place():
-            self.problem = Problem.of(model, data, None if self.load else stress, prior)
+            self.problem = Problem.of(
+                require_model(model, "Its model"), data, None if self.load else stress, prior
+            )
             self.setting = Setting.of(**self.which)
             self.law: Family = self.problem.model.main.law(self.setting)
             self.stress = self._stress()

@@ -39,6 +39,11 @@ COMPONENT_KEYS: dict[str, Checker] = {
     **dict.fromkeys(("arrhenius", "eyring", "power", "linear", "group"), values.one_or_several(values.text)),
     "at": values.table_of(values.cell, "{ temperature = 40 }"),
 }
+_RECIPES = {
+    "reliability": "Give one minus it as failure_probability: for 0.999, write 0.001",
+    "mtbf": 'Write model = "exponential" and set = { rate = 0.0002 }, where the rate is one over the MTBF',
+    "failure_rate": 'Write model = "exponential" and set = { rate = 0.0002 }, in failures per unit of time',
+}
 _PATHS = ("data", "prior")
 
 
@@ -85,6 +90,8 @@ def _options(key: str, given: Json, keys: dict[str, Checker], folder: str) -> Re
             f"{key}.{unit}: units are not listed one by one. List the component once, as {key}, and name its "
             "units in the blocks."
         )
+    for name in given.keys() & _RECIPES:
+        raise WithstandError(f"{key}.{name}: there is no such key. {_RECIPES[name]}.")
     values.only(key, given, keys)
     options = {name: keys[name](f"{key}.{name}", value) for name, value in given.items()}
     if "failure_probability" in options:

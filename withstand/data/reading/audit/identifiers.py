@@ -104,18 +104,18 @@ def refuse_odd_names(ledger: Ledger, column: Column) -> None:
     rows = sorted({*range(size)[:_NEAR_AN_END], *range(size)[-_NEAR_AN_END:]})
     names = {row: name for row in rows if (name := unaccented(text_of(column.cells[row]))) not in NOTHING}
     results = [row for row, name in names.items() if statistics.names_a_result(name)]
-    patterns = Counter(_pattern(name) for row, name in names.items() if row not in results)
-    regular = sum(number for pattern, number in patterns.items() if "#" in pattern)
+    patterns = Counter(pattern(name) for row, name in names.items() if row not in results)
+    regular = sum(number for each, number in patterns.items() if "#" in each)
     if regular < 2 or 2 * regular <= patterns.total():
         return
     waiver = f"Remove the row or, if it is a unit, use --ignore {column.argument}."
     ledger.reject(
-        np.isin(np.arange(size), [row for row in results if _pattern(names[row]) not in patterns]),
+        np.isin(np.arange(size), [row for row in results if pattern(names[row]) not in patterns]),
         column,
         f"that names a result or a requirement, which would be counted as a failure. {waiver}",
     )
     for row, name in names.items():
-        if "#" not in _pattern(name) and len(set(names.values())) == len(names):
+        if "#" not in pattern(name) and len(set(names.values())) == len(names):
             ledger.caution(
                 "summary row",
                 f"Row {ledger.sheet.origin.row(row)} is called {text_of(column.cells[row])!r}, unlike the "
@@ -124,6 +124,6 @@ def refuse_odd_names(ledger: Ledger, column: Column) -> None:
             return
 
 
-def _pattern(name: str) -> str:
+def pattern(name: str) -> str:
     """A name with # for what counts off the units: a number, or a letter on its own."""
     return re.sub(r"\d+|(?<!\S)[a-z]$", "#", name)

@@ -143,7 +143,9 @@ def _only_one(ledger: Ledger) -> Axis:
         only and only.numbered and len(only.cells) > 2 and not certain and ledger.sheet.has_heading
     ):
         names = listing(column.name for column in ledger.sheet.columns)
-        ledger.fail(f"no column of times was found among: {names}. Name it with --columns.")
+        ledger.fail(
+            f"no column of times was found among: {names}. Name it with --columns. {trials.IF_NO_TIMES}"
+        )
     if only and not certain and ledger.sheet.has_heading:
         _caution_on_choice(ledger, only, "which is not a known name for a life or a strength")
     return _one_of(ledger, found)
@@ -283,9 +285,10 @@ def _is_likely_life(column: Column, stress: Column, is_set: bool) -> bool:
 
 
 def _caution_on_choice(ledger: Ledger, column: Column, doubt: str) -> None:
+    other = f" {trials.IF_NO_TIMES}" * bool(trials.of_verdicts(ledger) or ledger.having(Role.TESTED))
     ledger.caution(
         "values",
-        f"The values were taken from {column}, {doubt}. Confirm it with --columns {column.argument}.",
+        f"The values were taken from {column}, {doubt}. Confirm it with --columns {column.argument}.{other}",
     )
 
 

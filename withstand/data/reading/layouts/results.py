@@ -3,12 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import special
 
 from withstand import limits
 from withstand.data.reading import counts, quantities, status
-from withstand.data.reading.audit import pooling
-from withstand.data.reading.column import Column, digit, quoted
+from withstand.data.reading.audit import tallies
+from withstand.data.reading.column import Column, digit
 from withstand.data.reading.layouts.trials import SIZES, of_passes, of_verdicts
 from withstand.data.reading.ledger import Ledger
 from withstand.data.reading.options import each
@@ -17,7 +16,7 @@ from withstand.data.trials import Trials
 from withstand.data.words.roles import INDICATORS, Role
 from withstand.data.words.states import State, fails_trial
 from withstand.data.words.vocabulary import PASSES, Sense
-from withstand.errors import counted, listing
+from withstand.errors import listing
 from withstand.numerics.ops import Array
 
 _FOR_TIMES = (
@@ -27,7 +26,6 @@ _FOR_TIMES = (
 _ALSO_LIVES = frozenset(["trials", "demands", "tests"])
 """A unit's life may be counted in these."""
 _SHARES = frozenset(["rate", "ratio", "percent", "pct", "fraction", "share", "probability"])
-_SURPRISE = 0.01
 
 
 def trials(ledger: Ledger) -> Trials:
@@ -48,8 +46,14 @@ def trials(ledger: Ledger) -> Trials:
         ledger.fail(
             f"the tests add up to {tested.sum():,.0f}, and 1 to {limits.UNITS:,} are needed. Correct them."
         )
-    _judge_the_rest(ledger, tested, failed, tallied=verdicts is None)
-    return Trials(int(tested.sum()), int(failed.sum()), origin=replace(ledger.origin(""), rows=None))
+    tallies.refuse_totals(ledger, tested, failed)
+    tallies.judge_the_rest(ledger, tested, failed, tallied=verdicts is None or tested.max() > 1)
+    if verdicts is None and len(tested) > 1:
+        tallies.judge_the_sum(ledger, tested, failed)
+    origin = replace(ledger.origin(""), rows=None).reworded(
+        lambda text: text.replace("as suspended", "as passed")
+    )
+    return Trials(int(tested.sum()), int(failed.sum()), origin=origin)
 
 
 def _verdict_column(ledger: Ledger) -> Column | None:
@@ -98,7 +102,13 @@ def _failed(ledger: Ledger, column: Column) -> Array:
                 f"tools disagree on what {listing(sorted(column.levels))} under {column} mean. Say which is "
                 "a failure, as in --failed-value 0 or --failed-value 1."
             )
-    return np.asarray(status.decode(ledger, column) != State.SUSPENDED)
+    failed = np.asarray(status.decode(ledger, column) != State.SUSPENDED)
+    if (passed := column.mapped(lambda text: fails_trial(text) is False, bool)).any():
+        rule = (
+            "that is neither a pass nor a --failed-value. Correct it, or remove the row if it did not count."
+        )
+        ledger.reject(~passed & ~failed, column, rule)
+    return failed
 
 
 def _tallies(ledger: Ledger) -> tuple[Array, Array]:
@@ -138,7 +148,10 @@ def _only(ledger: Ledger, what: str, columns: list[Column]) -> Column | None:
             f"{columns[0]} is a running total. Keep the last row alone, and drop that word from its name."
         )
     if len(own) > 1:
-        ledger.fail(f"the {what} could be in any of: {listing(own)}. Keep one, and --ignore the others.")
+        ledger.fail(
+            f"the {what} could be in any of: {listing(own)}. Give one column for all causes together; or, to "
+            "ask about one alone, --ignore the others."
+        )
     return own[0] if own else None
 
 
@@ -166,55 +179,3 @@ def _whole(ledger: Ledger, column: Column, numbers: Array) -> Array:
         (numbers < 0) | (numbers % 1 != 0), column, "it must be a whole number, 0 or more. Correct it."
     )
     return numbers
-
-
-def _judge_the_rest(ledger: Ledger, tested: Array, failed: Array, tallied: bool) -> None:
-    records = Records(np.zeros(len(tested)), (failed > 0).astype(np.int8), "", tested if tallied else None)
-    for column in ledger.spare:
-        if column.role in (Role.LIFE, Role.SUSPENDED) and column.numeric:
-            ledger.fail(
-                f"{column} may hold times or suspensions, which pass/fail results do not have. If it makes "
-                f"no difference, use --ignore {column.argument}."
-            )
-        before = len(ledger.cautions)
-        pooling.caution(ledger, column, records)
-        if column.role == Role.LABEL and len(ledger.cautions) == before:
-            _judge_names(ledger, column, tallied)
-    if tallied and len(tested) > 1:
-        ledger.notes.append(f"{counted(len(tested), 'row')} of results were added up")
-        if (p := _chance_if_alike(tested[tested > 0], failed[tested > 0])) < _SURPRISE:
-            ledger.caution(
-                "mixed population",
-                f"The rows' shares of failures differ by more than chance (p = {p:.2g}), so the next units "
-                "may be better or worse than the whole. Answer for the rows that are like them, with "
-                "--where.",
-            )
-
-
-def _judge_names(ledger: Ledger, column: Column, tallied: bool) -> None:
-    names = [cell for cell in column.cells if cell != ""]
-    waiver = f"If it makes no difference, use --ignore {column.argument}."
-    if tallied and len(column.levels) > 1:
-        ledger.caution(
-            "mixed population",
-            f"{column} names different things ({listing(column.levels, 5)}), and their results were added "
-            f"up. Answer for one with --where {quoted(f'{column.handle}={column.levels[0]}')}. {waiver}",
-        )
-    elif not tallied and len(set(names)) < len(names):
-        ledger.caution(
-            "repeated units",
-            f"{column} has a name more than once, and each row was taken as an independent test. Repeats of "
-            f"one unit say less about the next unit, and a retest must not replace a failure. {waiver}",
-        )
-
-
-def _chance_if_alike(tested: Array, failed: Array) -> float:
-    """Pearson's test, with the moments of Haldane, which hold where failures are rare."""
-    share, rows = failed.sum() / tested.sum(), len(tested)
-    if not 0 < share < 1 or rows < 2:
-        return 1.0
-    each = share * (1 - share)
-    statistic = np.sum((failed - tested * share) ** 2 / (tested * each))
-    variance = max(2 * (rows - 1) + (1 / each - 6) * np.sum(1 / tested), 2 * (rows - 1))
-    scale = variance / (2 * (rows - 1))
-    return float(special.chdtrc((rows - 1) / scale, statistic / scale))

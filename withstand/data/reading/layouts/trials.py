@@ -4,10 +4,12 @@ import numpy as np
 
 from withstand.data.reading.column import Column
 from withstand.data.reading.ledger import Ledger
+from withstand.data.reading.records import Records
 from withstand.data.words.roles import INDICATORS, Role
 from withstand.data.words.states import fails_trial
 from withstand.data.words.vocabulary import PASSES, Sense
 
+IF_NO_TIMES = "If these are pass/fail tests with no times, use --columns none."
 SIZES = (Role.TESTED, Role.COUNT, Role.COUNT_OR_SERIAL)
 _FEW = 5
 
@@ -23,8 +25,31 @@ def are_all_there_is(ledger: Ledger) -> bool:
     measured += [c for c in ledger.having(Role.LABEL, Role.GROUP) if c.numeric and np.any(c.numbers % 1)]
     # Failed and suspended are the words of a life test, whose times may only be missing.
     passed = any(fails_trial(v) is False for c in ledger.statuses or of_verdicts(ledger) for v in c.distinct)
+    passed = passed or any(column.binary for column in passes)
     judged = passed and len(ledger.having(Role.DATE)) < 2
     return not (measured or ledger.options.stresses) and bool(tallied or judged)
+
+
+def doubt_the_times(ledger: Ledger, records: Records) -> None:
+    """In a life test, a unit passes by lasting to the end. Passes among the failures suggest a reading."""
+    worded = [
+        column
+        for purpose, column in ledger.used
+        if purpose == "status" and {"pass", "passed", "p"} & column.distinct
+    ]
+    passes, failures = records.times[~records.failed], records.times[records.failed]
+    if (
+        ledger.times
+        or not (worded and failures.size)
+        or np.sum(passes < failures.max()) < max(len(passes) / 4, 2)
+    ):
+        return
+    time = ledger.used[0][1]
+    ledger.caution(
+        "values",
+        f"{time} was taken as the life, though many units passed at less than a failure. {IF_NO_TIMES} If it "
+        f"is the life, confirm it with --columns {time.argument}.",
+    )
 
 
 def of_verdicts(ledger: Ledger) -> list[Column]:

@@ -173,9 +173,14 @@ def _choose(book: Any, name: str) -> tuple[Any, list[str]]:
             f"{name}: only the very hidden sheet {with_values[0].title!r}, which Excel does not show, holds "
             f"numbers. If they are the data, use --sheet {quoted(with_values[0].title)}."
         )
-    return next(
-        (sheet for sheet in book.worksheets if sheet.sheet_state == "visible"), book.worksheets[0]
-    ), []
+    visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    filled = [sheet for sheet in visible if _holds(sheet, name, any)]
+    if len(filled) > 1:  # passes and fails need no number
+        titles = ", ".join(sheet.title for sheet in filled)
+        raise WithstandError(
+            f"{name}: several sheets could hold the data ({titles}). Choose one with --sheet."
+        )
+    return [*filled, *visible, *book.worksheets][0], []
 
 
 def _holds(sheet: Any, name: str, wanted: Callable[[list[str]], bool]) -> bool:
