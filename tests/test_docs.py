@@ -65,7 +65,15 @@ def test_the_reference_covers_every_option_and_name():
     ] == []
 
 
-def test_docstring_examples():
+def test_the_api_page_is_current_and_every_name_has_an_example():
+    page = runpy.run_path(str(ROOT / "docs/make_api.py"))["text"]()
+    assert page == (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    assert [entry.split()[0] for entry in page.split("\n### ")[1:] if ">>>" not in entry] == []
+
+
+def test_docstring_examples(tmp_path, monkeypatch):
+    (tmp_path / "examples").symlink_to(EXAMPLES)
+    monkeypatch.chdir(tmp_path)
     outcomes = []
     for path in (ROOT / "withstand").rglob("*.py"):
         if ">>>" in path.read_text(encoding="utf-8"):

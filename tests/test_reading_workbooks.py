@@ -192,7 +192,9 @@ def test_a_struck_row_gives_a_caution():
 
 
 def test_no_sheet_of_passes_and_fails_is_chosen_for_its_place():
-    book = book_of([["Serial", "Result"], ["a", "Pass"]], [["Serial", "Result"], ["b", "Fail"]])
+    book = book_of(
+        [["Serial", "Result"], ["a", "Pass"]], [["Serial", "Result"], ["b", "Fail"], ["c", "Pass"]]
+    )
     with pytest.raises(ws.WithstandError, match="several sheets"):
         read(book)
-    assert notation(read(book, sheet=2)) == "trials 1/1"
+    assert notation(read(book, sheet=2)) == "trials 1/2"

@@ -58,6 +58,7 @@ def test_a_saved_system_needs_none_of_its_files(cli, folder, tmp_path):
 def test_another_mission_leaves_the_tests_their_own_length(cli, folder):
     found = cli("compare system/small.toml --time 100 --time 600 --next-tests 3 --json").json
     assert found["answer"]["time"] == 600 and [each["time"] for each in found["block_tests"]] == [300, 900]
+    assert "short tests" in [each["name"] for each in found["cautions"]]
     assert found["next_test"][0]["tests"] == 3
 
 
@@ -78,6 +79,8 @@ def test_the_stored_system_fit_still_opens():
         ("prior = ", 'status = "stat", prior = ', "", r"components\.pump: .*Did you mean 'status'"),
         (", at = { temperature = 120 }", "", "", r"components\.coil: .*Add at = \{ .temperature"),
         ("temperature:C", "temperature", "", r"components\.coil: .*unit"),
+        ('["pumps", ', '["pumps.1", ', "", "'pumps' is a block"),
+        ("gasket = {}", "gasket = { reliability = 0.999 }", "", "write 0.001"),
         ("time = 300", "", "", "need their length"),
         ("", "", "--shape 2", "Leave out --shape"),
         ("", "", "--failures 0", "Leave out --failures"),

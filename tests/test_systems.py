@@ -231,6 +231,8 @@ def test_levels_that_conflict_and_parts_known_only_through_blocks():
     table = ws.compare(in_series([(2000, 0)] * 3, tests={"system": ws.Trials(20, 10)}), target=0.5)
     assert "too hopeful" in table.cautions[0].detail and not table.model_checks[0].passed
     assert "effective draws" in reason(table, "bayes") and table.answer.verdict == "not demonstrated"
+    table = ws.compare(in_series([(2000, 0)] * 3, tests={"system": ws.Trials(20, 2)}), target=0.9)
+    assert table.answer.lower > 0.9 and table.answer.verdict == "not demonstrated"
     unseen = ws.series(*(ws.Component(name, ws.PassFail()) for name in "ab"))
     table = ws.compare(ws.Diagram(unseen, tests={unseen: ws.Trials(20, 2)}))
     assert table["mle"].reliability == approx(0.9, abs=1e-5) and "cannot tell the members" in table.notes[0]
@@ -336,6 +338,7 @@ HOURS, MILES = ({unit: [1.0, 2.0, 4.0]} for unit in ("hours", "miles"))
         ),
         (lambda: ws.fit(ws.Diagram(pump(ws.Sample([5], [False])), 5)), "'pump'.*no failures"),
         (lambda: ws.Diagram(TWO, tests={"two": priors.Beta(9, 1)}), "equivalent tests"),
+        (lambda: ws.Diagram(TWO, 500, tests={TWO: (ws.Trials(3), 5)}), "their length cannot be allowed for"),
         (lambda: ws.Diagram(TWO, tests={"too": ws.Trials(3)}), "Did you mean 'two'"),
         (lambda: ws.Diagram(TWO, tests={"valve.1": ws.Trials(3)}), "its component's data"),
         (lambda: ws.Diagram(ws.series("valve", "pump"), components=[VALVE]), "no component has that name"),

@@ -7,7 +7,16 @@ from withstand.hints import for_caller
 
 
 class WithstandError(ValueError):
-    """Input that Withstand cannot use."""
+    """Input that Withstand cannot use.
+
+    Examples
+    --------
+    >>> try:
+    ...     Weibull(shape=-1)
+    ... except WithstandError as error:
+    ...     print(error)
+    shape is -1, but it must be above 0.
+    """
 
     @property
     def message(self) -> str:
@@ -19,11 +28,27 @@ class WithstandError(ValueError):
 
 
 class Unavailable(WithstandError):
-    """A method that has no valid answer for these data. The message is the reason."""
+    """A method that has no valid answer for these data. The message is the reason.
+
+    Examples
+    --------
+    >>> try:
+    ...     compare(Weibull(), [8.2, 3.6, 20.4, 0.9], time=2)["umvue"]
+    ... except Unavailable as reason:
+    ...     print(reason)
+    There is no umvue estimate: the shape is not known.
+    """
 
 
 class SamplerWarning(UserWarning):
-    """A check on the draws failed."""
+    """A check on the draws failed.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", SamplerWarning)  # a fit in here raises it instead
+    """
 
 
 def unknown_name(kind: str, name: object, valid: Iterable[str], place: str = "") -> WithstandError:

@@ -25,7 +25,14 @@ from withstand.systems.file import Entry
 
 @quiet
 def read_system(path: FilePath) -> Diagram:
-    """Read a system file, and the data and prior files that it names. Their paths are relative to it."""
+    """Read a system file, and the data and prior files that it names. Their paths are relative to it.
+
+    Examples
+    --------
+    >>> diagram = read_system("examples/plant.toml")
+    >>> diagram.time
+    500.0
+    """
     system = file.load(path)
     stresses = {name: _component(entry, {}, True) for name, entry in system.stresses.items()}
     types = [_component(entry, stresses, False) for entry in system.components.values()]

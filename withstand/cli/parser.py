@@ -5,18 +5,9 @@ from typing import Any
 
 from withstand.cli.data_options import LAWS, add_data_options
 from withstand.cli.elicit_options import add_elicit_options
+from withstand.cli.guides import GUIDES
 from withstand.models.registry import FAMILIES
 from withstand.version import __version__
-
-_EXAMPLES = {
-    "fit": "withstand fit life.csv --time 1000 --system 2-of-4 --report life.html",
-    "compare": "withstand compare strength.csv --stress load.csv --shape 2 --common-shape",
-    "show": "withstand show life.nc --time 2000 --target 0.99",
-    "forecast": "withstand forecast fleet.csv --next 300 --periods 4 --warranty 2000",
-    "elicit": "withstand elicit --reliability 0.90:0.99 --time 1000 --shape 1.5:3 --out prior.toml",
-    "study": "withstand study --model exponential --stress-model exponential --failures 5 --reliability 0.9",
-    "plan": "withstand plan --reliability 0.95 --time 1000 --level 0.9 --shape 2 --test-time 2000",
-}
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -24,7 +15,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="withstand",
         description="Bayesian reliability estimation, with the classical estimates beside it.",
-        epilog="examples:\n  " + "\n  ".join(_EXAMPLES.values()),
+        epilog="examples:\n  " + "\n  ".join(each.examples[0] for each in GUIDES.values()),
         **style,
     )
     parser.add_argument("--version", action="version", version=f"withstand {__version__}")
@@ -42,7 +33,7 @@ def build_parser() -> argparse.ArgumentParser:
             name,
             help=summary,
             usage=f"withstand {name}{operand} [options]",
-            description=f"{summary.capitalize()}.\n\nexample:\n  {_EXAMPLES[name]}",
+            description=f"{summary.capitalize()}.\n\n{GUIDES[name]}",
             **style,
         )
         add_options(command)

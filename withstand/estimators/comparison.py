@@ -33,7 +33,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Displayed):
-    """Every method's answer side by side. Index it by method, as in ``comparison["mle"]``."""
+    """Every method's answer side by side. Index it by method, as in ``comparison["mle"]``.
+
+    Examples
+    --------
+    >>> table = compare(Exponential(), [8.2, 3.6, 20.4, 0.9], time=2, target=0.5)
+    >>> table.answer.verdict, round(table["mle"].reliability, 3)
+    ('demonstrated', 0.785)
+    """
 
     quoter: Quoter
     request: Request

@@ -38,7 +38,14 @@ _MOST_CELLS = 100_000_000
 
 
 class Fit(Posterior):
-    """Posterior draws, with the model and data they came from. Made by ``fit`` or ``load``."""
+    """Posterior draws, with the model and data they came from. Made by ``fit`` or ``load``.
+
+    Examples
+    --------
+    >>> result = fit(Exponential(), [8.2, 3.6, 20.4, 0.9], engine="exact", seed=1)
+    >>> round(result.reliability(time=2).value, 1), result.seed
+    (0.8, 1)
+    """
 
     def __init__(self, problem: Problem, sampled: Sampled, checks: Sequence[Check] | None = None) -> None:
         super().__init__(problem)

@@ -87,7 +87,14 @@ def fit(
 
 
 def load(path: FilePath) -> Any:
-    """Open a fit written by ``Fit.save``. Nothing is sampled, and nothing in the file is executed."""
+    """Open a fit written by ``Fit.save``. Nothing is sampled, and nothing in the file is executed.
+
+    Examples
+    --------
+    >>> fit(Exponential(), [8.2, 3.6, 20.4, 0.9], engine="exact", seed=1).save("life.nc")
+    >>> load("life.nc").data.failures
+    4
+    """
     result = opened(path)
     _warn_of_failed_checks(result, 3)
     return result

@@ -167,6 +167,14 @@ def rank(
 
     The score is ArviZ's Pareto-smoothed estimate of the log predictive density of each unit when left out.
     ``age``, ``at``, ``lot`` and ``without`` are as for ``Fit.reliability``.
+
+    Examples
+    --------
+    >>> lives = Lognormal(5, 1.5).simulate(200, seed=1)
+    >>> models = Exponential(), Lognormal()
+    >>> fits = [fit(model, lives, engine="exact", draws=200, seed=1) for model in models]
+    >>> rank(fits).verdict
+    'The data favour lognormal.'
     """
     return ranked(list(fits), Request(time, system, level, **which))
 

@@ -137,7 +137,14 @@ def _as_number(value: object) -> float:
 
 @dataclass(frozen=True)
 class Linear(Measured):
-    """The location moves by ``slope`` for each unit of the condition. On a log life, that is exponential."""
+    """The location moves by ``slope`` for each unit of the condition. On a log life, that is exponential.
+
+    Examples
+    --------
+    >>> humidity = Linear(slope=-2, reference=50)
+    >>> round(Accelerated(Normal(100, 5), humidity=humidity).mean_life(at={"humidity": 60}))
+    80
+    """
 
     law = "linear"
 
@@ -147,7 +154,14 @@ class Linear(Measured):
 
 @dataclass(frozen=True)
 class Power(Measured):
-    """Life is in proportion to the condition to the power ``slope``, which is negative for a stress."""
+    """Life is in proportion to the condition to the power ``slope``, which is negative for a stress.
+
+    Examples
+    --------
+    >>> load = Power(slope=-3, reference=10)
+    >>> round(Accelerated(Exponential(rate=1), load=load).mean_life(at={"load": 5}))
+    8
+    """
 
     law = "power"
     harsher_is = -1
@@ -164,6 +178,12 @@ class Arrhenius(Measured):
     """Life is in proportion to exp(slope / (k T)), so ``slope`` is the activation energy in eV.
 
     ``unit`` is ``"C"``, ``"K"`` or ``"F"``. It may be left out if the condition's heading states it.
+
+    Examples
+    --------
+    >>> oven = Arrhenius("C", slope=0.7, reference=125)
+    >>> round(Accelerated(Exponential(rate=1), oven=oven).mean_life(at={"oven": 55}))
+    78
     """
 
     unit: str | None = None
@@ -208,7 +228,14 @@ class Arrhenius(Measured):
 
 @dataclass(frozen=True)
 class Eyring(Arrhenius):
-    """Arrhenius's law, with life also divided by the absolute temperature."""
+    """Arrhenius's law, with life also divided by the absolute temperature.
+
+    Examples
+    --------
+    >>> oven = Eyring("C", slope=0.7, reference=125)
+    >>> round(Accelerated(Exponential(rate=1), oven=oven).mean_life(at={"oven": 55}))
+    94
+    """
 
     law = "Eyring"
 
@@ -223,6 +250,13 @@ class Group(Term):
 
     The slopes are the differences from the first of ``levels``, which by default are the data's, sorted. On a
     log life they are log life ratios. ``slope`` may give a value or a prior for each, as in ``{"B": 0.3}``.
+
+    Examples
+    --------
+    >>> lives = Sample([3, 5, 4, 7, 9, 8], conditions={"design": list("AAABBB")})
+    >>> table = compare(Accelerated(Lognormal(), design=Group()), lives)
+    >>> [case.name for case in table.cases]
+    ['design = A', 'design = B']
     """
 
     levels: Sequence[str] = ()

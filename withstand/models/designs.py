@@ -54,6 +54,11 @@ class Design:
     entry
         The age at which units come under watch, or a fully known model of it. ``end_time`` and ``censoring``
         then count from each unit's entry.
+
+    Examples
+    --------
+    >>> Weibull(2, 100).simulate(Design(20, failures=5), seed=1).failures
+    5
     """
 
     units: int

@@ -201,17 +201,38 @@ Member = Block | StandsForBlock | str
 
 
 def series(*blocks: Member, name: str = "") -> Series:
-    """A block that works while all of ``blocks`` do. ``name`` labels it in results and drawings."""
+    """A block that works while all of ``blocks`` do. ``name`` labels it in results and drawings.
+
+    Examples
+    --------
+    >>> pump = Component("pump", PassFail(0.9))
+    >>> round(Diagram(series(*pump.units(2))).reliability(), 6)
+    0.81
+    """
     return Series(_as_blocks(blocks), name)
 
 
 def parallel(*blocks: Member, name: str = "") -> Parallel:
-    """A block that works while any of ``blocks`` does. ``name`` labels it in results and drawings."""
+    """A block that works while any of ``blocks`` does. ``name`` labels it in results and drawings.
+
+    Examples
+    --------
+    >>> pump = Component("pump", PassFail(0.9))
+    >>> round(Diagram(parallel(*pump.units(2))).reliability(), 6)
+    0.99
+    """
     return Parallel(_as_blocks(blocks), name)
 
 
 def at_least(k: int, *blocks: Member, name: str = "") -> AtLeast:
-    """A block that works while ``k`` or more of ``blocks`` do. ``name`` labels it in results and drawings."""
+    """A block that works while ``k`` or more of ``blocks`` do. ``name`` labels it in results and drawings.
+
+    Examples
+    --------
+    >>> pump = Component("pump", PassFail(0.9))
+    >>> round(Diagram(at_least(3, *pump.units(4))).reliability(), 6)
+    0.9477
+    """
     return AtLeast(k, _as_blocks(blocks), name)
 
 
@@ -220,6 +241,13 @@ def network(links: Iterable[tuple[str | int, str | int, Member]], *, name: str =
 
     Each link is ``(junction, junction, block)``, and carries both ways. Junctions take any names, and never
     fail. ``name`` labels the network in results and drawings.
+
+    Examples
+    --------
+    >>> a, b, c, d, e = Component("pipe", PassFail(0.9)).units(5)
+    >>> bridge = network([("in", "x", a), ("in", "y", b), ("x", "y", c), ("x", "out", d), ("y", "out", e)])
+    >>> round(Diagram(bridge).reliability(), 6)
+    0.97848
     """
     return Network(tuple(_as_link(n, link) for n, link in enumerate(validate.listed(links), start=1)), name)
 

@@ -38,6 +38,10 @@ def report(
     ``target`` is a required reliability. Further arguments are those of ``Fit.compare``. A ranking reports
     its best fit, beside the other families. A comparison or a forecast already holds its question, so it
     takes none.
+
+    Examples
+    --------
+    >>> report(compare(Exponential(), [8.2, 3.6, 20.4, 0.9], time=2, target=0.5), "review.html")
     """
     if not isinstance(fit, Fit | SystemFit | Ranking | Comparison | SystemComparison | Forecast):
         raise WithstandError(

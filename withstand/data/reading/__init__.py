@@ -92,6 +92,12 @@ def read(
         condition keeps the name that it is given here.
     resolution, rounding
         For pairs whose times are rounded; see ``Pairs``.
+
+    Examples
+    --------
+    >>> sample = read({"Hours": [850, 1200, 2000], "Status": ["F", "F", "S"]})
+    >>> sample.units, sample.failures
+    (3, 2)
     """
     options = Options(
         columns=columns, status=status, failed_value=failed_value, count=count, where=where, ignore=ignore,

@@ -153,9 +153,13 @@ def answer(
         alone,
         problem.has_stated_priors,
         checks,
-        quote is not None and quote.method == SAMPLED,
+        sampler_objects(checks) if quote and quote.method == SAMPLED else "",
     )
     return replace(found, sentences=(*found.sentences, *_worded(closing)), lives=lives, setting=setting)
+
+
+def sampler_objects(checks: Sequence[Check]) -> str:
+    return "The sampler's checks failed" * any(c.kind == "sampler" and not c.passed for c in checks)
 
 
 def judged(
@@ -168,14 +172,14 @@ def judged(
     alone: Quote | None,
     with_prior: bool,
     checks: Sequence[Check],
-    sampled: bool,
+    objection: str,
 ) -> Answer:
     """The verdict on a reliability. ``figures`` words the estimate and the bound, given what they are for.
 
-    ``alone`` is the bound without a stated prior, and ``sampled`` whether the quoted one comes from MCMC.
+    ``alone`` is the bound without a stated prior, and ``objection`` any reason not to quote the bound.
     """
     target, failed = request.target, {check.kind for check in checks if not check.passed}
-    unsound = quote is not None and sampled and "sampler" in failed
+    unsound = quote is not None and bool(objection)
     if target is None:
         verdict, sentences = None, list(figures(subject))
     else:
@@ -183,7 +187,7 @@ def judged(
         opening = f"{verdict.capitalize()}: reliability of {requirement(target)} {subject}."
         sentences = [opening, " ".join(figures(""))]
     if unsound:
-        sentences.append("The sampler's checks failed, so that bound cannot be quoted.")
+        sentences.append(f"{objection}, so that bound cannot be quoted.")
     if verdict == DEMONSTRATED and failed - {"sampler"} and quote and quote.needs_the_model:
         sentences.append("Do not sign that yet: a check failed, and the bound rests on the model.")
     if with_prior and quote:

@@ -61,7 +61,10 @@ class SystemComparison(Displayed):
         """All that a reviewer should be told, failed checks included."""
         checks = sorted((*self.checks, *self.model_checks), key=lambda check: check.passed)
         found = [check.as_caution() for check in checks if check.needs_attention]
-        found += [*review.cautions(self.system), *(c for each in self._reviews for c in each.cautions)]
+        found += [
+            *review.cautions(self.system, self.time),
+            *(c for each in self._reviews for c in each.cautions),
+        ]
         if (posterior := self.comparer.posterior) and self.system.unknown:
             found += doubts_on_draws(posterior.survival(self.time), self.answer)
         return tuple(dict.fromkeys(found))
@@ -81,7 +84,7 @@ class SystemComparison(Displayed):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return tuple(map(for_caller, review.notes(self.system, self.time)))
+        return tuple(map(for_caller, review.notes(self.system)))
 
     @cached_property
     @quiet

@@ -1,6 +1,6 @@
 """Checks and cautions on a diagram: on each component's own model, and between the levels of test."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -20,6 +20,7 @@ from withstand.systems import survey
 from withstand.systems.blocks import Parallel, Part
 
 _Found = TypeVar("_Found", Check, Caution)
+_TOO_HOPEFUL = "The answer may be too hopeful. Look for a part that the diagram lacks, or a common cause."
 _MANY_SPARES = 3
 _FAILS, _CAUTION = 0.005, 0.025
 _ABOUT_ITS_OWN_ANSWER = ("likelihood bound", "life past the data", "thin tail", "close call", "kaplan-meier")
@@ -74,7 +75,7 @@ def conflict(system: SystemProblem, test: BlockTest, alone: Evaluation) -> Check
         f"of {p:.2g}"
     )
     remedy = (
-        "The answer may be too hopeful. Look for a part that the diagram lacks, or a common cause."
+        _TOO_HOPEFUL
         if as_many < as_few
         else "Check that the block's tests were as hard as its components', and the diagram's redundancy."
     )
@@ -91,7 +92,12 @@ def conflicts(system: SystemProblem, alone: Evaluation) -> Iterator[Check]:
             yield conflict(system, test, alone)
 
 
-def notes(system: SystemProblem, time: float | None) -> Iterator[str]:
+def objection(checks: Sequence[Check]) -> str:
+    refuted = any(not check.passed and check.remedy == _TOO_HOPEFUL for check in checks)
+    return "A block failed its tests far more often than this diagram allows" * refuted
+
+
+def notes(system: SystemProblem) -> Iterator[str]:
     diagram = system.diagram
     if repeated := survey.repeated_parts(diagram.top):
         yield f"Each of these is one physical part, in several places: {listing(repeated, 50)}."
@@ -103,11 +109,17 @@ def notes(system: SystemProblem, time: float | None) -> Iterator[str]:
             f"Only tests of blocks speak of {listing(silent)}. They cannot tell the members of a series "
             "apart, so those figures lean on the prior."
         )
-    if any(test.time not in (None, time) for test in diagram.tests) and _has_timeless_parts(system):
-        yield "In a test of another length, parts that do not age have the same chance as in the mission."
 
 
-def cautions(system: SystemProblem) -> Iterator[Caution]:
+def cautions(system: SystemProblem, time: float | None) -> Iterator[Caution]:
+    shorter = [test.block for test in system.diagram.tests if test.time and time and test.time < time]
+    inside = {name for block in shorter for name in survey.types_in(block)}
+    if counted := [n for n in system.unknown if n in inside and not system.stated[n].model.main.has_clock]:
+        yield Caution(
+            "short tests",
+            f"Some tests of blocks were shorter than the mission, yet count in full for {listing(counted)}, "
+            "which have no clock. If those parts wear, the answer is too hopeful: give them life data.",
+        )
     if idle := system.diagram.decisions.irrelevant_parts():
         yield Caution(
             "irrelevant parts",
@@ -136,11 +148,6 @@ def cautions(system: SystemProblem) -> Iterator[Caution]:
             "no data",
             f"There are no test results of {listing(believed)}, only your prior. Say so with the answer.",
         )
-
-
-def _has_timeless_parts(system: SystemProblem) -> bool:
-    types = (survey.types_in(test.block) for test in system.diagram.tests)
-    return any(not system.diagram.types[name].ages for each in types for name in each)
 
 
 def _without_evidence(system: SystemProblem) -> list[str]:

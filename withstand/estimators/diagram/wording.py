@@ -10,6 +10,7 @@ from withstand.estimators.answer import brief, full, verdict
 from withstand.estimators.answer.quote import KNOWN, Quote
 from withstand.estimators.answer.verdict import Answer, best_of, written_bound
 from withstand.estimators.answer.wording import from_age, which_units
+from withstand.estimators.diagram import review
 from withstand.estimators.diagram.comparer import CONSERVATIVE
 from withstand.estimators.diagram.members import Member
 from withstand.estimators.posterior import SAMPLED
@@ -59,7 +60,7 @@ def answer(table: "SystemComparison") -> Answer:
 
     alone = comparer.without_priors.quote(time) if comparer.without_priors else None
     checks = (*table.checks, *table.model_checks)
-    sampled = comparer.exact is None
+    objection = review.objection(checks) or ("" if comparer.exact else verdict.sampler_objects(checks))
     return verdict.judged(
         request,
         time,
@@ -70,7 +71,7 @@ def answer(table: "SystemComparison") -> Answer:
         alone,
         table.system.has_stated_priors,
         checks,
-        sampled,
+        objection,
     )
 
 

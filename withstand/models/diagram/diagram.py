@@ -166,6 +166,11 @@ class Diagram(Displayed):
                     f"{place} must be Trials, or (trials, time). A block takes no prior, since its parts "
                     "have theirs: enter what you know as equivalent tests."
                 )
+            if time not in (None, self.time) and not self.ageing(block):
+                raise WithstandError(
+                    f"{place}: nothing in the block has a clock, so their length cannot be allowed for. "
+                    "Leave out their time if they were as hard as a mission, or else leave out the tests."
+                )
             if time is None and self.ageing(block):
                 raise WithstandError(f"{place} need their length. Give the diagram a time, or give them one.")
             yield BlockTest(

@@ -18,7 +18,13 @@ def transitions(params: Params, ops: Ops) -> Transitions:
 
 @dataclass(frozen=True, repr=False)
 class BlockBasu(PairModel):
-    """Marshall-Olkin given that the two never fail together: dependence without ties."""
+    """Marshall-Olkin given that the two never fail together: dependence without ties.
+
+    Examples
+    --------
+    >>> round(BlockBasu(1, 1, 1, shape=1).reliability(0.5, "series"), 4)
+    0.2231
+    """
 
     rate_1: Given = None
     rate_2: Given = None

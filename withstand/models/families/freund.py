@@ -16,7 +16,13 @@ def transitions(params: Params, ops: Ops) -> Transitions:
 
 @dataclass(frozen=True, repr=False)
 class Freund(PairModel):
-    """Load sharing: component i fails at ``rate_i`` while both work, and at ``after_i`` once alone."""
+    """Load sharing: component i fails at ``rate_i`` while both work, and at ``after_i`` once alone.
+
+    Examples
+    --------
+    >>> round(Freund(1, 1, 2, 2, shape=1).reliability(0.5, "parallel"), 4)
+    0.7358
+    """
 
     rate_1: Given = None
     rate_2: Given = None

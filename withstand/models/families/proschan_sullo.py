@@ -19,7 +19,13 @@ def transitions(params: Params, ops: Ops) -> Transitions:
 
 @dataclass(frozen=True, repr=False)
 class ProschanSullo(PairModel):
-    """Freund's load sharing, plus shocks at ``rate_12`` that take whatever still works."""
+    """Freund's load sharing, plus shocks at ``rate_12`` that take whatever still works.
+
+    Examples
+    --------
+    >>> round(ProschanSullo(1, 1, 0.5, 2, 2, shape=1).failing_together(), 6)
+    0.2
+    """
 
     rate_1: Given = None
     rate_2: Given = None

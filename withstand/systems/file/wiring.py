@@ -91,6 +91,11 @@ class _Wiring:
             raise values.wrong(f"{key}: a member", member, f"a name in quotes, or a block like {_EXAMPLE}")
         if member in self._tables:
             return self.named(member)
+        if type_of(member) in self._tables:
+            raise WithstandError(
+                f"{key}: {type_of(member)!r} is a block, and only a component has numbered units. For a "
+                "second block like it, write another from other units."
+            )
         if type_of(member) not in self._types:
             unit = member.removeprefix(type_of(member))
             valid = [*(name + unit for name in self._types), *(name for name in self._tables if name != TOP)]

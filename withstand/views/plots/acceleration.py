@@ -38,6 +38,11 @@ def acceleration(
 
     Any other condition is held at its value in ``at``, or else at the middle of those tested, and the fitted
     law moves the units there. ``at``, ``lot`` and ``without`` are as for ``Fit.reliability``.
+
+    Examples
+    --------
+    >>> lives = Sample([90, 60, 80, 12, 9, 7], conditions={"load": [1, 1, 1, 2, 2, 2]})
+    >>> figure = plots.acceleration(compare(Accelerated(Lognormal(), load=Power()), lives, at={"load": 0.5}))
     """
     fitted, level = Fitted.of(fit, **which), validate.probability("level", level)
     if not fitted.measured:

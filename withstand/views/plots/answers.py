@@ -34,7 +34,12 @@ _REACH = 9.0
 
 @quiet
 def estimates(comparison: Comparison, ax: Axes | None = None, *, label: str | None = None) -> Figure:
-    """Every method's estimate and interval. A triangle at an edge stands for a value beyond it."""
+    """Every method's estimate and interval. A triangle at an edge stands for a value beyond it.
+
+    Examples
+    --------
+    >>> figure = plots.estimates(compare(Exponential(), [8.2, 3.6, 20.4, 0.9], time=2))
+    """
     rows = comparison.estimates
     if not rows:
         raise Unavailable("there are no estimates of reliability to plot")
@@ -94,7 +99,13 @@ def prior_posterior(
     label: str | None = None,
     **which: Unpack[Which],
 ) -> Figure:
-    """The reliability before and after the data. The legend says so if the prior is improper."""
+    """The reliability before and after the data. The legend says so if the prior is improper.
+
+    Examples
+    --------
+    >>> posterior = bayes(Exponential(priors.Gamma(2, 20)), [8.2, 3.6, 20.4, 0.9])
+    >>> figure = plots.prior_posterior(posterior, time=2)
+    """
     mission = fit.model.mission(time, system, positive_stress_only=positive_stress_only, **which)
     ax = style.axes(ax)
     layer = style.Layer.on(ax, label or fit.model.main.name.title())
@@ -138,7 +149,12 @@ def systems(
     largest: int = 6,
     **which: Unpack[Which],
 ) -> Figure:
-    """The posterior mean reliability of every s-of-k system up to k = ``largest``."""
+    """The posterior mean reliability of every s-of-k system up to k = ``largest``.
+
+    Examples
+    --------
+    >>> figure = plots.systems(bayes(Exponential(), [8.2, 3.6, 20.4, 0.9]), time=2, largest=3)
+    """
     if fit.model.main.paired:
         raise WithstandError("s-of-k systems need a single-component model, not pairs.")
     ax, sizes = style.axes(ax), range(1, validate.whole("largest", largest, 1, LARGEST_SYSTEM) + 1)

@@ -56,6 +56,11 @@ def groups(
     """Each group's reliability at ``time``, or else its B10 life, and the ratios of their lives.
 
     A comparison brings its own question. ``at`` gives any conditions that are not groups.
+
+    Examples
+    --------
+    >>> lives = Sample([3, 5, 4, 7, 9, 8], conditions={"design": list("AAABBB")})
+    >>> figure = plots.groups(compare(Accelerated(Lognormal(), design=Group()), lives))
     """
     fitted = Fitted.of(fit, **which)
     levels = {name: term.levels for name, term in fitted.model.terms.items() if isinstance(term, Group)}
@@ -89,6 +94,11 @@ def lots(
     """The reliability at ``time``, or else the B10 life: of an unknown lot, one new lot and each tested lot.
 
     The weakest lots come first. A comparison brings its own question.
+
+    Examples
+    --------
+    >>> lives = Sample([3, 5, 4, 7, 9, 8, 5, 6, 4], lot=list("AAABBBCCC"))
+    >>> figure = plots.lots(compare(Lots(Lognormal()), lives))
     """
     fitted = Fitted.of(fit, **which)
     if not fitted.model.lots:

@@ -12,7 +12,12 @@ from withstand.views.plots.fitted import Fitted
 
 @quiet
 def overview(table: Comparison | SystemComparison) -> Figure:
-    """A comparison's diagram, lots, failure modes, or stress and strength; or else its probability plot."""
+    """A comparison's diagram, lots, failure modes, or stress and strength; or else its probability plot.
+
+    Examples
+    --------
+    >>> figure = plots.overview(compare(PassFail(), Trials(50, failures=3)))
+    """
     if isinstance(table, SystemComparison):
         return system.diagram(table)
     if not isinstance(table, Comparison):

@@ -67,6 +67,11 @@ def modes(
 
     A mode's points take the other modes' failures as suspensions. ``at`` and ``without`` are as for
     ``Fit.reliability``.
+
+    Examples
+    --------
+    >>> lives = Sample([3, 5, 4, 7, 9, 8], mode=["leak", "wear"] * 3)
+    >>> figure = plots.modes(bayes(CompetingModes(Exponential()), lives))
     """
     fitted, level = Fitted.of(fit, **which), validate.probability("level", level)
     if not fitted.model.by_mode:

@@ -53,6 +53,10 @@ def reliability(
 
     ``age``, ``at``, ``lot`` and ``without`` are as for ``Fit.reliability``. Kaplan-Meier's estimate is from
     only the units of those conditions and that lot.
+
+    Examples
+    --------
+    >>> figure = plots.reliability(bayes(Weibull(), [8.2, 3.6, 20.4, 0.9]), system="1-of-2")
     """
     if isinstance(fit, Answered):
         if system is not None or which:

@@ -29,7 +29,12 @@ _TAILS = np.array([0.005, 0.99])
 def interference(
     fit: Posterior | Comparison, ax: Axes | None = None, *, label: str | None = None, **which: Unpack[Which]
 ) -> Figure:
-    """The predictive densities of stress and of one component's strength, and their overlap."""
+    """The predictive densities of stress and of one component's strength, and their overlap.
+
+    Examples
+    --------
+    >>> figure = plots.interference(compare(StressStrength(Normal(300, 20), Normal(220, 30))))
+    """
     fitted = Fitted.of(fit, **which)
     problem = fitted.problem
     if not problem.model.under_stress:
@@ -102,7 +107,12 @@ def _range(fitted: Fitted, part: str, system: Structure) -> tuple[float, float]:
 def pairs(
     data: Pairs | Posterior | Comparison, ax: Axes | None = None, *, label: str | None = None
 ) -> Figure:
-    """Each pair's two times. A triangle points the way in which a censored component's life goes on."""
+    """Each pair's two times. A triangle points the way in which a censored component's life goes on.
+
+    Examples
+    --------
+    >>> figure = plots.pairs(MarshallOlkin(1, 1, 0.5, shape=2).simulate(30, seed=1))
+    """
     found = data.problem.data.get(MAIN) if isinstance(data, Posterior | Comparison) else data
     if not isinstance(found, Pairs):
         raise WithstandError("This plot needs pairs, or a fit to pairs.")

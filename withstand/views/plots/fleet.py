@@ -20,7 +20,13 @@ _STEPS = 10
 
 @quiet
 def forecast(result: Forecast, ax: Axes | None = None, *, label: str | None = None) -> Figure:
-    """Failures from now on, with the predictive band. Beside its end is the MLE's narrower interval."""
+    """Failures from now on, with the predictive band. Beside its end is the MLE's narrower interval.
+
+    Examples
+    --------
+    >>> fleet = Sample([300, 700, 900], failed=[True, True, False], count=[1, 1, 98])
+    >>> figure = plots.forecast(bayes(Exponential(), fleet).forecast(500, periods=2))
+    """
     if not isinstance(result, Forecast):
         raise WithstandError("This plot takes a forecast. Pass the result of fit.forecast(...).")
     ax, last = style.axes(ax), result[SAMPLED]

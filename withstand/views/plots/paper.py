@@ -43,6 +43,10 @@ def probability(
 
     Each test condition has its own points and line, and the band is for the conditions ``at``. That, ``lot``
     and ``without`` are as for ``Fit.reliability``. The paper always counts from new.
+
+    Examples
+    --------
+    >>> figure = plots.probability(bayes(Weibull(), [8.2, 3.6, 20.4, 0.9]))
     """
     fitted, part = Fitted.of(fit, **which), STRESS if stress else MAIN
     problem, level = fitted.problem, validate.probability("level", level)

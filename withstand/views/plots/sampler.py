@@ -28,6 +28,10 @@ def trace(fit: Fit, axes: Axes | Sequence[Axes] | None = None) -> Figure:
     """Each chain's path, on one of ``axes`` per parameter. Healthy chains overlap like noise.
 
     A few extreme draws run off the axis instead of stretching it, and its label counts them.
+
+    Examples
+    --------
+    >>> figure = plots.trace(fit(Exponential(), [8.2, 3.6, 20.4, 0.9], engine="exact", seed=1))
     """
     shown = dict(_on_readable_scale(*each) for each in _parameters(fit))
     limits = [_limits(values) for values in shown.values()]
@@ -50,7 +54,12 @@ def trace(fit: Fit, axes: Axes | Sequence[Axes] | None = None) -> Figure:
 
 @quiet
 def rank(fit: Fit, axes: Axes | Sequence[Axes] | None = None) -> Figure:
-    """How each chain's ranks differ from uniform, on one of ``axes`` per parameter."""
+    """How each chain's ranks differ from uniform, on one of ``axes`` per parameter.
+
+    Examples
+    --------
+    >>> figure = plots.rank(fit(Exponential(), [8.2, 3.6, 20.4, 0.9], engine="exact", seed=1))
+    """
     # Ranks are the same on the unbounded axis, where no draw overflows.
     panels = _plot("plot_rank", {name: values for name, values, _ in _parameters(fit)}, axes)
     for ax in panels:

@@ -16,7 +16,12 @@ _MARKERS = "osD^v<>p"
 
 
 def study(result: Study, ax: Axes | None = None, *, measure: str = "mse") -> Figure:
-    """A study's ``bias``, ``mse``, ``coverage`` or ``width``, over sample size or true reliability."""
+    """A study's ``bias``, ``mse``, ``coverage`` or ``width``, over sample size or true reliability.
+
+    Examples
+    --------
+    >>> figure = plots.study(study(Exponential(), [5, 10], reliability=0.9, methods=["mle"]))
+    """
     validate.choice("measure", measure, MEASURES)
     ax, name = style.axes(ax), _NAMES.get(measure, measure)
     rows = [row for row in result.rows if row[measure] is not None]

@@ -25,7 +25,13 @@ _TIMES_BY_SHARED_STRESSES, _DRAWS_BY_SHARED_STRESSES = (40, 12, 6), (4_000, 1_00
 
 @quiet
 def diagram(system: Diagram | Answered, ax: Axes | None = None) -> Figure:
-    """The block diagram. Given a fit or a comparison, each part and named block shows its reliability."""
+    """The block diagram. Given a fit or a comparison, each part and named block shows its reliability.
+
+    Examples
+    --------
+    >>> valve = Component("valve", PassFail(), Trials(40, failures=1))
+    >>> figure = plots.diagram(compare(Diagram(parallel(*valve.units(2)))))
+    """
     if isinstance(system, Diagram):
         return block_diagram(system.top, ax=ax)
     table = _table(system)
@@ -39,7 +45,13 @@ def diagram(system: Diagram | Answered, ax: Axes | None = None) -> Figure:
 
 @quiet
 def importance(system: Answered, ax: Axes | None = None) -> Figure:
-    """The criticality and the Birnbaum importance of a diagram's most critical parts."""
+    """The criticality and the Birnbaum importance of a diagram's most critical parts.
+
+    Examples
+    --------
+    >>> valve, pump = Component("valve", PassFail(0.99)), Component("pump", PassFail(0.9))
+    >>> figure = plots.importance(compare(Diagram(series(valve, parallel(*pump.units(2))))))
+    """
     return importance_chart(
         [(row.part, row.birnbaum, row.criticality) for row in _table(system).importance], ax
     )
