@@ -254,7 +254,7 @@ def test_a_stored_prior_of_format_1_still_opens():
         ('"reliability"', '"reliabilty"', "Choose from: reliability, b-life"),
         ("high = 0.99", 'high = "lots"', "must be a finite number"),
         ("high = 0.99", "high = 99", "write 0.99"),
-        ("format = 1", "format = 2", "Upgrade"),
+        ("format = 1", "format = 3", "Upgrade"),
         ("format = 1", "", "format = 1"),
         ("[[expert]]", "[[expert", "not valid TOML"),
         ('"gamma"', '"gama"', "Choose from: beta"),

@@ -1,7 +1,6 @@
 """Priors with several peaks: pools of experts, and other libraries' distributions with gaps."""
 
 import numpy as np
-import preliz
 import pytest
 from pytest import approx
 from scipy import special, stats
@@ -14,6 +13,19 @@ from withstand.priors.foreign import as_prior
 pytestmark = pytest.mark.filterwarnings("error::withstand.SamplerWarning")
 GAPPED = stats.rv_histogram(([1, 0, 1], [0.5, 1.5, 2.5, 3.5]))()
 TWO_PEAKS = stats.Mixture([stats.Normal(mu=1, sigma=0.05), stats.Normal(mu=3, sigma=0.1)], weights=[0.3, 0.7])
+
+
+class Censored(stats.rv_continuous):
+    """A normal whose tails are piled up at the ends. PreliZ's takes seconds to compile."""
+
+    def _pdf(self, x, mean, sd):
+        return stats.norm.pdf(x, mean, sd)
+
+    def _cdf(self, x, mean, sd):
+        return stats.norm.cdf(x, mean, sd)
+
+    def _ppf(self, p, mean, sd):
+        return np.clip(stats.norm.ppf(p, mean, sd), self.a, self.b)
 
 
 def rivals(model, *limits):
@@ -121,7 +133,6 @@ def test_the_assurance_of_a_pool_is_its_prior_chance_of_passing():
         (GAPPED, 2),
         (stats.rv_histogram(([0, 1, 4, 2, 0], [0, 1, 2, 3, 4, 5])), 1),
         (TWO_PEAKS, 2),
-        (preliz.Truncated(preliz.Normal(2, 1), 1, 4), 1),
         (stats.truncate(stats.Normal(mu=2, sigma=1), 1, 4), 1),
         (stats.exp(stats.Normal(mu=0.5, sigma=0.3)), 1),
         (stats.Normal(mu=2, sigma=0.5), 1),
@@ -145,8 +156,8 @@ def test_a_table_adds_up_to_the_cdf(foreign, pieces):
 @pytest.mark.parametrize(
     ("foreign", "message"),
     [
-        (preliz.Censored(preliz.Normal(2, 1), 1, 4), "near 1. .*single value"),
-        (preliz.Censored(preliz.Normal(2, 0.4), -np.inf, 3), "near 3. .*single value"),
+        (Censored(a=1, b=4)(2, 1), "near 1. .*single value"),
+        (Censored(b=3)(2, 0.4), "near 3. .*single value"),
         (stats.rv_histogram(([1, 0] * 20 + [1], np.arange(1, 43))), "21 separate peaks"),
     ],
 )

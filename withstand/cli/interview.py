@@ -1,202 +1,198 @@
 """A short interview on the terminal."""
 
 import os
-from collections.abc import Callable
-from typing import TypeVar
+from dataclasses import replace
 
-from withstand import validate
+from withstand.cli import prompts
+from withstand.cli.prompts import Dialogue
+from withstand.cli.questions import Questions
 from withstand.elicitation.elicited import Elicited, elicit
-from withstand.elicitation.translate import subject, subjects_of
+from withstand.elicitation.frame import Frame
+from withstand.elicitation.matching import Conflict
+from withstand.elicitation.subjects import is_check, subject
+from withstand.elicitation.summary import in_full
 from withstand.errors import WithstandError
 from withstand.files import ensure_writable
-from withstand.models.model import Model
-from withstand.priors.beliefs import CHANCES, RELIABILITIES, Belief, Expert, Judgement, Worth
-from withstand.systems.s_of_k import ONE_UNIT, SOfK
+from withstand.priors.beliefs import Belief, Expert, Worth
+from withstand.priors.topics import ACCELERATIONS, LIVES, OF_A_MODE, Conditions, conditions
 from withstand.tables import printable
 
-_T = TypeVar("_T")
-_MENU = {
-    "stress-reliability": "the chance that it withstands the stress",
-    "reliability": "the chance that it survives a given time",
-    "b-life": "the B10 life, by which one unit in ten has failed",
-    "mean-life": "the mean life",
-    "worth": "past experience: so many failures in so many hours",
-    "shape": "the Weibull shape (below 1: early failures; 1: random; 2 to 4: wear-out)",
-    "together": "the share of failures that strike both components together",
-    "stress-mean": "the mean stress",
-    "stress-sd": "the standard deviation of the stress",
+_ONE_MODE = "one of these, for a single failure mode"
+_ACTIONS = {
+    "save": "save writes the file",
+    "revise": "revise changes or removes a belief",
+    "add": "add states another",
+    "expert": "expert hears someone else, whose beliefs are pooled with these",
+    "quit": "quit saves nothing",
 }
 
 
-def ask(question: str, parse: Callable[[str], _T], default: str | None = None) -> _T:
-    """Ask until the answer can be used."""
-    while True:
-        try:
-            answer = input(f"{question}{f' [{default}]' if default else ''}: ").strip()
-        except EOFError:
-            raise WithstandError(
-                "The answers ended early, so nothing was saved. In a script, use flags such as --reliability."
-            ) from None
-        except UnicodeError:
-            answer = "?"
-        try:
-            return parse(answer or default or "")
-        except WithstandError as error:
-            print(f"  {printable(str(error))}")
-
-
-def _number(text: str) -> float:
-    try:
-        return validate.finite("The answer", float(text[:-1]) / 100 if text.endswith("%") else float(text))
-    except ValueError:
-        raise WithstandError("Please type a number, such as 1500, 0.95 or 95%.") from None
-
-
-def _positive(text: str) -> float:
-    return validate.positive("The answer", _number(text))
-
-
-def _chance(text: str) -> float:
-    return validate.probability("The answer", _number(text))
-
-
-def _one_of(*options: str) -> Callable[[str], str]:
-    def parse(text: str) -> str:
-        found = [option for option in options if text and option.startswith(text.lower())]
-        if not found:
-            raise WithstandError(f"Please type one of: {', '.join(options)}.")
-        return found[0]
-
-    return parse
-
-
 class Interview:
-    def __init__(self, model: Model, out: str | None, usual_file: str) -> None:
-        self.model, self.out, self.usual_file = model, out, usual_file
-        self.shape_is_open = "shape" in subjects_of(model) and model.parameters()[0].free
-        self.subjects = [
-            name for name in _MENU if name in subjects_of(model) and (name != "shape" or self.shape_is_open)
-        ]
+    def __init__(self, frame: Frame, out: str | None, usual_file: str) -> None:
+        self.frame, self.out, self.usual_file, self.talk = frame, out, usual_file, Dialogue()
+        self.questions = Questions(self.talk, frame)
         self.earlier_experts: list[Expert] = []
         self.name, self.weight = "", 1.0
-        self.beliefs: list[Judgement] = []
+        self.beliefs: list[Belief | Worth] = []
 
     def run(self) -> int:
-        print(f"A few questions give a prior for the {self.model.title}.")
-        print("Enter accepts the answer in brackets; Ctrl-C stops without saving.\n")
+        print(f"A few questions give a prior for the {self.frame.model.title}.")
+        print("Enter accepts the answer in brackets. Type ? for help, or back for the question before.")
+        print("Ctrl-C stops without saving.\n")
+        if (outcome := self.talk.run(self._script)) is None:
+            print("Nothing was saved.")
+            return 0
+        elicited, path = outcome
+        elicited.save(path)
+        if self.earlier_experts:
+            print(f"\nAll the experts, pooled:\n\n{elicited}\n")
+        print(printable(f"Saved. Use it with: withstand fit DATA --prior {path}"))
+        return 0
+
+    def _script(self) -> tuple[Elicited, str] | None:
+        self.earlier_experts = []
         self._begin_expert()
         while True:
             elicited = self._feedback()
-            actions = ["save", "revise", "add", "expert", "quit"] if elicited else ["revise", "add", "quit"]
+            actions = list(_ACTIONS) if elicited else ["revise", "add", "quit"]
             question = (
                 "Save this, revise a belief, add one, hear another expert, or quit?"
                 if elicited
                 else "Revise a belief, add one, or quit?"
             )
-            match ask(f"{question} ({'/'.join(actions)})", _one_of(*actions), actions[0]):
+            match self.talk.pick(question, actions, "; ".join(_ACTIONS[each] for each in actions) + "."):
                 case "save" if elicited:
-                    return self._save(elicited)
+                    return elicited, self.out or self._destination()
                 case "revise" if self.beliefs:
                     self._revise()
                 case "revise" | "add":
-                    self.beliefs.append(self._belief(self._choose_subject()))
+                    self._add()
                 case "expert":
-                    self.earlier_experts.append(Expert(self.beliefs, self.name, self.weight))
+                    self.earlier_experts.append(self._expert)
                     self._begin_expert()
                 case "quit":
-                    print("Nothing was saved.")
-                    return 0
+                    return None
+
+    @property
+    def _expert(self) -> Expert:
+        return Expert(self.beliefs, self.name, self.weight)
+
+    @property
+    def _use(self) -> Conditions:
+        """The conditions that have been named so far."""
+        every = [*self.beliefs, *(belief for expert in self.earlier_experts for belief in expert.beliefs)]
+        named = (belief.topic.at for belief in every if isinstance(belief, Belief | Worth))
+        return next(filter(None, named), conditions("--at", self.frame.use))
 
     def _begin_expert(self) -> None:
-        self.name = ask("Whose judgement is this? (optional)", str)
-        self.weight = (
-            ask("Their weight, if the first expert's is 1", _positive, "1") if self.earlier_experts else 1.0
+        ask, self.beliefs = self.talk.ask, []
+        self.name = ask(
+            "Whose judgement is this? (optional)", prompts.optional, "The name is kept with the prior."
         )
-        self.beliefs = [self._belief(self._choose_subject())]
-        question = f"\nCan you also judge {_MENU['shape']}? (yes/no)"
-        if (
-            self.shape_is_open
-            and subject(self.beliefs[0]) != "shape"
-            and ask(question, _one_of("yes", "no"), "yes") == "yes"
-        ):
-            self.beliefs.append(self._belief("shape"))
+        self.weight = 1.0
+        if self.earlier_experts:
+            help = "2 counts them twice as much. The data then shift weight to whoever foresaw them."
+            self.weight = ask("Their weight, if the first expert's is 1", prompts.positive, help, "1")
+        self._add()
+        [first], shape = self.beliefs, self.frame.menu.get("shape")
+        if shape and subject(first) in (*LIVES, "stress-reliability"):
+            self.talk.say("")
+            help = "With no belief about it, the shape gets a wide default prior."
+            if self.talk.pick(f"Can you also judge {shape[1]}?", ["yes", "no"], help) == "yes":
+                self.beliefs.append(self.questions.belief("shape", first.mode, (), None))
 
-    def _choose_subject(self) -> str:
-        return self.subjects[
-            self._choose("What can you judge best?", [_MENU[name] for name in self.subjects])
-        ]
+    def _add(self) -> None:
+        about, mode = self._subject_and_mode()
+        self.beliefs.append(self.questions.belief(about, mode, self._use, None))
+        if about in ACCELERATIONS or any(subject(each) in ACCELERATIONS for each in self.beliefs):
+            self._place_lives()
+        self._resolve_surplus()
 
-    def _choose(self, question: str, options: list[str]) -> int:
-        print("".join(f"\n  {number}. {printable(option)}" for number, option in enumerate(options, start=1)))
-        return int(ask(question, _one_of(*(str(n + 1) for n in range(len(options)))), "1")) - 1
+    def _subject_and_mode(self) -> tuple[str, str | None]:
+        frame, menu, help = self.frame, self.frame.menu, "Type its number. You can add others afterwards."
+        by_mode = frame.has_modes or any(belief.mode for belief in self.beliefs)
+        optional = frame.open_ended and not (by_mode or frame.mode or self.beliefs)
+        texts = [text for _, text in menu.values()] + [_ONE_MODE] * optional
+        chosen = self.talk.choose("What can you judge best?", texts, help) if len(texts) > 1 else 0
+        if chosen == len(menu):
+            menu, by_mode = {name: each for name, each in menu.items() if name in OF_A_MODE}, True
+            chosen = self.talk.choose("Which, for that mode?", [text for _, text in menu.values()], help)
+        about = list(menu)[chosen]
+        if about not in OF_A_MODE or not by_mode:
+            return about, frame.mode
 
-    def _belief(self, about: str) -> Judgement:
-        if about == "worth":
-            failures, hours = (
-                ask("How many failures", _positive),
-                ask("In how many hours, over all units", _positive),
-            )
-            return Worth(
-                failures, hours, time=ask("How long did a typical unit run", _positive), why=self._why()
-            )
-        time = ask("For what mission time", _positive) if about == "reliability" else None
-        system = None
-        if about in RELIABILITIES:
-            if self.model.main.paired:
-                print("Think of the chance that both components survive.")
-                system = "series"
-            else:
-                structure = ask("For which system (like 2-of-4)", SOfK.parse, "1-of-1")
-                system = None if structure == ONE_UNIT else str(structure)
-        value = _chance if about in CHANCES else _number if about == "stress-mean" else _positive
-        low = ask("A low value: you would be surprised if it were less", value)
+        def named(text: str) -> str:
+            if not text:
+                raise WithstandError("Please type the mode's name, as it is written in the data.")
+            return text
 
-        def above_low(text: str) -> float:
-            if value(text) <= low:
-                raise WithstandError(f"The high value must be above the low one, {low:g}.")
-            return value(text)
+        last = self.beliefs[-1].mode if self.beliefs else frame.mode
+        help = "Name it as the data do. Judge it as if the unit could fail in no other way."
+        return about, self.talk.ask(
+            f"For which failure mode is the {menu[about][0].lower()}", named, help, last
+        )
 
-        high = ask("A high value: you would be surprised if it were more", above_low)
-        mass = ask("How sure are you that it lies between the two", _chance, "90%")
-        return Belief(about, low, high, mass=mass, time=time, system=system, why=self._why())
+    def _place_lives(self) -> None:
+        """Once life depends on conditions, a belief about it must say at which."""
+        unplaced = [each for each in self.beliefs if subject(each) in LIVES and not each.at]
+        if unplaced:
+            at = self.questions.use(self._use)
+            self.beliefs = [replace(each, at=at) if each in unplaced else each for each in self.beliefs]
 
-    def _why(self) -> str:
-        return ask("On what grounds? (optional)", str)
+    def _resolve_surplus(self) -> None:
+        newest = self.beliefs[-1]
+        try:
+            elicit(self.frame.model_for([self._expert]), self._expert)
+        except WithstandError as error:
+            rivals = error.beliefs if isinstance(error, Conflict) and error.surplus else ()
+            places = [i for i, each in enumerate(self.beliefs[:-1]) if each in rivals]
+            if places and newest in rivals:
+                self._keep_or_replace(places)
+
+    def _keep_or_replace(self, places: list[int]) -> None:
+        newest = self.beliefs[-1]
+        checks = ["keep it as a cross-check on the others"] * isinstance(newest, Belief)
+        self.talk.say("\nYour other beliefs already settle this. You can:")
+        options = [*checks, *(f"let it replace {in_full(str(self.beliefs[i]))}" for i in places), "drop it"]
+        help = "A cross-check leaves the prior as it is, and shows what your other beliefs imply for it."
+        chosen = self.talk.choose("Which?", options, help) - len(checks)
+        if chosen < 0 and isinstance(newest, Belief):
+            self.beliefs[-1] = replace(newest, check=True)
+        else:
+            del self.beliefs[[*places, -1][chosen]]
 
     def _revise(self) -> None:
-        index = (
-            self._choose("Which belief?", [str(belief) for belief in self.beliefs])
-            if len(self.beliefs) > 1
-            else 0
-        )
-        if ask("Change it or remove it? (change/remove)", _one_of("change", "remove"), "change") == "remove":
+        names = [in_full(str(belief)) + " (cross-check)" * is_check(belief) for belief in self.beliefs]
+        index = self.talk.choose("Which belief?", names, "Type its number.") if len(names) > 1 else 0
+        old, help = self.beliefs[index], "To change it, Enter keeps each of its values."
+        if self.talk.pick(f"Change it or remove it? {names[index]}", ["change", "remove"], help) == "remove":
             del self.beliefs[index]
         else:
-            self.beliefs[index] = self._belief(subject(self.beliefs[index]))
+            self.beliefs[index] = self.questions.belief(
+                subject(old), old.mode, old.topic.at or self._use, old
+            )
 
     def _feedback(self) -> Elicited | None:
         try:
-            elicited = elicit(
-                self.model, [*self.earlier_experts, Expert(self.beliefs, self.name, self.weight)]
-            )
-            print(f"\n{elicited}\n")
+            experts = [*self.earlier_experts, self._expert]
+            elicited = elicit(self.frame.model_for(experts), experts)
+            if not self.talk.replaying:  # the others' beliefs could sway this expert, so they wait
+                own = [self._expert]
+                print(f"\n{elicit(self.frame.model_for(own), own) if self.earlier_experts else elicited}\n")
         except WithstandError as error:
-            print(f"\n{printable(str(error)) if self.beliefs else 'There are no beliefs left.'}\n")
+            self.talk.say(
+                f"\n{printable(in_full(str(error))) if self.beliefs else 'There are no beliefs left.'}\n"
+            )
             return None
         return elicited
 
-    def _save(self, elicited: Elicited) -> int:
-        def destination(path: str) -> str:
-            path = os.path.expanduser(path)
-            ensure_writable(path)
-            if (
-                os.path.exists(path)
-                and ask(f"Replace {printable(path)}? (yes/no)", _one_of("yes", "no"), "no") == "no"
-            ):
-                raise WithstandError("Choose another name.")
+    def _destination(self) -> str:
+        def writable(text: str) -> str:
+            ensure_writable(path := os.path.expanduser(text))
             return path
 
-        path = self.out or ask("Save as", destination, self.usual_file)
-        elicited.save(path)
-        print(printable(f"Saved. Use it with: withstand fit DATA --prior {path}"))
-        return 0
+        while True:
+            path = self.talk.ask("Save as", writable, "The file that --prior will take.", self.usual_file)
+            help = "No lets you choose another name."
+            if not os.path.exists(path) or self.talk.pick(f"Replace {path}?", ["no", "yes"], help) == "yes":
+                return path

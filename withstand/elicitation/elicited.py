@@ -5,30 +5,22 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from withstand import limits, validate
-from withstand.elicitation import feedback
+from withstand.elicitation import feedback, summary
 from withstand.elicitation.feedback import Implications
 from withstand.elicitation.matching import Met
-from withstand.elicitation.translate import subject, translate
-from withstand.errors import Unavailable, WithstandError
-from withstand.figures import chance, number, percent
+from withstand.elicitation.subjects import usual_model
+from withstand.elicitation.translate import translate
+from withstand.errors import WithstandError
 from withstand.files import FilePath, read_bytes, write_text
-from withstand.models.families.marshall_olkin import MarshallOlkin
-from withstand.models.families.normal import Normal
-from withstand.models.families.weibull import Weibull
 from withstand.models.model import Model
-from withstand.models.problem import Problem
-from withstand.models.stress_strength import StressStrength
-from withstand.numerics.ops import Array, quiet
+from withstand.numerics.ops import Array
 from withstand.priors import file
-from withstand.priors.beliefs import CHANCES, RELIABILITIES, Expert, Judgement
+from withstand.priors.beliefs import Expert, Judgement
 from withstand.records import Record, strict_json
 from withstand.systems.s_of_k import ONE_UNIT
-from withstand.tables import Displayed, Table
-
-_LEVEL = 0.9
+from withstand.tables import Block, Displayed
 
 
 def elicit(model: Model, beliefs: Judgement | Expert | Sequence[Judgement] | Sequence[Expert]) -> "Elicited":
@@ -58,16 +50,6 @@ def read_prior(path: FilePath, model: Model | None = None) -> "Elicited":
     return Elicited(experts, model or usual_model(experts), str(path))
 
 
-def usual_model(experts: Sequence[Expert]) -> Model:
-    beliefs = [belief for expert in experts for belief in expert.beliefs]
-    subjects = {subject(belief) for belief in beliefs}
-    paired = "together" in subjects or any(getattr(belief, "system", None) == "series" for belief in beliefs)
-    strength = MarshallOlkin() if paired else Weibull()
-    if "stress-reliability" in subjects:
-        return StressStrength(strength, Weibull(), common_shape=True)
-    return StressStrength(strength, Normal()) if subjects & {"stress-mean", "stress-sd"} else strength
-
-
 class Elicited(Displayed):
     """Experts' beliefs, and the priors that they give a model. Made by ``elicit`` or ``read_prior``."""
 
@@ -88,7 +70,7 @@ class Elicited(Displayed):
         """Write the beliefs as editable TOML."""
         write_text(path, file.dumps(self.experts))
 
-    def curve(self, times: Sequence[float] | Array, level: float = _LEVEL) -> Array:
+    def curve(self, times: Sequence[float] | Array, level: float = summary.LEVEL) -> Array:
         """The reliability's lower limit, median and upper limit at these times, from prior draws."""
         implied = Implications(self.model)
         return feedback.band(
@@ -108,49 +90,18 @@ class Elicited(Displayed):
         try:
             return translate(self._base, self.experts)
         except WithstandError as error:
-            raise WithstandError(f"{self._source}: {error}" if self._source else str(error)) from None
+            if not self._source:
+                raise
+            raise WithstandError(f"{self._source}: {error}") from None
 
     @cached_property
-    @quiet
     def _feedback(self) -> Record:
         model, mets = self.translation
-        stated = [
-            {
-                "expert": expert.name,
-                "about": met.belief.about,
-                "subject": met.belief.subject,
-                "probabilities": [p for p, _ in met.belief.points],
-                "asked": [value for _, value in met.belief.points],
-                "achieved": [met.quantile(p) for p, _ in met.belief.points],
-            }
-            for expert, each in zip(self.experts, mets, strict=True)
-            for met in each
-        ]
-        implied: list[feedback.Implied] = []
-        worth, notes = None, []
-        try:
-            implications = Implications(model)
-            implied, worth = implications.values(_LEVEL), implications.worth()
-        except Unavailable as reason:
-            notes.append(str(reason))
-            for met in mets[0] if len(mets) == 1 else []:
-                if met.belief.about in RELIABILITIES:
-                    worth = feedback.failures_worth(*special.logit([met.quantile(0.05), met.quantile(0.95)]))
-        if any(subject(belief) == "earlier-test" for expert in self.experts for belief in expert.beliefs):
-            notes.append(
-                "an earlier test's posterior is carried over exactly for a known Weibull shape, else by "
-                "its quantiles"
-            )
         return {
-            "format": file.FORMAT,
+            "format": file.format_for(self.experts),
             "model": model.name,
             "experts": file.as_tables(self.experts) if self._can_be_written else None,
-            "priors": Problem.of(model).describe(),
-            "stated": stated,
-            "level": _LEVEL,
-            "implied": implied,
-            "worth_failures": worth,
-            "notes": notes,
+            **summary.summary(model, self.experts, mets),
         }
 
     @property
@@ -160,36 +111,5 @@ class Elicited(Displayed):
         except WithstandError:
             return False
 
-    def tables(self) -> list[Table]:
-        content, pooled = self._feedback, len(self.experts) > 1
-        stated = []
-        for row in content["stated"]:
-            show = chance if row["about"] in CHANCES else number
-            who = f"{row['expert']}: " if pooled and row["expert"] else ""
-            for p, asked, achieved in zip(row["probabilities"], row["asked"], row["achieved"], strict=True):
-                stated.append([who + row["subject"], percent(round(p, 4)), show(asked), show(achieved)])
-        implied = []
-        for row in content["implied"]:
-            show = chance if row.is_probability else number
-            lower, median, upper = (
-                "almost 1" if row.is_probability and value == 1 else show(strict_json(value), digits=4)
-                for value in (row.lower, row.median, row.upper)
-            )
-            implied.append([row.name, median, f"{lower} to {upper or 'beyond any number'}"])
-        worth = content["worth_failures"]
-        notes = ([] if worth is None else [f"the prior is worth about {worth:.3g} failures"]) + content[
-            "notes"
-        ]
-        return [
-            Table(
-                "What you said, and what the prior says",
-                stated,
-                ["quantity", "chance of less", "asked", "achieved"],
-            ),
-            Table("What that implies", implied, ["quantity", "median", f"{percent(_LEVEL)} range"]),
-            Table(
-                f"Priors for the {self.model.title}",
-                [[line] for line in Problem.of(self.model).describe_priors()],
-            ),
-            Table("Notes", [[note] for note in notes]),
-        ]
+    def tables(self) -> list[Block]:
+        return summary.tables(self._feedback, self.model)

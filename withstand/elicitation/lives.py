@@ -9,20 +9,25 @@ from withstand.elicitation import matching
 from withstand.elicitation.matching import Met, conflict
 from withstand.errors import Unavailable
 from withstand.estimators.bayes.exact import exact_posterior
+from withstand.estimators.posterior import Posterior
 from withstand.models.life import LifeModel
 from withstand.models.model import Given
 from withstand.models.parameters import MAIN
 from withstand.models.problem import Problem
+from withstand.models.units import UnitModel
 from withstand.numerics.domains import POSITIVE, REAL
 from withstand.numerics.ops import Array
 from withstand.priors import fitting
 from withstand.priors.anchors import Anchored
 from withstand.priors.beliefs import Belief, EarlierTest, Worth
-from withstand.priors.distributions import Gamma, InverseGamma, LogNormal, Normal, Prior
+from withstand.priors.distributions import Beta, Gamma, InverseGamma, LogNormal, Normal, Prior
 from withstand.questions.question import Quantity
+from withstand.systems.s_of_k import SOfK
 
 Fitted = tuple[dict[str, Given], list[Met]]
 """New values for the model's parameters, and how each belief is met."""
+PROBABILITIES = special.ndtr(np.linspace(-2, 2, 5))
+"""Where the posterior of an earlier test is matched."""
 
 
 def from_worth(belief: Worth, memoryless: bool) -> Anchored:
@@ -32,6 +37,25 @@ def from_worth(belief: Worth, memoryless: bool) -> Anchored:
         )
     time = belief.time or 1.0
     return Anchored(Gamma(belief.failures, belief.hours / time), "hazard", time)
+
+
+def from_passing(belief: Belief) -> Fitted:
+    """A beta on one unit's chance of passing."""
+    system = SOfK.parse(belief.system)
+    prior, met = matching.through(
+        belief, Beta, lambda value: system.unit_log_odds(special.logit(value)), np.ones(1), rising=True
+    )
+    return {"p_pass": prior}, [met]
+
+
+def as_reliability(belief: Worth) -> Belief:
+    """For a family with no rate, which the experience could update."""
+    ends = np.exp(-from_worth(belief, False).prior.quantile(np.array([0.95, 0.05])))
+    if not 0 < ends[0] < ends[1] < 1:
+        raise conflict(
+            [belief], "this says too little for a family with no rate. State a reliability instead."
+        )
+    return Belief("reliability", *ends.tolist(), time=belief.time, mode=belief.mode, at=belief.at)
 
 
 def from_one(component: LifeModel, belief: Belief | Worth) -> Fitted:
@@ -59,9 +83,7 @@ def from_two(component: LifeModel, beliefs: list[Belief]) -> Fitted:
     """Two points on the curve fix its slope as well as its level."""
     axes = np.array([matching.central_axis(component, belief) for belief in beliefs])
     if np.isclose(axes[0], axes[1], rtol=1e-12, atol=0):
-        raise conflict(
-            beliefs, "both describe the same point of the curve. Keep one, or give them to two experts."
-        )
+        raise conflict(beliefs, matching.SAME_POINT, surplus=True)
 
     def guess(slope: float) -> Array:
         rows = []
@@ -91,10 +113,7 @@ def from_two(component: LifeModel, beliefs: list[Belief]) -> Fitted:
         fitted = _both(component, beliefs, float(shares @ axes), start, level)
         if all(met.acceptable for met in fitted[1]):
             return fitted
-    raise conflict(
-        beliefs,
-        "these contradict each other: no shape gives both ranges. Widen one, or state the shape instead.",
-    )
+    raise conflict(beliefs, matching.NO_SHAPE)
 
 
 def _both(
@@ -122,7 +141,18 @@ def _both(
     def chances(steps: Array) -> Array:
         return np.array([met.cdf(value) for met in fitted(steps)[1] for _, value in met.belief.points])
 
-    return fitted(fitting.solve(chances, np.array([p for belief in beliefs for p, _ in belief.points]), 4))
+    probabilities = np.array([p for belief in beliefs for p, _ in belief.points])
+    return fitted(fitting.solve(chances, probabilities, 4, exact=len(probabilities) == 4))
+
+
+def posterior_of(component: UnitModel, test: EarlierTest) -> Posterior:
+    problem = Problem.of(component, test.sample)
+    try:
+        return exact_posterior(problem)
+    except Unavailable as reason:
+        raise conflict(
+            [test], f"this gives no prior by itself ({str(reason).split(',')[0]}). Add a belief."
+        ) from None
 
 
 def after_test(component: LifeModel, test: EarlierTest) -> LifeModel:
@@ -130,21 +160,14 @@ def after_test(component: LifeModel, test: EarlierTest) -> LifeModel:
 
     With a known Weibull shape and a gamma prior that is exact. Otherwise it matches five quantiles of each.
     """
-    problem = Problem.of(component, test.sample)
-    try:
-        posterior = exact_posterior(problem)
-    except Unavailable as reason:
-        raise conflict(
-            [test], f"this gives no prior by itself ({str(reason).split(',')[0]}). Add a belief."
-        ) from None
-    probabilities = special.ndtr(np.linspace(-2, 2, 5))
+    posterior = posterior_of(component, test)
 
     def matched(kind: fitting.Family, quantity: Quantity) -> Prior:
         spread = posterior.spread(quantity)
-        return fitting.match(kind, np.array([spread.cut(p, False) for p in probabilities]), probabilities)
+        return fitting.match(kind, np.array([spread.cut(p, False) for p in PROBABILITIES]), PROBABILITIES)
 
     changes: dict[str, Given] = {}
-    axis = problem.pilots[MAIN].reference
+    axis = posterior.problem.pilots[MAIN].reference
     if component.known_slope is None:
         name, sign = str(component.slope_name), component.slope_sign
         changes[name] = matched(

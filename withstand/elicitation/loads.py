@@ -1,14 +1,17 @@
 """Priors from beliefs about a stress, and about reliability under it."""
 
+from functools import cache, lru_cache
+
 import numpy as np
 from scipy import special
 
 from withstand.elicitation import matching
 from withstand.elicitation.lives import Fitted
 from withstand.elicitation.matching import Met, conflict
+from withstand.elicitation.values import log_variation
 from withstand.models.life import LifeModel
 from withstand.models.model import Given, Model
-from withstand.models.parameters import MAIN, STRESS, Params, qualified
+from withstand.models.parameters import MAIN, STRESS, Params, qualified, within
 from withstand.models.pilot import NO_DATA
 from withstand.numerics.domains import POSITIVE, REAL
 from withstand.numerics.ops import Array, Value
@@ -16,7 +19,11 @@ from withstand.numerics.roots import bisect, secant
 from withstand.priors.anchors import Anchored
 from withstand.priors.beliefs import Belief
 from withstand.priors.distributions import LogNormal, Normal
+from withstand.systems.mission import Mission
 from withstand.systems.s_of_k import ONE_UNIT
+
+_KNOT_STEP = 0.35
+"""In the log slope. A threshold is smooth in that, so it is solved at knots and interpolated."""
 
 
 def from_mean_and_spread(stress: LifeModel, mean: Belief | None, spread: Belief | None) -> Fitted:
@@ -42,10 +49,7 @@ def from_mean_and_spread(stress: LifeModel, mean: Belief | None, spread: Belief 
             )
         return changes, mets
     if mean is None:
-        raise conflict(
-            [spread],
-            f"a {stress.name} stress needs a belief about its mean too. Add one, or use a normal stress.",
-        )
+        raise conflict([spread], matching.NEEDS_MEAN.format(stress.name))
     prior, met = matching.direct(mean, LogNormal, POSITIVE)
     changes, mets = {stress.level_name: Anchored(prior, "mean-life")}, [met]
     if spread is None:
@@ -53,23 +57,17 @@ def from_mean_and_spread(stress: LifeModel, mean: Belief | None, spread: Belief 
     means, weights = matching.nodes(prior, 401)
     sign = stress.slope_sign
 
-    def log_variation(log_slope: Value) -> Value:
-        slope = np.exp(log_slope)
-        mean, square = (stress.family.standard.log_mean_exp(each) for each in (slope, slope / 2))
-        return np.where(np.isinf(square), np.inf, 0.5 * np.log(np.expm1(square - 2 * mean)))
-
+    @cache
     def thresholds(sd: float) -> Value:
-        return sign * bisect(lambda x: np.log(sd / means) - log_variation(x), np.full(len(means), -4.0), 12.0)
+        return sign * bisect(
+            lambda x: np.log(sd / means) - log_variation(stress, x), np.full(len(means), -4.0), 12.0, 44
+        )
 
     changes[str(stress.slope_name)], met = matching.through(
         spread, LogNormal, thresholds, weights, rising=sign < 0
     )
     if not met.acceptable:
-        raise conflict(
-            [mean, spread],
-            f"in a {stress.name} stress the spread scales with the mean, so it cannot be the surer of the "
-            "two. Widen its range, or use a normal stress.",
-        )
+        raise conflict([mean, spread], matching.SPREAD_TOO_SURE.format(stress.name))
     return changes, [*mets, met]
 
 
@@ -79,7 +77,8 @@ def from_reliability(model: Model, belief: Belief) -> tuple[Model, Met]:
     stress_known = not any(parameter.free for parameter in stress.parameters())
     if not stress_known and strength.positive != stress.positive:
         raise conflict(
-            [belief], "a normal and a positive family need a fully known stress for this. Fix it with --set."
+            [belief],
+            "if only one side may be negative, this needs a fully known stress. Fix it with --set.",
         )
     mission = model.mission(None, belief.system)
     shared = bool(model.parameters()[0].shared_with) and strength.known_slope is None
@@ -88,26 +87,14 @@ def from_reliability(model: Model, belief: Belief) -> tuple[Model, Met]:
     gaussian = strength.family.standard.gaussian and stress.family.standard.gaussian
     ratio_free = not stress_known and (shared or (gaussian and mission.structure == ONE_UNIT))
     params, weights = _slope_grid(model, belief, ratio_free)
-    if stress_known:
-        params |= {qualified(STRESS, key): value for key, value in stress.known_params().items()}
-        typical = stress.value_at_hazard(stress.known_params(), np.array([0.7, 5.0]))
-        axis = float(
-            strength.axis(typical[0] if typical[0] > 0 or not strength.positive else abs(typical[1]))
-        )
-        origin, gain = axis, -np.exp(-params["log_slope"])
-    else:
-        params[qualified(STRESS, "location")] = 0.0
-        origin, gain = (
-            0.0,
-            np.hypot(np.exp(-params["log_slope"]), np.exp(-params[qualified(STRESS, "log_slope")])),
-        )
+    origin = _typical_stress(strength, stress) if stress_known else 0.0
+    # Under an unknown stress only the ratio of the slopes matters, so either way there is one variable.
+    steepness = params["log_slope"] - (0.0 if stress_known else params[qualified(STRESS, "log_slope")])
+
+    plain = model.without_priors()
 
     def thresholds(value: float) -> Value:
-        def excess(x: Array) -> Value:
-            log_odds = model.log_odds(params | {"location": origin + gain * x}, mission)
-            return np.sign(gain) * (np.arcsinh(log_odds) - np.arcsinh(special.logit(value)))
-
-        return secant(excess, len(weights))
+        return _thresholds(plain, mission, value, origin if stress_known else None, tuple(steepness))
 
     family = strength.score_prior if stress_known else Normal
     prior, met = matching.through(belief, family, thresholds, weights, rising=not stress_known)
@@ -126,12 +113,48 @@ def from_reliability(model: Model, belief: Belief) -> tuple[Model, Met]:
     return model.with_parts({MAIN: strength.with_values(level), STRESS: stress}), met
 
 
+def _typical_stress(strength: LifeModel, stress: LifeModel) -> float:
+    """On the strength's axis."""
+    typical = stress.value_at_hazard(stress.known_params(), np.array([0.7, 5.0]))
+    return float(strength.axis(typical[0] if typical[0] > 0 or not strength.positive else abs(typical[1])))
+
+
+@lru_cache(maxsize=64)  # each takes a search, with an integral at every step
+def _thresholds(
+    model: Model, mission: Mission, reliability: float, origin: float | None, log_slopes: tuple[float, ...]
+) -> Array:
+    """The score at a known stress's ``origin``, or else the safety margin, that gives this reliability."""
+
+    def solved(log_slope: Array) -> Array:
+        if origin is None:
+            stress, gain = {"log_slope": 0.0, "location": 0.0}, np.hypot(np.exp(-log_slope), 1.0)
+        else:
+            stress, gain = model.parts[STRESS].known_params(), -np.exp(-log_slope)
+
+        def excess(x: Array) -> Value:
+            params = within(STRESS, stress) | {"log_slope": log_slope, "location": (origin or 0.0) + gain * x}
+            log_odds = model.log_odds(params, mission)
+            return np.sign(gain) * (np.arcsinh(log_odds) - np.arcsinh(special.logit(reliability)))
+
+        return np.asarray(secant(excess, len(log_slope)))
+
+    wanted = np.array(log_slopes)
+    count = max(int(np.ptp(wanted) / _KNOT_STEP), 12)
+    if count < len(wanted):
+        from scipy import interpolate  # it is slow to import, and seldom needed
+
+        knots = np.linspace(wanted.min(), wanted.max(), count)
+        if np.isfinite(found := solved(knots)).all():
+            return np.asarray(np.sinh(interpolate.make_interp_spline(knots, np.arcsinh(found), 7)(wanted)))
+    return solved(wanted)
+
+
 def _slope_grid(model: Model, belief: Belief, ratio_free: bool) -> tuple[Params, Array]:
     if ratio_free:
         return {"log_slope": np.zeros(1), qualified(STRESS, "log_slope"): np.zeros(1)}, np.ones(1)
     sides = [each.as_life() for each in model.parts.values()]
     if any(not side.positive and side.slope_parameter(NO_DATA).default for side in sides):
-        raise conflict([belief], "this depends on the normal distribution's sd. Fix it, or give it a prior.")
+        raise conflict([belief], "this depends on the sd, or sigma. Fix it with --set, or give it a prior.")
     size = 27 if all(side.known_slope is None for side in sides) else 141
     (own, own_weights), (other, other_weights) = (matching.slope_nodes(side, size) for side in sides)
     weights = np.outer(own_weights, other_weights).ravel()

@@ -8,19 +8,28 @@ import numpy as np
 from scipy import special
 
 from withstand.errors import WithstandError
+from withstand.models.component import Component
 from withstand.models.life import LifeModel
 from withstand.models.pilot import NO_DATA
-from withstand.numerics.domains import POSITIVE, REAL, UNIT, Domain
+from withstand.numerics.domains import Domain
 from withstand.numerics.ops import Array, Value
 from withstand.numerics.roots import root
 from withstand.priors import fitting
 from withstand.priors.anchors import Anchored
-from withstand.priors.beliefs import CHANCES, Belief
+from withstand.priors.beliefs import Belief
 from withstand.priors.distributions import Prior
 from withstand.systems.s_of_k import SOfK
 
 _RANGE_TOLERANCE = 1e-7
 _WORST_MISS = 0.2
+NOT_POSITIVE = "this model's values are positive. Correct it, or use a normal model."
+SAME_POINT = "both describe the same point of the curve. Keep one, or give them to two experts."
+NO_SHAPE = "these contradict each other: no shape gives both ranges. Widen one, or state the shape instead."
+NEEDS_MEAN = "a {} stress needs a belief about its mean too. Add one, or use a normal stress."
+SPREAD_TOO_SURE = (
+    "in a {} stress the spread scales with the mean, so it cannot be the surer of the two. Widen its range, "
+    "or use a normal stress."
+)
 
 
 @dataclass(frozen=True)
@@ -39,19 +48,27 @@ class Met:
         return self.miss < (_RANGE_TOLERANCE if len(self.belief.points) == 2 else _WORST_MISS)
 
     def quantile(self, p: float) -> float:
-        domain = domain_of(self.belief)
+        for share, value in self.belief.points:  # a search can be slow, and a range is met exactly
+            if abs(share - p) < 1e-12 and abs(self.cdf(value) - p) < 1e-10:
+                return value
+        domain = self.belief.topic.domain
         low, *_, high = (domain.to_unbounded(value) for _, value in self.belief.points)
         return float(
             domain.from_unbounded(root(lambda line: self.cdf(domain.from_unbounded(line)) - p, low, high))
         )
 
 
-def domain_of(belief: Belief) -> Domain:
-    return UNIT if belief.about in CHANCES else REAL if belief.about == "stress-mean" else POSITIVE
+class Conflict(WithstandError):
+    """Beliefs that cannot stand together. With ``surplus``, they could if one were left out."""
+
+    beliefs: Sequence[object] = ()
+    surplus = False
 
 
-def conflict(beliefs: Sequence[object], problem: str) -> WithstandError:
-    return WithstandError(f"{' and '.join(f'[{belief}]' for belief in beliefs)}: {problem}")
+def conflict(beliefs: Sequence[object], problem: str, surplus: bool = False) -> Conflict:
+    error = Conflict(f"{' and '.join(f'[{belief}]' for belief in beliefs)}: {problem}")
+    error.beliefs, error.surplus = beliefs, surplus
+    return error
 
 
 def split(belief: Belief) -> tuple[Array, Array]:
@@ -64,7 +81,7 @@ def direct(belief: Belief, family: fitting.Family, domain: Domain) -> tuple[Prio
     """A prior on the very quantity that the belief is about."""
     probabilities, values = split(belief)
     if values.min() <= domain.lower:
-        raise conflict([belief], "this model's values are positive. Correct it, or use a normal model.")
+        raise conflict([belief], NOT_POSITIVE)
     prior = fitting.match(family, domain.to_unbounded(values), probabilities)
     return prior, Met(belief, prior.cdf)
 
@@ -102,7 +119,7 @@ def nodes(prior: Prior, size: int = 141) -> tuple[Array, Array]:
     return prior.quantile(special.ndtr(scores)), weights / weights.sum()
 
 
-def slope_nodes(component: LifeModel, size: int = 141) -> tuple[Array, Array]:
+def slope_nodes(component: Component, size: int = 141) -> tuple[Array, Array]:
     """Log slopes, and their weights under the model's prior."""
     slope = component.slope_parameter(NO_DATA)
     values, weights = nodes(slope.prior, size) if slope.free else (np.array([slope.given]), np.ones(1))

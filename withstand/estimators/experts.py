@@ -10,8 +10,10 @@ from withstand.checks import Check
 from withstand.estimators.posterior import Posterior
 from withstand.figures import share_of_draws
 from withstand.models.branches import expert_names
-from withstand.models.parameters import MAIN, Parameter, Params, Role, qualified
+from withstand.models.parameters import MAIN, Parameter, Params, Role, qualified, within
+from withstand.models.pilot import NO_DATA
 from withstand.models.problem import Problem
+from withstand.numerics.ops import Value
 
 _APART = 0.05
 """Two 90% ranges of one width are this far apart when they overlap by a sixth."""
@@ -52,7 +54,7 @@ def disagreement(problem: Problem) -> str | None:
     """Judged by the two-sided chance that a draw from one expert's prior lies beyond one from another's."""
     rng = np.random.default_rng(0)
     experts = [
-        (name, expert, stated_draws(expert, _DRAWS, rng) | problem.constants)
+        (name, expert, stated_draws(expert, _DRAWS, rng))
         for name, (_, expert) in zip(expert_names(problem.model), problem.experts, strict=True)
     ]
     gaps = [
@@ -66,9 +68,19 @@ def disagreement(problem: Problem) -> str | None:
 
 
 def stated_draws(expert: Problem, size: int, rng: np.random.Generator, stand_in: float = 0.0) -> Params:
-    """Draws from one expert's prior, with a stand-in for each parameter whose prior is improper."""
-    linked = [each.draw(size, rng) if each.prior.proper else np.full(size, stand_in) for each in expert.free]
-    return expert.params(linked)
+    """Draws from one expert's prior, with a stand-in for each parameter that only data could settle."""
+
+    def drawn(each: Parameter) -> Value:
+        is_open = each.needs_data and not (each.prior.proper and each.part in expert.data)
+        return np.full(size, stand_in) if is_open else each.draw(size, rng)
+
+    # Without data, a failure mode has no constants of its own.
+    constants = {
+        key: v for each in expert.parameters for key, v in within(each.owner, NO_DATA.constants).items()
+    }
+    return expert.model.assemble(
+        expert.parameters, list(map(drawn, expert.free)), constants | expert.constants
+    )
 
 
 def _spoken(parameter: Parameter) -> str:

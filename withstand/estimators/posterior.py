@@ -13,12 +13,12 @@ from withstand.estimators.intervals import Confidence
 from withstand.estimators.request import Request
 from withstand.estimators.results import Estimate, ParameterEstimate
 from withstand.estimators.uncertain import Drawn, Probabilities, Probability, Spread, Uncertain
-from withstand.models.branches import log_allowed
+from withstand.models.branches import shares_of_the_prior
 from withstand.models.model import Model
 from withstand.models.parameters import shape_of
 from withstand.models.problem import Problem
 from withstand.numerics.domains import UNIT
-from withstand.numerics.ops import Array, log_sum, quiet
+from withstand.numerics.ops import Array, quiet
 from withstand.questions import quantities
 from withstand.questions.fleet import Fleet
 from withstand.questions.question import Question
@@ -177,10 +177,8 @@ class Posterior(Displayed):
 
     @quiet
     def expert_weights(self) -> Array:
-        """Each expert's weight after the data: the mean over the draws of their share of the prior."""
-        each = (np.log(w) + log_allowed(e) + e.log_prior(self.params) for w, e in self.problem.experts)
-        logs = np.array([np.broadcast_to(log, self.shape).ravel() for log in each])
-        return np.asarray(np.nanmean(np.exp(logs - log_sum(logs, axis=0)), axis=1))
+        """Each expert's weight after the data."""
+        return shares_of_the_prior(self.problem, self.params)
 
     def drawn(self, question: Question) -> Drawn:
         if question not in self._drawn:

@@ -13,9 +13,9 @@ import numpy as np
 from withstand import limits
 from withstand.errors import WithstandError
 from withstand.models.model import Model
-from withstand.models.parameters import Params, Role
+from withstand.models.parameters import Params, Role, shape_of
 from withstand.models.problem import Problem
-from withstand.numerics.ops import Value
+from withstand.numerics.ops import Array, Value, log_sum
 from withstand.priors.anchors import Anchored
 from withstand.priors.distributions import Prior, Truncated
 
@@ -32,7 +32,7 @@ class Branch:
     def log_weight(self, draws: Params) -> float:
         """Its share of the whole prior. Within a piece, that is the ratio of the two densities."""
         share = np.nanmedian(self.expert.log_prior(draws) - self.problem.log_prior(draws))
-        return float(np.log(self.weight) + share + log_allowed(self.expert))
+        return float(np.log(self.weight) + share + _log_allowed(self.expert))
 
 
 def branches_of(problem: Problem) -> list[Branch]:
@@ -55,7 +55,16 @@ def expert_names(model: Model) -> list[str]:
     return ["".join(each.sources) or f"expert {number}" for number, (_, each) in members] or [""]
 
 
-def log_allowed(expert: Problem) -> Value:
+def shares_of_the_prior(problem: Problem, draws: Params) -> Array:
+    """Each expert's mean share of the pooled density. Over a posterior, it is their weight after the data."""
+    each = (
+        np.log(weight) + _log_allowed(expert) + expert.log_prior(draws) for weight, expert in problem.experts
+    )
+    logs = np.array([np.broadcast_to(log, shape_of(draws)).ravel() for log in each])
+    return np.asarray(np.nanmean(np.exp(logs - log_sum(logs, axis=0)), axis=1))
+
+
+def _log_allowed(expert: Problem) -> Value:
     """A threshold's prior is cut at the first failure. What it lost there counts against its expert."""
     cuts = ((each.prior, each.link.upper) for each in expert.free if each.role is Role.THRESHOLD)
     return sum(

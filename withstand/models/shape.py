@@ -31,7 +31,7 @@ def flat_location(name: str, text: str, from_score: Affine, start: float) -> Par
 
 
 def require_plain_priors(model: Component) -> None:
-    if any(isinstance(value, Anchored) for value in model.stated().values()):
+    if any(isinstance(value, Anchored) and value.on == "hazard" for value in model.stated().values()):
         raise WithstandError(f"at_time gives a prior for a rate, which the {model.name} model does not have.")
 
 

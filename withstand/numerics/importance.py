@@ -71,7 +71,9 @@ class Weighted:
         return float((length * np.log1p(-best * excess).mean() + 5) / (length + 10))
 
 
-def importance_sample(log_density: Surface, dimensions: int, size: int, rng: np.random.Generator) -> Weighted:
+def importance_sample(
+    log_density: Surface, dimensions: int, size: int, rng: np.random.Generator, rounds: int = _MOST_ROUNDS
+) -> Weighted:
     """The density should have its peak near 0, and a spread there of about 1 in every direction."""
 
     def drawn(proposal: list[_StudentT], count: int) -> Weighted:
@@ -82,7 +84,7 @@ def importance_sample(log_density: Surface, dimensions: int, size: int, rng: np.
 
     proposal = [_StudentT(1.0, np.zeros(dimensions), np.eye(dimensions), 3.0)]
     best, best_efficiency = proposal, 0.0
-    for attempt in range(_MOST_ROUNDS):
+    for attempt in range(rounds):
         trial = drawn(proposal, _TRIAL_SIZE)
         if attempt and trial.efficiency > best_efficiency:
             best, best_efficiency = proposal, trial.efficiency

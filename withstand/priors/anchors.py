@@ -9,6 +9,7 @@ from withstand.priors.foreign import as_prior
 _LABELS = {
     "hazard": "cumulative hazard at {at:.6g}",
     "score": "standard score of {at:.6g}",
+    "reliability": "reliability at {at:.6g}",
     "b-life": "B{at:g} life",
     "mean-life": "mean",
     "margin": "safety margin in combined spreads",
@@ -23,13 +24,20 @@ class Anchored:
     on: str
     at: float = 1.0
     """The time of a hazard or score, or the percentage of a B-life."""
+    between: tuple[float, ...] = ()
+    """Two values of the quantity, if the prior is on its place between them. See ``models.placing``."""
 
     def __post_init__(self) -> None:
         validate.choice("anchor", self.on, _LABELS)
 
     @property
     def subject(self) -> str:
-        return _LABELS[self.on].format(at=self.at)
+        name = _LABELS[self.on].format(at=self.at)
+        return (
+            "place of the {} between {:.10g} and {:.10g}".format(name, *self.between)
+            if self.between
+            else name
+        )
 
     def __str__(self) -> str:
         return f"{self.subject} ~ {self.prior}"

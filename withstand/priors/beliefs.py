@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -10,21 +11,7 @@ from withstand.data.sample import Sample
 from withstand.errors import WithstandError, counted
 from withstand.figures import percent
 from withstand.priors.foreign import as_prior
-
-_TOPICS = {
-    "reliability": "reliability",
-    "b-life": "B{percent:g} life",
-    "mean-life": "mean life",
-    "shape": "shape",
-    "stress-mean": "mean stress",
-    "stress-sd": "standard deviation of the stress",
-    "stress-reliability": "stress-strength reliability",
-    "together": "share of failures that strike both components",
-}
-TOPICS = tuple(_TOPICS)
-UNDER_STRESS = ("stress-mean", "stress-sd", "stress-reliability")
-RELIABILITIES = ("reliability", "stress-reliability")
-CHANCES = (*RELIABILITIES, "together")
+from withstand.priors.topics import CHANCES, TOPICS, Conditions, Topic, conditions
 
 
 @dataclass(frozen=True)
@@ -35,7 +22,9 @@ class Belief:
     ----------
     about
         ``"reliability"`` (at ``time``), ``"b-life"`` (by which ``percent`` fail), ``"mean-life"``,
-        ``"shape"``, ``"stress-mean"``, ``"stress-sd"``, ``"stress-reliability"`` or ``"together"``.
+        ``"shape"``, ``"stress-mean"``, ``"stress-sd"``, ``"stress-reliability"``, ``"together"``,
+        ``"activation-energy"`` (in eV), ``"acceleration-factor"``, ``"lot-ratio"`` (the life of the best lot
+        in twenty over that of the worst) or ``"lot-sd"``. A pass/fail reliability has no time.
     low, high, mass
         The quantity lies between ``low`` and ``high`` with probability ``mass``, and is as likely to lie
         below as above.
@@ -45,6 +34,13 @@ class Belief:
         Bins, and how many chips of belief lie in each.
     system
         The system whose reliability is meant; by default one unit.
+    mode
+        The one failure mode that is meant, as if there were no other.
+    at, test_at
+        The conditions at which a life or a reliability holds, as in ``{"temperature": 55}``. An acceleration
+        factor is the life ``at`` one value of a condition over the life ``test_at`` another.
+    check
+        Whether it is only a cross-check, which the feedback compares with the other beliefs.
     why
         The grounds for the judgement.
 
@@ -65,31 +61,30 @@ class Belief:
     time: float | None = None
     percent: float = 10.0
     system: str | None = None
+    mode: str | None = None
+    at: Mapping[str, float | str] | Conditions | None = None
+    test_at: Mapping[str, float | str] | Conditions | None = None
+    check: bool = False
     why: str = ""
 
     def __post_init__(self) -> None:
         validate.choice("subject of a belief", self.about, TOPICS)
         validate.probability("mass", self.mass)
-        validate.percentage("percent", self.percent)
-        if self.time is not None:
-            validate.positive("time", self.time)
-        if (self.time is None) == (self.about == "reliability"):
-            rule = "needs a time" if self.time is None else "takes no time"
-            raise WithstandError(f"A belief about {self.about} {rule}.")
-        if self.system is not None and self.about not in RELIABILITIES:
-            raise WithstandError(f"A belief about {self.about} takes no system.")
-        if self.percent != 10 and self.about != "b-life":
-            raise WithstandError(
-                f"A belief about {self.about} takes no percent. For its probability, use mass."
-            )
+        if not isinstance(self.check, bool):
+            raise WithstandError(f"check is {self.check!r}, but it must be true or false.")
+        self.__dict__.update(at=conditions("at", self.at), test_at=conditions("test_at", self.test_at))
+        self.topic  # noqa: B018 - it checks its fields
         self._freeze_form()
         self._check_points()
 
+    @cached_property
+    def topic(self) -> Topic:
+        at, test_at = conditions("at", self.at), conditions("test_at", self.test_at)
+        return Topic(self.about, self.time, self.percent, self.system, self.mode, at, test_at)
+
     @property
     def subject(self) -> str:
-        system = f" of the {self.system} system" if self.system else ""
-        time = "" if self.time is None else f" at {self.time:g}"
-        return _TOPICS[self.about].format(percent=self.percent) + system + time
+        return str(self.topic)
 
     @property
     def points(self) -> list[tuple[float, float]]:
@@ -121,7 +116,7 @@ class Belief:
         return f"{self.subject}: " + ", ".join(f"{percent(p)} below {value:.10g}" for p, value in self.points)
 
     def _allows(self, value: float) -> bool:
-        return self.about == "stress-mean" or (value > 0 and (value < 1 or self.about not in CHANCES))
+        return self.topic.domain.lower < value < self.topic.domain.upper
 
     def _freeze_form(self) -> None:
         forms = [(self.low, self.high), (self.quantiles,), (self.edges, self.chips)]
@@ -158,6 +153,7 @@ class Belief:
                 (validate.probability if self.about in CHANCES else validate.positive)(
                     f"The {self.subject}", value
                 )
+                raise WithstandError(f"The {self.subject} is {value:g}, but it must be above 1.")
         if len({probability for probability, _ in points}) < 2:
             raise WithstandError(
                 f"The belief about {self.subject} needs two or more quantiles, or more bins."
@@ -173,24 +169,29 @@ class Worth:
     """Experience worth ``failures`` in a total running time of ``hours``.
 
     Unless the life is exponential, ``time`` says how long each unit ran, since hours at different ages are
-    then not alike.
+    then not alike. ``mode`` and ``at`` are as for a ``Belief``.
     """
 
     failures: float
     hours: float
     _: KW_ONLY
     time: float | None = None
+    mode: str | None = None
+    at: Mapping[str, float | str] | Conditions | None = None
     why: str = ""
 
     def __post_init__(self) -> None:
         validate.positive("failures", self.failures)
         validate.positive("hours", self.hours)
-        if self.time is not None:
-            validate.positive("time", self.time)
+        self.__dict__.update(at=self.topic.at)
+
+    @property
+    def topic(self) -> Topic:
+        return Topic("worth", self.time, mode=self.mode, at=conditions("at", self.at))
 
     def __str__(self) -> str:
         each = "" if self.time is None else f", in runs of {self.time:g}"
-        return f"worth {self.failures:g} failures in {self.hours:g} hours{each}"
+        return f"worth {self.failures:g} failures in {self.hours:g} hours{each}{self.topic.circumstances}"
 
 
 @dataclass(frozen=True)

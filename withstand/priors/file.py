@@ -1,4 +1,7 @@
-"""The prior file: TOML that keeps each judgement as it was given."""
+"""The prior file: TOML that keeps each judgement as it was given.
+
+Format 2 adds conditions, lots, failure modes, cross-checks and pass/fail. A file without them is format 1.
+"""
 
 import tomllib
 from collections.abc import Callable, Sequence
@@ -14,10 +17,12 @@ from withstand.data.columns import Origin
 from withstand.data.sample import SAMPLE_COLUMNS, Sample
 from withstand.errors import WithstandError, unknown_name
 from withstand.priors import distributions as own
-from withstand.priors.beliefs import TOPICS, Belief, EarlierTest, Expert, Judgement, Stated, Worth
+from withstand.priors.beliefs import Belief, EarlierTest, Expert, Judgement, Stated, Worth
+from withstand.priors.topics import ACCELERATIONS, LOT_SPREADS, TOPICS
 from withstand.records import Json, Record
 
-FORMAT = 1
+FORMAT = 2
+_CONDITIONS = ("at", "test_at")
 _T = TypeVar("_T")
 _HEADER = """\
 # Beliefs for Withstand: pass this file with --prior. You may edit it; priors are fitted to it on each use.
@@ -40,14 +45,33 @@ _DISTRIBUTIONS: dict[str, type[own.Prior]] = {
 
 def dumps(experts: Sequence[Expert]) -> str:
     # Each table is written on its own, since tomli_w would squeeze short ones onto one line.
-    parts = [f"{_HEADER}format = {FORMAT}\n"]
+    parts = [f"{_HEADER}format = {format_for(experts)}\n"]
     for expert in as_tables(experts):
         beliefs = expert.pop("belief")
         parts += [
             f"[[expert]]\n{tomli_w.dumps(expert)}",
-            *(f"[[expert.belief]]\n{tomli_w.dumps(b)}" for b in beliefs),
+            *map(_belief_text, beliefs),
         ]
     return "\n".join(parts)
+
+
+def format_for(experts: Sequence[Expert]) -> int:
+    """The oldest that holds them, so that as many releases as possible can read the file."""
+    topics = [b.topic for expert in experts for b in expert.beliefs if isinstance(b, Belief | Worth)]
+    newer = any(
+        each.mode or each.at or each.about in (*ACCELERATIONS, *LOT_SPREADS) or each.is_pass_or_fail
+        for each in topics
+    )
+    return 2 if newer or any(getattr(b, "check", False) for expert in experts for b in expert.beliefs) else 1
+
+
+def _belief_text(table: Record) -> str:
+    def inline(values: Record) -> str:
+        return ", ".join(tomli_w.dumps({name: value}).strip() for name, value in values.items())
+
+    plain = {key: value for key, value in table.items() if key not in _CONDITIONS}
+    lines = (f"{key} = {{ {inline(table[key])} }}\n" for key in _CONDITIONS if key in table)
+    return f"[[expert.belief]]\n{tomli_w.dumps(plain)}{''.join(lines)}"
 
 
 def loads(content: bytes, source: str) -> list[Expert]:
@@ -66,9 +90,9 @@ def loads(content: bytes, source: str) -> list[Expert]:
             "Withstand."
         )
     _only(table, ("format", "expert"), source)
-    if version != FORMAT:
+    if type(version) is not int or version < 1:
         raise WithstandError(
-            f"{source}: the format version is missing or wrong. Begin the file with: format = {FORMAT}"
+            f"{source}: the format version is missing or wrong. Begin the file with: format = 1"
         )
     return from_tables(table.get("expert"), source)
 
@@ -95,8 +119,10 @@ def from_tables(tables: Json, source: str) -> list[Expert]:
 
 def _as_table(belief: Judgement) -> Record:
     given = {field.name: getattr(belief, field.name) for field in fields(belief)}
+    given |= {key: dict(given[key]) or None for key in _CONDITIONS if key in given}
     if isinstance(belief, Belief):
         given |= {
+            "check": belief.check or None,
             "mass": None if belief.low is None else belief.mass,
             "percent": belief.percent if belief.about == "b-life" else None,
         }

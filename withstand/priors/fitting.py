@@ -43,8 +43,11 @@ def first_guess(lines: Array, probabilities: Array) -> tuple[float, float]:
     return float(centre), float(np.log(max(spread, 1e-300)))
 
 
-def solve(chances: Callable[[Array], Value], probabilities: Array, size: int) -> Array:
-    """Steps from a first guess that bring ``chances`` closest to ``probabilities``, on the probit scale."""
+def solve(chances: Callable[[Array], Value], probabilities: Array, size: int, exact: bool = False) -> Array:
+    """Steps from a first guess that bring ``chances`` closest to ``probabilities``, on the probit scale.
+
+    If only an ``exact`` solution will do, a search that has slowed short of one gives up.
+    """
 
     def misses(steps: Array) -> Value:
         return special.ndtri(np.clip(np.nan_to_num(chances(steps)), 1e-300, 1 - 1e-16)) - special.ndtri(
@@ -52,7 +55,9 @@ def solve(chances: Callable[[Array], Value], probabilities: Array, size: int) ->
         )
 
     return np.asarray(
-        optimize.least_squares(misses, np.zeros(size), xtol=1e-14, ftol=1e-14, gtol=1e-13, max_nfev=150).x
+        optimize.least_squares(
+            misses, np.zeros(size), xtol=1e-14, ftol=1e-3 if exact else 1e-14, gtol=1e-13, max_nfev=150
+        ).x
     )
 
 
@@ -63,6 +68,9 @@ def match(family: Family, lines: Array, probabilities: Array, weights: Array | N
     """
     rows, shares = (lines[:, None], np.ones(1)) if weights is None else (lines, weights)
     centre, log_spread = first_guess(rows[:, shares.argmax()], probabilities)
+
+    if rows.shape == (2, 1) and family in (Normal, LogNormal):  # the guess is the answer
+        return member(family, centre, log_spread)
 
     def prior(steps: Value) -> Prior:
         return member(family, centre + np.exp(log_spread) * steps[0], log_spread + steps[1])

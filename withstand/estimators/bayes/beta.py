@@ -43,6 +43,9 @@ class BetaPosterior(ExactPosterior):
         log_odds = log_gamma_draws(a[expert], size, rng) - log_gamma_draws(b[expert], size, rng)
         return broadcast(self.problem.known_params(), size) | {LOG_ODDS: log_odds}
 
+    def expert_weights(self) -> Array:
+        return np.exp([log_weight for log_weight, _, _ in self._counts])
+
     def work_out_survival(self, mission: Mission) -> Probability:
         failing = Mixture([(np.array([w]), Mapped.of(LogRatio(b, a))) for w, a, b in self._counts])
         return Probability(Falling(failing, lambda log_odds: mission.s_of_k.log_odds(-log_odds)))

@@ -9,12 +9,15 @@ from withstand.models.families.family import LifeFamily
 from withstand.models.model import Given, Reported
 from withstand.models.parameters import Parameter, Params, Role
 from withstand.models.pilot import WATCHED_AT, Pilot
+from withstand.models.placing import placed_level
 from withstand.models.shape import flat_location, require_plain_priors
 from withstand.models.units import UnitModel
 from withstand.numerics.domains import POSITIVE
+from withstand.numerics.gamma_quantile import log_quantile, smooth_log_quantile, spread_of_log
 from withstand.numerics.incomplete_gamma import log_tail
 from withstand.numerics.ops import NUMPY, Array, Ops, Value
 from withstand.priors import distributions
+from withstand.priors.anchors import Anchored
 
 # The shape goes with the square of a Weibull's, so its priors are wider.
 _DEFAULT_SHAPE = distributions.LogNormal(1, 2.5)
@@ -38,13 +41,7 @@ class GammaFamily(LifeFamily):
 
     def quantile(self, params: Params, hazard: Value, ops: Ops = NUMPY) -> Value:
         shape, hazard = np.broadcast_arrays(np.exp(params["log_slope"]), hazard)
-        failed, x, early = -np.expm1(-hazard), np.empty(shape.shape), hazard < 1
-        x[early] = special.gammaincinv(shape[early], failed[early])
-        x[~early] = special.gammainccinv(shape[~early], np.exp(-np.minimum(hazard[~early], _MOST_HAZARD)))
-        # Where x underflows, the chance of failure is x^shape / shape!.
-        log_x = np.array(
-            np.where(x > 1e-280, np.log(x), (np.log(failed) + special.gammaln(shape + 1)) / shape)
-        )
+        log_x = log_quantile(shape, np.minimum(hazard, _MOST_HAZARD))
         if (far := np.isfinite(hazard) & (hazard > _MOST_HAZARD)).any():
             log_x[far] = _far_quantile(shape[far], hazard[far], log_x[far])
         return params["location"] + np.where(hazard == np.inf, np.inf, log_x)
@@ -53,9 +50,7 @@ class GammaFamily(LifeFamily):
         return params["location"] + params["log_slope"]
 
     def spread(self, params: Params, ops: Ops = NUMPY) -> Value:
-        """Close to the standard deviation of the log at any shape."""
-        inverse = ops.exp(-params["log_slope"])
-        return (inverse * (1 + inverse)) ** 0.5
+        return spread_of_log(params["log_slope"], ops)
 
     def knots(self, params: Params) -> Array:
         wide = {name: NUMPY.per_row(params[name]) for name in self.coordinates}
@@ -99,7 +94,13 @@ class Gamma(UnitModel):
             start=pilot.slope * max(pilot.slope, 1), default=self.shape is None,
         )  # fmt: skip
 
+    def location_at(self, params: Params, time: float, hazard: float | None, ops: Ops = NUMPY) -> Value:
+        log_shape = params["log_slope"]
+        return np.log(time) - (log_shape if hazard is None else smooth_log_quantile(log_shape, hazard, ops))
+
     def level_parameters(self, pilot: Pilot, slope: Parameter) -> list[Parameter]:
+        if isinstance(self.scale, Anchored):
+            return [placed_level(self.scale, self.location_at)]
         if self.scale is not None:
             return [Parameter.of("scale", "location", Role.LOCATION, self.scale, POSITIVE)]
 

@@ -24,10 +24,12 @@ from withstand.models.likelihoods.threshold import LOG_EDGE, ThresholdLikelihood
 from withstand.models.model import Given, Reported
 from withstand.models.parameters import MAIN, Parameter, Params, Role
 from withstand.models.pilot import Pilot
+from withstand.models.placing import placed_level
 from withstand.models.shape import flat_location, require_plain_priors, shape_parameter
 from withstand.models.units import UnitModel
 from withstand.numerics.domains import POSITIVE, REAL, UNIT, Domain
 from withstand.numerics.ops import NUMPY, Array, Ops, Value
+from withstand.priors.anchors import Anchored
 from withstand.priors.distributions import Prior, Uniform
 
 _WEIBULL = Weibull.family
@@ -117,7 +119,16 @@ class ThresholdWeibull(UnitModel):
         require_plain_priors(self)
         return shape_parameter(self.shape, pilot)
 
+    def location_at(self, params: Params, time: float, hazard: float | None, ops: Ops = NUMPY) -> Value:
+        # The floor keeps it finite for draws whose threshold is later, which its prior rules out.
+        excess = ops.maximum(time - ops.exp(_FAMILY.log_threshold(params, ops)), 1e-12 * time)
+        unit = {"log_slope": params["log_slope"], "location": 0.0}
+        life = _WEIBULL.mean(unit, ops) if hazard is None else _WEIBULL.quantile(unit, hazard, ops)
+        return ops.log(excess) - life
+
     def level_parameters(self, pilot: Pilot, slope: Parameter) -> list[Parameter]:
+        if isinstance(self.scale, Anchored):
+            return [*self._threshold(pilot), placed_level(self.scale, self.location_at)]
         if self.scale is not None:
             return [
                 *self._threshold(pilot),

@@ -1,98 +1,155 @@
-"""What the page draws for the beliefs as they stand."""
+"""What the page draws for the beliefs as they stand: each expert, their pool, and the posterior."""
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import lru_cache, partial
 
 import numpy as np
+from scipy import interpolate, ndimage, special
 
 from withstand.elicitation.elicited import Elicited
 from withstand.elicitation.feedback import Implications, band
-from withstand.elicitation.matching import Met, domain_of, percent_of
-from withstand.errors import Unavailable
-from withstand.estimators.bayes.exact import exact_posterior
-from withstand.figures import chance, number
-from withstand.models.parameters import MAIN, STRESS, Params, local
+from withstand.elicitation.frame import Frame
+from withstand.elicitation.matching import Met
+from withstand.elicitation.subjects import mode_of
+from withstand.elicitation.summary import LEVEL, in_full
+from withstand.elicitation.values import members, prior_values, values_of
+from withstand.errors import Unavailable, WithstandError
+from withstand.models.branches import shares_of_the_prior
+from withstand.models.laws.series import scope_of
+from withstand.models.model import Model
+from withstand.models.parameters import MAIN, local
 from withstand.models.problem import Problem
-from withstand.numerics.ops import Value, quiet
-from withstand.priors.beliefs import CHANCES, Belief, Expert
-from withstand.questions import quantities
+from withstand.numerics.ops import Array, quiet
+from withstand.priors.beliefs import Belief, Expert
+from withstand.priors.topics import Topic
 from withstand.records import Record, strict_json
 from withstand.systems.s_of_k import ONE_UNIT
+from withstand.views.web.live import Live
 
-_LEVEL, _DRAWS, _POINTS = 0.9, 1_500, 41
-_SMOOTHING = np.array([1, 4, 6, 4, 1]) / 16
+_DRAWS, _CURVE_DRAWS, _DRAWS_FOR_QUADRATURE = 4_000, 1_000, 1_000
+_TIMES, _BINS = 31, 120
+POOL, POSTERIOR = "pool", "posterior"
+
+
+class Preview:
+    def __init__(self, frame: Frame) -> None:
+        self._frame, self._live = frame, lru_cache(maxsize=4)(partial(Live, frame.problem))
+
+    @quiet
+    def plots(self, experts: Sequence[Expert], expert: int, belief: int, with_data: bool) -> Record:
+        """Each plot has a series for each expert, by number, and for the pool and the posterior."""
+        model, mets = Elicited(experts, self._frame.model_for(experts)).translation
+        content: Record = {"curve": None, "density": None, "notes": [], "weights": None}
+        after = None
+        if with_data and self._frame.problem.data:
+            try:
+                after = self._live(model.without_priors()).draws(model, _DRAWS)
+            except Unavailable as reason:
+                content["notes"].append(f"No live posterior: {reason}.")
+        if after and model.pool:
+            problem = Problem(model, self._frame.problem.likelihoods)
+            content["weights"] = shares_of_the_prior(problem, after).tolist()
+        scene, chosen = _Scene(model, mets, after), experts[expert].beliefs[belief]
+        data = self._frame.problem.data.get(MAIN) if after and not model.main.terms else None
+        with suppress(Unavailable):  # the feedback says why there is no curve
+            content["curve"] = scene.curve(mode_of(chosen), data.latest if data and data.has_clock else 0.0)
+        stated = [each for each in (chosen, *experts[expert].beliefs) if isinstance(each, Belief)]
+        with suppress(WithstandError):  # and why a cross-check cannot be made
+            content["density"] = scene.density(stated[0]) if stated else None
+        return dict(strict_json(content))
 
 
 @dataclass(frozen=True)
-class Preview:
-    """``problem`` holds the model before any belief, with the data already reduced."""
+class _Scene:
+    model: Model
+    mets: list[list[Met]]
+    after: dict[str, Array] | None
 
-    problem: Problem
-
-    @quiet
-    def plots(self, experts: Sequence[Expert], expert: int, belief: int) -> Record:
-        model, mets = Elicited(experts, self.problem.model).translation
-        content: Record = {"curve": None, "density": None, "notes": []}
-        after: Params | None = None
-        if self.problem.data:
-            try:
-                informed = replace(self.problem, model=model)
-                after = exact_posterior(informed).draw(_DRAWS, np.random.default_rng(0))
-            except Unavailable as reason:
-                content["notes"].append(f"No live posterior: {reason}.")
-        with suppress(Unavailable):  # the feedback tables say why there is no curve
-            implied, component = Implications(model), model.main
-            data = self.problem.data.get(MAIN)
-            times = np.linspace(0, max(2.5 * implied.time, 0 if data is None else data.latest), _POINTS)
-            content["curve"] = {
-                "x": times.tolist(),
-                "prior": band(implied.life, implied.draws, times, ONE_UNIT, _LEVEL).tolist(),
-                "posterior": after
-                and band(component, after, times, component.observed_systems[0], _LEVEL).tolist(),
-            }
-        shown = [met for met in mets[expert] if met.belief == experts[expert].beliefs[belief]] or mets[expert]
-        if shown:
-            content["density"] = self._density(shown[0], after)
-        return dict(strict_json(content))
-
-    def _density(self, met: Met, after: Params | None) -> Record:
-        domain, belief = domain_of(met.belief), met.belief
-        low, *_, high = (float(domain.to_unbounded(value)) for _, value in belief.points)
-        low, high = low - 0.6 * (high - low), high + 0.6 * (high - low)
-        draws = None if after is None else self._unbounded(belief, after)
-        if draws is not None:
-            first, last = np.quantile(np.clip(draws, low - 30, high + 30), [0.005, 0.995])
-            low, high = min(low, first), max(high, last)
-        edges = np.linspace(low, high, _POINTS)
-        ticks = np.linspace(low, high, 11)[1::2]
-        show = chance if belief.about in CHANCES else number
+    def curve(self, mode: str | None, latest: float) -> Record:
+        each = {str(n): Implications(own, mode) for n, (_, own) in enumerate(members(self.model))}
+        times = np.linspace(0, max(latest, *(2.5 * implied.time for implied in each.values())), _TIMES)
+        life = each["0"].life
+        each |= {POOL: Implications(self.model, mode)} if self.model.pool else {}
+        series = {
+            key: band(life, _first(e.draws, _CURVE_DRAWS), times, ONE_UNIT, LEVEL) for key, e in each.items()
+        }
+        if self.after:
+            component = self.model.main if self.model.main.paired else life
+            draws = _first(local(self.after, scope_of(mode) if mode else MAIN), _CURVE_DRAWS)
+            series[POSTERIOR] = band(component, draws, times, component.observed_systems[0], LEVEL)
+        what = f"Mode {mode}" if mode else "Both components" if self.model.main.paired else "Reliability"
         return {
-            "subject": belief.subject,
-            "x": ((edges[1:] + edges[:-1]) / 2).tolist(),
-            "ticks": [[tick, show(float(domain.from_unbounded(tick)), digits=3)] for tick in ticks],
-            "prior": np.diff([float(met.cdf(domain.from_unbounded(edge))) for edge in edges]).tolist(),
-            "posterior": None
-            if draws is None
-            else np.convolve(np.histogram(draws, edges)[0] / len(draws), _SMOOTHING, "same").tolist(),
+            "title": f"{what} against {'load' if self.model.under_stress else 'time'}",
+            "x": times.tolist(),
+            "series": {key: values.tolist() for key, values in series.items()},
         }
 
-    def _unbounded(self, belief: Belief, params: Params) -> Value:
-        """The belief's quantity on its unbounded axis, or None if it has no simple form."""
-        model, component = self.problem.model, self.problem.model.main
-        match belief.about:
-            case "reliability":
-                return component.log_odds(params, component.mission(belief.time, belief.system))
-            case "stress-reliability":
-                return model.log_odds(params, model.mission(None, belief.system))
-            case "shape":
-                return params["log_slope"]
-            case "together":
-                return quantities.failing_together(model).unbounded(params)
-            case "b-life" | "mean-life":
-                life = quantities.life(model, percent_of(belief))
-                return domain_of(belief).to_unbounded(life.domain.from_unbounded(life.unbounded(params)))
-        stress, load = model.parts[STRESS].as_life(), local(params, STRESS)
-        if belief.about == "stress-mean":
-            return stress.family.support.from_unbounded(stress.family.mean(load))
-        return None if stress.positive else -load["log_slope"]
+    def density(self, belief: Belief) -> Record:
+        topic = belief.topic
+        costly = topic.about == "stress-reliability" and self.model.needs_quadrature
+        size = _DRAWS_FOR_QUADRATURE if costly else _DRAWS
+        exact, drawn = self._priors(topic, size, costly)
+        if self.after:
+            drawn[POSTERIOR] = values_of(self.model, topic, _first(self.after, size))
+        edges = _edges(topic, [belief, *(met.belief for met in exact.values())], list(drawn.values()))
+        series = {key: _of_cdf(met, edges) for key, met in exact.items()}
+        series |= {key: _of_draws(values, edges) for key, values in drawn.items()}
+        if self.model.pool and all(str(n) in series for n in range(len(self.model.pool))):
+            series[POOL] = np.sum([w * series[str(n)] for n, (w, _) in enumerate(self.model.pool)], axis=0)
+        title = in_full(belief.subject)
+        return {
+            "title": title[0].upper() + title[1:],
+            "domain": [topic.domain.lower, topic.domain.upper],
+            "x": ((edges[1:] + edges[:-1]) / 2).tolist(),
+            "series": {key: values.tolist() for key, values in series.items()},
+        }
+
+    def _priors(self, topic: Topic, size: int, costly: bool) -> tuple[dict[str, Met], dict[str, Array]]:
+        """Exact for those who stated this very quantity, and as draws for those whose beliefs settle it."""
+        exact, drawn = {}, {}
+        for number, ((_, own), mets) in enumerate(zip(members(self.model), self.mets, strict=True)):
+            if not costly and (same := [met for met in mets if met.belief.topic == topic]):
+                exact[str(number)] = same[0]
+            else:
+                with suppress(Unavailable):
+                    drawn[str(number)] = prior_values(own, topic, size)
+        return exact, drawn
+
+
+def _first(draws: dict[str, Array], size: int) -> dict[str, Array]:
+    return {key: values[:size] for key, values in draws.items()}
+
+
+def _edges(topic: Topic, beliefs: list[Belief], drawn: list[Array]) -> Array:
+    """Over what was stated, and over the draws as far as that leaves the statements legible."""
+    ranges = np.array([[topic.domain.to_unbounded(b.points[end][1]) for end in (0, -1)] for b in beliefs])
+    margins = 0.6 * np.diff(ranges)[:, 0]
+    low, high = (ranges[:, 0] - margins).min(), (ranges[:, 1] + margins).max()
+    reach = max(5 * (high - low), 3.0)
+    ends = [np.nanquantile(np.clip(each, low - reach, high + reach), [0.005, 0.995]) for each in drawn]
+    return np.linspace(np.nanmin([low, *np.ravel(ends)]), np.nanmax([high, *np.ravel(ends)]), _BINS + 1)
+
+
+def _of_cdf(met: Met, edges: Array) -> Array:
+    """On the probit scale a distribution function is nearly straight, so a few values of it do."""
+    domain = met.belief.topic.domain
+    low, *_, high = (domain.to_unbounded(value) for _, value in met.belief.points)
+    lines = np.linspace(2 * low - high, 2 * high - low, 10)
+    scores = special.ndtri(
+        np.clip([met.cdf(domain.from_unbounded(line)) for line in lines], 1e-12, 1 - 1e-12)
+    )
+    inside = interpolate.PchipInterpolator(lines, scores)(np.clip(edges, lines[0], lines[-1]))
+    slopes = np.diff(scores)[[0, -1]] / np.diff(lines)[0]
+    beyond = slopes[0] * np.minimum(edges - lines[0], 0) + slopes[1] * np.maximum(edges - lines[-1], 0)
+    return np.asarray(np.diff(special.ndtr(inside + beyond)))
+
+
+def _of_draws(values: Array, edges: Array) -> Array:
+    shares = np.histogram(values, edges)[0] / len(values)
+    finite = np.sort(values[np.isfinite(values)])
+    # Silverman's rule, on the densest half, so that a far peak does not blur the near one.
+    half = len(finite) // 2
+    width = (finite[half : 2 * half] - finite[:half]).min() * len(values) ** -0.2 if half else 0.0
+    return np.asarray(ndimage.gaussian_filter1d(shares, np.clip(width / np.diff(edges)[0], 0.5, 8)))

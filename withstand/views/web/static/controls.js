@@ -1,114 +1,127 @@
-// The controls for one belief. They edit it in place, in the form that the prior file uses.
-const CHANCES = ["reliability", "stress-reliability", "together"];
-const BINS = 8, MOST_CHIPS = 8;
-export const TITLES = {
-  reliability: "Reliability at a time", "b-life": "B-life", "mean-life": "Mean life", shape: "Weibull shape",
-  "stress-mean": "Mean stress", "stress-sd": "Spread of the stress", "stress-reliability": "Reliability under stress",
-  together: "Share failing together", worth: "Experience", "earlier-test": "An earlier test", parameter: "A stated prior",
-};
+// The controls for one belief: what it is about, then its extremes, and only then a range or chips.
+import { extremes, isKept, whatIsMissing } from "./cards.js";
+import { chipControls, layOutBins } from "./chips.js";
+import { button, element, field, numberField, row } from "./dom.js";
+import { EVEN, axisOf, format, parse, roundNear } from "./numbers.js";
 
-export function element(name, properties = {}, ...children) {
-  const node = Object.assign(document.createElement(name), properties);
-  node.append(...children);
-  return node;
+const STEPS = 200;
+const hint = (text) => element("p", { className: "quiet" }, text);
+export const titleOf = (card, start) => start.subjects[card.about]?.title ?? (card.about === "parameter" ? "A stated prior" : "An earlier test");
+
+function details(card, start, changed) {
+  const { keys } = start.subjects[card.about], factor = card.about === "acceleration-factor";
+  const text = (label, key, placeholder) => row(label, field(card, key, changed, { placeholder }));
+  const number = (label, key) => row(label, numberField(card, key, changed));
+  const [always, optional] = [[], []];
+  if (card.about === "worth") always.push(number("failures", "failures"), number("in hours", "hours"), number("in runs of", "time"));
+  if (card.about === "reliability" && (start.clock || card.time)) always.push(number("at time", "time"));
+  if (card.about === "b-life") always.push(number("% failed", "percent"));
+  if (keys.includes("system") && !start.pairs) (card.system ? always : optional).push(text("system", "system", "one unit, or like 2-of-4"));
+  if (keys.includes("mode") && (start.needsMode || start.openEnded || card.mode)) {
+    const placeholder = start.needsMode ? start.modes.join(", ") : "all, or one by name";
+    (start.needsMode || card.mode ? always : optional).push(text("failure mode", "mode", placeholder));
+  }
+  const example = (value) => (start.conditions.length ? start.conditions.map((name) => `${name}=…`).join(", ") : `like temperature=${value}`);
+  if (keys.includes("at") && (start.conditions.length || start.openEnded || card.at)) {
+    (factor || card.at || start.conditions.length ? always : optional).push(text("in use at", "at", example(55)));
+  }
+  if (factor) always.push(text("tested at", "test_at", example(125)));
+  const more = element("details", {}, element("summary", {}, optional.map((each) => each.firstChild.textContent).join(", ")), ...optional);
+  return optional.length ? [...always, more] : always;
 }
 
-export const row = (label, ...children) => element("div", { className: "row" }, element("span", {}, label), ...children);
-
-export function field(owner, key, type, changed) {
-  const input = element("input", { type, name: key, step: "any", value: owner[key] ?? "", ariaLabel: key });
-  input.oninput = () => {
-    if (input.value === "") delete owner[key];
-    else owner[key] = type === "number" ? input.valueAsNumber : input.value;
+// Its thumb stays pale, at an extreme, until the expert gives a value: a starting value would anchor them.
+function slider(card, key, label, changed) {
+  const range = element("input", { type: "range", name: `${key}-slider`, min: 0, max: STEPS, ariaLabel: label });
+  const typed = numberField(card, key, () => { show(); changed(); }, { ariaLabel: label });
+  let axis = EVEN, from = 0, step = 1;
+  function show() {
+    const place = (axis.to(parse(card[key])) - from) / step;
+    range.classList.toggle("unset", Number.isNaN(place));
+    range.value = Number.isNaN(place) ? (key === "low" ? 0 : STEPS) : Math.min(Math.max(place, 0), STEPS);
+  }
+  range.oninput = () => {
+    const value = roundNear(axis, from + step * Math.min(Math.max(range.valueAsNumber, 1), STEPS - 1), step / 2);
+    typed.value = card[key] = key === "mass" ? `${Math.round(100 * value)}%` : format(value);
+    range.classList.remove("unset");
     changed();
   };
-  return input;
-}
-
-export function newBelief(about, { time, pairs }) {
-  const ranges = {
-    reliability: [0.9, 0.99], "stress-reliability": [0.9, 0.99], together: [0.05, 0.3], shape: [1.5, 3],
-    "b-life": [time / 2, 2 * time], "mean-life": [2 * time, 8 * time], "stress-mean": [time / 4, time / 2], "stress-sd": [time / 50, time / 5],
-  };
-  if (about === "worth") return { about, failures: 2, hours: 40 * time, time };
-  const extras = { reliability: pairs ? { time, system: "series" } : { time }, "b-life": { percent: 10 } };
-  return { about, low: ranges[about][0], high: ranges[about][1], mass: 0.9, ...extras[about] };
-}
-
-// Sliders and bins are even on the log-odds of a probability, and on the log of a size.
-function axisOf(about) {
-  if (CHANCES.includes(about)) {
-    const from = (x) => (x > 0 ? Number((1 - (1 / (1 + Math.exp(x))).toPrecision(2)).toFixed(15)) : Number((1 / (1 + Math.exp(-x))).toPrecision(2)));
-    return { to: (p) => Math.log(p / (1 - p)), from };
+  function span(scale, [lowest, highest]) {
+    axis = Number.isFinite(scale.to(lowest) + scale.to(highest)) ? scale : EVEN;
+    from = axis.to(lowest);
+    step = (axis.to(highest) - from) / STEPS;
+    show();
   }
-  const [to, back] = about === "stress-mean" ? [(x) => x, (x) => x] : [Math.log, Math.exp];
-  return { to, from: (x) => Number(back(x).toPrecision(3)) };
+  return { node: element("div", { className: "row" }, element("span", {}, label), range, typed), span };
 }
 
-function slider(belief, key, axis, [min, max], changed) {
-  const range = element("input", { type: "range", name: `${key}-slider`, min, max, step: (max - min) / 400, ariaLabel: key });
-  range.value = axis.to(belief[key]);
-  const typed = field(belief, key, "number", () => { range.value = axis.to(belief[key]); changed(); });
-  range.oninput = () => { typed.value = belief[key] = axis.from(range.valueAsNumber); changed(); };
-  return [range, typed];
-}
-
-function rangeControls(belief, changed) {
-  const axis = axisOf(belief.about), [low, high] = [axis.to(belief.low), axis.to(belief.high)];
-  const reach = belief.about === "stress-mean" ? 2 * Math.abs(high - low) : CHANCES.includes(belief.about) ? 4 : 2;
-  const ends = [low - reach, high + reach];
-  return [
-    row("from", ...slider(belief, "low", axis, ends, changed)),
-    row("to", ...slider(belief, "high", axis, ends, changed)),
-    row("how sure", ...slider(belief, "mass", { to: (x) => x, from: (x) => Number(x.toFixed(2)) }, [0.5, 0.99], changed)),
-  ];
-}
-
-function chipControls(belief, rebuilt) {
-  const height = Math.min(Math.max(MOST_CHIPS, ...belief.chips), 30);
-  const bins = belief.chips.map((count, bin) => {
-    const label = `${belief.edges[bin]} to ${belief.edges[bin + 1]}`;
-    const chips = Array.from({ length: height }, (_, i) => element("button", {
-      className: i < count ? "chip placed" : "chip",
-      ariaLabel: `${i + 1} chips on ${label}`,
-      onclick: () => { belief.chips[bin] = count === i + 1 ? i : i + 1; rebuilt(); },
-    }));
-    return element("div", { className: "bin", title: label }, element("span", {}, String(belief.edges[bin])), ...chips);
-  });
-  const hint = `Stack chips where you think the value lies. Labels are lower edges; the last bin ends at ${belief.edges.at(-1)}.`;
-  return [element("div", { className: "bins" }, ...bins), element("small", {}, hint)];
-}
-
-function switchForm(belief) {
-  const axis = axisOf(belief.about);
-  if (belief.chips) {
-    Object.assign(belief, { low: belief.edges[1], high: belief.edges.at(-2), mass: 0.9 });
-    for (const key of ["edges", "chips"]) delete belief[key];
-    return;
+function rangeControls(card, axis, changed) {
+  const [low, high, mass] = [["low", "low"], ["high", "high"], ["mass", "how sure"]].map(([key, label]) => slider(card, key, label, changed));
+  mass.span(EVEN, [0.5, 0.99]);
+  function refresh(ends) {
+    const [first, last] = [card.low, card.high].map((text) => axis.to(parse(text)));
+    for (const each of [low, high]) each.span(axis, ends ?? [2 * first - last, 2 * last - first].map(axis.from));
   }
-  const low = axis.to(belief.low), step = (axis.to(belief.high) - low) / (BINS - 2);
-  belief.edges = Array.from({ length: BINS + 1 }, (_, i) => axis.from(low + (i - 1) * step));
-  belief.chips = [1, 2, 3, 4, 4, 3, 2, 1];
-  for (const key of ["low", "high", "mass"]) delete belief[key];
+  return { node: element("div", {}, hint("Then a range that it is as likely to fall below as above."), low.node, high.node, mass.node), refresh };
 }
 
-export function beliefCard(belief, { changed, rebuilt, removed }) {
-  const head = element("div", { className: "row" }, element("strong", {}, TITLES[belief.about]));
-  const numbers = (...keys) => keys.map((key) => row(key, field(belief, key, "number", changed)));
-  const body = {
-    reliability: numbers("time"), "b-life": numbers("percent"), worth: numbers("failures", "hours", "time"),
-    "earlier-test": [element("small", {}, `${belief.times?.length} rows, kept as they are`)],
-    parameter: [element("small", {}, `${belief.parameter}: ${belief.distribution}, kept as it is`)],
-  }[belief.about] ?? [];
-  if (belief.about.endsWith("reliability")) {
-    body.push(row("system", Object.assign(field(belief, "system", "text", changed), { placeholder: "one unit, or like 2-of-4" })));
+function judgement(card, domain, changed) {
+  if (card.form === "quantiles") {
+    return card.quantiles.map((pair) => row("chance", numberField(pair, 0, changed), "below", numberField(pair, 1, changed)));
   }
-  if (belief.quantiles) {
-    body.push(...belief.quantiles.map((pair) => row("chance", field(pair, 0, "number", changed), "below", field(pair, 1, "number", changed))));
-  } else if (belief.chips || "low" in belief || "high" in belief) {
-    head.append(element("button", { onclick: () => { switchForm(belief); rebuilt(); } }, belief.chips ? "Use sliders" : "Use chips"));
-    body.push(...(belief.chips ? chipControls(belief, rebuilt) : rangeControls(belief, changed)));
+  const axis = axisOf(domain);
+  const forms = { range: rangeControls(card, axis, changed), chips: chipControls(card, axis, changed, moved) };
+  const tabs = Object.keys(forms).map((form) => button(form === "range" ? "A range" : "Chips", () => { card.form = form; refresh(false); changed(); }, { name: form }));
+  const body = element("div", {}, element("div", { className: "row forms" }, ...tabs), forms.range.node, forms.chips.node);
+  function refresh(rebin) {
+    let ends = null;
+    try {
+      ends = extremes(card, domain);
+    } catch {} // the card's last line says what is wrong with them
+    if (ends && (rebin || !card.edges)) layOutBins(card, ends, axis);
+    body.hidden = !ends && !(card.low || card.high);
+    for (const [form, { node, refresh }] of Object.entries(forms)) {
+      node.hidden = form !== card.form;
+      refresh(ends);
+    }
+    for (const tab of tabs) tab.ariaPressed = tab.name === card.form;
   }
-  head.append(element("button", { onclick: removed, ariaLabel: "Remove this belief" }, "×"));
-  return element("div", { className: "belief" }, head, ...body, row("why", field(belief, "why", "text", changed)));
+  function moved() {
+    refresh(true);
+    changed();
+  }
+  refresh(false);
+  const [lowest, highest] = ["lowest", "highest"].map((key) => numberField(card, key, moved, { ariaLabel: `${key} plausible value` }));
+  return [hint("First the extremes: beyond what values would you be astonished?"), element("div", { className: "row" }, element("span", {}, "lowest"), lowest, "highest", highest), body];
+}
+
+function pastTheExtremes(card) {
+  const past = card.form === "range" && (parse(card.low) < parse(card.lowest) || parse(card.high) > parse(card.highest));
+  return past ? "This range reaches past your extremes. Which do you believe?" : "";
+}
+
+export function beliefCard(card, start, { changed: report, chosen, removed }) {
+  const next = element("p", { className: "next" });
+  const explain = () => (next.textContent = whatIsMissing(card, start) || pastTheExtremes(card));
+  const changed = () => { explain(); report(); };
+  const head = element("div", { className: "row" }, element("strong", {}, titleOf(card, start)));
+  const body = [];
+  if (isKept(card)) {
+    body.push(hint(card.kept.times ? `${card.kept.times.length} rows, kept as they are.` : `${card.kept.parameter}: ${card.kept.distribution}, kept as it is.`));
+  } else {
+    const { meaning, domain } = start.subjects[card.about];
+    body.push(hint(card.about === "b-life" ? "The time by which a given share has failed." : meaning), ...details(card, start, changed));
+    if (card.about !== "worth") {
+      const check = element("input", { type: "checkbox", name: "check", checked: Boolean(card.check) });
+      check.onchange = () => { card.check = check.checked; changed(); };
+      head.append(element("label", { className: "quiet" }, check, " cross-check only"));
+      body.push(...judgement(card, domain, changed));
+    }
+  }
+  head.append(button("×", removed, { ariaLabel: "Remove this belief" }));
+  explain();
+  const why = row("why", field(card, "why", changed, { placeholder: "your grounds" }));
+  const node = element("div", { className: "belief" }, head, ...body, why, next);
+  node.addEventListener("focusin", chosen);
+  return node;
 }

@@ -1,96 +1,185 @@
-// Holds the beliefs, and keeps the plots in step with them.
-import { TITLES, beliefCard, element, field, newBelief, row } from "./controls.js";
-import { drawCurve, drawDensity } from "./plots.js";
+// Holds the experts and their cards. One expert is on view, and sees the data and the others only on asking.
+import { fromFile, newCard, toFile, whatIsMissing } from "./cards.js";
+import { beliefCard, titleOf } from "./controls.js";
+import { button, byId, element, field, numberField, row } from "./dom.js";
+import { parse } from "./numbers.js";
+import { clear, post, show, showError, start } from "./results.js";
 
-const byId = (id) => document.getElementById(id);
-const start = JSON.parse(byId("start").textContent);
-let experts = start.experts.length ? start.experts : [newExpert()];
-let chosen = [0, 0], drawing = false, outdated = false, version = 0, feedbackTimer;
+const DRAFT = "withstand-draft";
+const newExpert = () => ({ name: "", weight: "1", cards: [] });
+const opened = (tables) => tables.map(({ name, weight, belief }) => ({ name, weight: String(weight), cards: belief.map(fromFile) }));
+const nameOf = (expert) => expert.name.trim() || `Expert ${state.experts.indexOf(expert) + 1}`;
+const finished = (expert) => expert.cards.filter((card) => !whatIsMissing(card, start));
+const isShown = (id) => Boolean(byId(id)?.checked);
+const nodes = new WeakMap();
 
-function newExpert() {
-  const level = start.subjects.includes("stress-reliability") ? "stress-reliability" : "reliability";
-  const subjects = level === "reliability" && start.subjects.includes("shape") && !start.knownShape ? [level, "shape"] : [level];
-  return { name: "", weight: 1, belief: subjects.map((about) => newBelief(about, start)) };
-}
+const draft = recall();
+const state = draft ?? { experts: start.experts.length ? opened(start.experts) : [newExpert()], current: 0, unsaved: false };
+let chosen = null;
 
-async function post(path, body = JSON.stringify({ experts })) {
-  const headers = { "Content-Type": "application/json", "X-Withstand-Token": start.token };
-  const response = await fetch(path, { method: "POST", headers, body }).catch(() => null);
-  const content = await response?.json().catch(() => null);
-  if (!response?.ok) throw new Error(content?.error ?? "Withstand does not answer. Check the terminal, and reload this page.");
-  return content;
-}
-
-function showError(error) {
-  byId("error").hidden = !error;
-  byId("error").textContent = error?.message ?? "";
-  byId("results").classList.toggle("stale", Boolean(error));
-}
-
-// One request at a time: moves made meanwhile collapse into the next one.
-async function redraw() {
-  byId("saved").textContent = "";
-  clearTimeout(feedbackTimer);
-  const mine = ++version;
-  if (drawing) return void (outdated = true);
-  drawing = true;
+// A draft belongs to one state of one file, so it never hides a later change to that file.
+function recall() {
   try {
-    const plots = await post(`/plots?expert=${chosen[0]}&belief=${chosen[1]}`);
-    drawCurve(byId("curve"), plots.curve);
-    drawDensity(byId("density"), plots.density);
-    byId("notes").textContent = plots.notes.join(" ");
-    showError(null);
-    feedbackTimer = setTimeout(() => showFeedback(mine), 250);
-  } catch (error) {
-    showError(error);
-  }
-  drawing = false;
-  if (outdated) { outdated = false; redraw(); }
-}
-
-async function showFeedback(wanted) {
-  try {
-    const { html } = await post("/feedback");
-    if (wanted === version) byId("feedback").innerHTML = html; // the server escapes every cell
-  } catch (error) {
-    if (wanted === version) showError(error);
+    const { file, kept } = JSON.parse(localStorage.getItem(DRAFT));
+    return file === start.file ? kept : null;
+  } catch {
+    return null;
   }
 }
 
-function choose(e, b) {
-  chosen = [e, b];
-  document.querySelectorAll(".belief").forEach((card) => card.classList.toggle("chosen", card.dataset.place === String(chosen)));
+function remember() {
+  try {
+    localStorage.setItem(DRAFT, JSON.stringify({ file: start.file, kept: state }));
+  } catch {
+    window.onbeforeunload = () => state.unsaved || undefined; // with no storage, the browser asks first
+  }
 }
 
-function expertSection(expert, e) {
-  const cards = expert.belief.map((belief, b) => {
-    const card = beliefCard(belief, {
-      changed: () => { choose(e, b); redraw(); },
-      rebuilt: () => rebuild(e, b),
-      removed: () => {
-        expert.belief.splice(b, 1);
-        if (!expert.belief.length && experts.length > 1) experts.splice(e, 1);
-        rebuild(0, 0);
-      },
-    });
-    card.dataset.place = String([e, b]);
-    return card;
+function tell(text, restored = false) {
+  byId("saved").textContent = text;
+  byId("discard").hidden = !restored;
+}
+
+function asTable(expert) {
+  const weight = Number.isNaN(parse(expert.weight)) ? expert.weight : parse(expert.weight);
+  return { name: expert.name.trim(), weight, belief: finished(expert).map((card) => toFile(card, start)) };
+}
+
+function redraw() {
+  const own = state.experts[state.current], stated = state.experts.filter((expert) => finished(expert).length);
+  for (const card of own.cards) nodes.get(card).classList.toggle("chosen", card === chosen);
+  byId("reveal").hidden = !stated.includes(own) || (stated.length < 2 && !byId("show-data"));
+  byId("others").hidden = stated.length < 2;
+  byId("data").hidden = byId("reveal").hidden || !isShown("show-data");
+  if (!stated.includes(own)) {
+    offerChoice([]);
+    return clear();
+  }
+  const shown = isShown("show-others") ? stated : [own], cards = finished(own);
+  show({
+    experts: shown.map(asTable),
+    numbers: shown.map((expert) => state.experts.indexOf(expert)),
+    expert: shown.indexOf(own),
+    belief: Math.max(cards.indexOf(chosen), 0),
+    withData: isShown("show-data"),
+    alone: shown.length < stated.length,
+    settled: (rivals = []) => offerChoice(rivals.map((index) => cards[index])),
   });
-  const options = start.subjects.map((about) => element("option", { value: about }, TITLES[about]));
-  const add = element("select", { ariaLabel: "Add a belief" }, element("option", { value: "" }, "Add a belief…"), ...options);
-  add.onchange = () => rebuild(e, expert.belief.push(newBelief(add.value, start)) - 1);
-  const weight = experts.length > 1 ? ["weight", field(expert, "weight", "number", redraw)] : [];
-  return element("div", { className: "expert" }, row("stated by", field(expert, "name", "text", redraw), ...weight), ...cards, add);
 }
 
-function rebuild(e, b) {
-  byId("experts").replaceChildren(...experts.map(expertSection));
-  choose(e, b);
+function changed() {
+  state.unsaved = true;
+  tell("Not saved yet.");
+  remember();
   redraw();
 }
 
-byId("add-expert").onclick = () => rebuild(experts.push(newExpert()) - 1, 0);
-byId("save").onclick = () => post("/save").then(() => (byId("saved").textContent = "Saved."), showError);
-byId("open").onchange = ({ target }) =>
-  post("/open", target.files[0]).then((opened) => { experts = opened.experts; target.value = ""; rebuild(0, 0); }, showError);
-rebuild(0, 0);
+function edit(change) {
+  change(state.experts[state.current].cards);
+  build();
+  changed();
+}
+
+const remove = (card) => edit((cards) => cards.splice(cards.indexOf(card), 1));
+
+// More beliefs than the model has room for: the latest may replace another, or check them.
+function offerChoice(rivals) {
+  byId("choice").replaceChildren();
+  if (rivals.length < 2 || !rivals.every((card) => nodes.get(card)?.isConnected)) return false;
+  const latest = rivals.at(-1);
+  const described = (card) => titleOf(card, start) + (card.about === "reliability" && card.time ? ` at ${card.time}` : "");
+  byId("choice").append(
+    element("p", {}, `Your other beliefs already settle “${described(latest)}”. What should it do?`),
+    ...(latest.about === "worth" || latest.kept ? [] : [button("Use it as a cross-check", () => edit(() => (latest.check = true)))]),
+    ...rivals.slice(0, -1).map((card) => button(`Replace “${described(card)}”`, () => remove(card))),
+  );
+  return true;
+}
+
+function turnTo(index) {
+  state.current = index;
+  chosen = null;
+  for (const box of byId("reveal").querySelectorAll("input")) box.checked = false;
+  offerChoice([]);
+  clear();
+  build();
+  remember();
+  redraw();
+}
+
+function buildTabs() {
+  const tabs = state.experts.map((expert, index) => button(nameOf(expert), () => turnTo(index), { ariaPressed: index === state.current }));
+  byId("tabs").replaceChildren(...tabs, button("Add an expert", () => turnTo(state.experts.push(newExpert()) - 1), { id: "add-expert" }));
+}
+
+function subjectButtons(expert) {
+  const add = (about) => {
+    edit((cards) => cards.push((chosen = newCard(about, [...state.experts.flatMap((each) => each.cards), ...cards], start))));
+    nodes.get(chosen).querySelector("input:not([type])").focus();
+  };
+  const offered = start.offered.map((about) => {
+    const { title, meaning } = start.subjects[about];
+    const node = button(title, () => add(about), { name: about, title: meaning });
+    if (!expert.cards.length) node.append(element("small", {}, meaning));
+    return node;
+  });
+  const question = element("p", {}, expert.cards.length ? "Add a belief about" : "What can you judge best?");
+  return element("div", { className: expert.cards.length ? "subjects" : "subjects first" }, question, ...offered);
+}
+
+function build() {
+  const expert = state.experts[state.current];
+  const choose = (card) => card !== chosen && ((chosen = card), redraw());
+  for (const card of expert.cards) nodes.set(card, beliefCard(card, start, { changed: () => ((chosen = card), changed()), chosen: () => choose(card), removed: () => remove(card) }));
+  const who = [row("stated by", field(expert, "name", () => { buildTabs(); changed(); }, { placeholder: "your name" }))];
+  if (state.experts.length > 1) {
+    const leave = () => {
+      if (expert.cards.length && !confirm(`Remove ${nameOf(expert)} and their beliefs?`)) return;
+      state.experts.splice(state.current, 1);
+      turnTo(0);
+      changed();
+    };
+    who.push(element("div", { className: "row" }, row("weight", numberField(expert, "weight", changed)), button("Remove this expert", leave)));
+  }
+  byId("expert").replaceChildren(...who, ...expert.cards.map((card) => nodes.get(card)), subjectButtons(expert));
+  buildTabs();
+}
+
+async function save() {
+  for (const expert of state.experts) {
+    const card = expert.cards.find((each) => whatIsMissing(each, start));
+    if (card) throw new Error(`Not saved: ${nameOf(expert)} has not finished “${titleOf(card, start)}”. Finish it, or remove it.`);
+  }
+  const experts = state.experts.filter((expert) => expert.cards.length).map(asTable);
+  if (!experts.length) throw new Error("There is nothing to save yet. State a belief first.");
+  start.file = (await post("/save", JSON.stringify({ experts }))).file;
+  state.unsaved = false;
+  remember();
+  tell("Saved.");
+}
+
+async function open(input) {
+  try {
+    const { experts } = await post("/open", input.files[0]);
+    if (state.unsaved && !confirm("Replace the beliefs that are not saved?")) return;
+    state.experts = opened(experts);
+    turnTo(0);
+    changed();
+  } finally {
+    input.value = "";
+  }
+}
+
+byId("save").onclick = () => save().catch(showError);
+byId("open").onchange = ({ target }) => open(target).catch(showError);
+byId("discard").onclick = () => {
+  localStorage.removeItem(DRAFT);
+  location.reload();
+};
+byId("reveal").onchange = () => {
+  clear();
+  redraw();
+};
+byId("test").oninput = redraw;
+turnTo(state.current);
+if (state.unsaved) tell("Your unsaved work is back.", true);
