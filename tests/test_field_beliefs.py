@@ -246,3 +246,16 @@ def test_a_fit_keeps_a_placed_prior(tmp_path):
     data, prior = EXAMPLES / "data/simulated_pumps.csv", ws.elicit(ws.Gamma(), [RELIABLE, SHAPE])
     ws.fit(ws.Gamma(), data, prior=prior, engine="exact", seed=1).save(tmp_path / "fit.nc")
     assert ws.load(tmp_path / "fit.nc").model == prior.model
+
+
+def test_a_reliability_under_stress_with_two_unknown_shapes():
+    belief, loads = (
+        Belief("stress-reliability", 0.8, 0.99),
+        [Stated("stress.scale", ws.priors.LogNormal(0, 1))],
+    )
+    prior = ws.elicit(ws.StressStrength(ws.Weibull(), ws.Weibull()), [belief, SHAPE, *loads])
+    draws = {name: values[:4000] for name, values in drawn(prior.model).items()}
+    levels = (np.arange(500)[:, None] + 0.5) / 500
+    with np.errstate(all="ignore"):
+        stresses = stats.weibull_min.ppf(levels, draws["stress.shape"], scale=draws["stress.scale"])
+        assert_met(belief, stats.weibull_min.sf(stresses, draws["shape"], scale=draws["scale"]).mean(axis=0))

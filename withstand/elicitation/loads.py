@@ -138,14 +138,16 @@ def _thresholds(
 
         return np.asarray(secant(excess, len(log_slope)))
 
-    wanted = np.array(log_slopes)
-    count = max(int(np.ptp(wanted) / _KNOT_STEP), 12)
+    # A margin levels off once one side's spread dwarfs the other's, so its knots thin out there.
+    wanted, reach = np.array(log_slopes), 2.0 if origin is None else 1e3
+    places = reach * np.arcsinh(wanted / reach)
+    count = max(int(np.ptp(places) / _KNOT_STEP), 12)
     if count < len(wanted):
         from scipy import interpolate  # it is slow to import, and seldom needed
 
-        knots = np.linspace(wanted.min(), wanted.max(), count)
-        if np.isfinite(found := solved(knots)).all():
-            return np.asarray(np.sinh(interpolate.make_interp_spline(knots, np.arcsinh(found), 7)(wanted)))
+        knots = np.linspace(places.min(), places.max(), count)
+        if np.isfinite(found := solved(reach * np.sinh(knots / reach))).all():
+            return np.asarray(np.sinh(interpolate.make_interp_spline(knots, np.arcsinh(found), 7)(places)))
     return solved(wanted)
 
 
