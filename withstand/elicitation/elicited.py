@@ -45,7 +45,14 @@ def elicit(model: Model, beliefs: Judgement | Expert | Sequence[Judgement] | Seq
 
 
 def read_prior(path: FilePath, model: Model | None = None) -> "Elicited":
-    """Open a prior file. ``model`` is for its feedback; a fit applies the beliefs to its own."""
+    """Open a prior file. ``model`` is for its feedback; a fit applies the beliefs to its own.
+
+    Examples
+    --------
+    >>> elicit(Weibull(), priors.Belief("shape", 1.5, 3)).save("prior.toml")
+    >>> print(read_prior("prior.toml").experts[0].beliefs[0])
+    shape: 1.5 to 3 with probability 90%
+    """
     experts = file.loads(read_bytes(path, limits.PRIOR_FILE_BYTES), str(path))
     return Elicited(experts, model or usual_model(experts), str(path))
 

@@ -170,6 +170,11 @@ class Worth:
 
     Unless the life is exponential, ``time`` says how long each unit ran, since hours at different ages are
     then not alike. ``mode`` and ``at`` are as for a ``Belief``.
+
+    Examples
+    --------
+    >>> print(priors.Worth(2, 50000))
+    worth 2 failures in 50000 hours
     """
 
     failures: float
@@ -196,7 +201,13 @@ class Worth:
 
 @dataclass(frozen=True)
 class EarlierTest:
-    """The posterior of an earlier test of the same product. It updates the expert's other beliefs."""
+    """The posterior of an earlier test of the same product. It updates the expert's other beliefs.
+
+    Examples
+    --------
+    >>> print(priors.EarlierTest(Sample([410, 930, 1500], failed=[True, True, False])))
+    an earlier test of 3 units with 2 failures
+    """
 
     sample: Sample
     _: KW_ONLY
@@ -220,7 +231,12 @@ class EarlierTest:
 
 @dataclass(frozen=True)
 class Stated:
-    """A prior for a parameter, given outright. With ``time``, it is for a rate's hazard then."""
+    """A prior for a parameter, given outright. With ``time``, it is for a rate's hazard then.
+
+    Examples
+    --------
+    >>> prior = elicit(Weibull(), priors.Stated("shape", priors.Gamma(8, 4)))
+    """
 
     parameter: str
     prior: Any
@@ -242,7 +258,14 @@ Judgement = Belief | Worth | EarlierTest | Stated
 
 @dataclass(frozen=True)
 class Expert:
-    """One person's beliefs, and their weight when several experts are pooled."""
+    """One person's beliefs, and their weight when several experts are pooled.
+
+    Examples
+    --------
+    >>> design = priors.Expert([priors.Belief("mean-life", 4000, 9000)], "Design", weight=2)
+    >>> field = priors.Expert([priors.Belief("mean-life", 2000, 6000)], "Field")
+    >>> pool = elicit(Exponential(), [design, field])
+    """
 
     beliefs: Sequence[Judgement]
     name: str = ""

@@ -114,6 +114,12 @@ class Gamma(GammaKernel):
     """Density proportional to x^(alpha - 1) exp(-beta x); ``beta=0`` is improper.
 
     On a rate it is worth ``alpha`` failures in an exposure of ``beta``.
+
+    Examples
+    --------
+    >>> posterior = bayes(Exponential(rate=priors.Gamma(2, 20)), [8, 4, 18])
+    >>> round(posterior.parameter("rate").value, 4)  # the median of Gamma(2 + 3, 20 + 30)
+    0.0934
     """
 
     alpha: float
@@ -132,7 +138,12 @@ class Gamma(GammaKernel):
 
 @dataclass(frozen=True)
 class Exponential(GammaKernel):
-    """Density lam exp(-lam x)."""
+    """Density lam exp(-lam x).
+
+    Examples
+    --------
+    >>> model = Exponential(rate=priors.Exponential(1000))
+    """
 
     lam: float
 
@@ -143,7 +154,12 @@ class Exponential(GammaKernel):
 
 @dataclass(frozen=True)
 class Vague(GammaKernel):
-    """The improper density 1/x^power of Yum, Kim, Cho and Park: Gamma(1 - power, 0)."""
+    """The improper density 1/x^power of Yum, Kim, Cho and Park: Gamma(1 - power, 0).
+
+    Examples
+    --------
+    >>> model = Exponential(rate=priors.Vague(2))
+    """
 
     power: float = 1.0
 
@@ -154,7 +170,12 @@ class Vague(GammaKernel):
 
 @dataclass(frozen=True)
 class InverseGamma(Prior):
-    """1/x is Gamma(alpha, beta)."""
+    """1/x is Gamma(alpha, beta).
+
+    Examples
+    --------
+    >>> model = Normal(sd=priors.InverseGamma(3, 10))
+    """
 
     alpha: float
     beta: float
@@ -171,7 +192,12 @@ class InverseGamma(Prior):
 
 @dataclass(frozen=True)
 class Normal(Prior):
-    """Mean ``mu`` and standard deviation ``sigma``. On a positive parameter it is cut at 0."""
+    """Mean ``mu`` and standard deviation ``sigma``. On a positive parameter it is cut at 0.
+
+    Examples
+    --------
+    >>> model = Normal(mean=priors.Normal(50, 5))
+    """
 
     mu: float
     sigma: float
@@ -192,7 +218,12 @@ class Normal(Prior):
 
 @dataclass(frozen=True)
 class LogNormal(Prior):
-    """log x is Normal(mu, sigma)."""
+    """log x is Normal(mu, sigma).
+
+    Examples
+    --------
+    >>> model = Weibull(shape=priors.LogNormal(0.7, 0.3))
+    """
 
     mu: float
     sigma: float
@@ -209,7 +240,12 @@ class LogNormal(Prior):
 
 @dataclass(frozen=True)
 class HalfNormal(Prior):
-    """The size of a Normal(0, sigma) variable."""
+    """The size of a Normal(0, sigma) variable.
+
+    Examples
+    --------
+    >>> model = Lots(Weibull(), lot_sd=priors.HalfNormal(0.3))
+    """
 
     sigma: float
 
@@ -225,7 +261,12 @@ class HalfNormal(Prior):
 
 @dataclass(frozen=True)
 class StudentT(Prior):
-    """Student's t with ``nu`` degrees of freedom; ``nu=1`` is the Cauchy distribution."""
+    """Student's t with ``nu`` degrees of freedom; ``nu=1`` is the Cauchy distribution.
+
+    Examples
+    --------
+    >>> model = Normal(mean=priors.StudentT(4, 50, 5))
+    """
 
     nu: float
     mu: float = 0.0
@@ -248,7 +289,12 @@ class StudentT(Prior):
 
 @dataclass(frozen=True)
 class Uniform(Prior):
-    """Even between ``lower`` and ``upper``. No data can move the parameter outside."""
+    """Even between ``lower`` and ``upper``. No data can move the parameter outside.
+
+    Examples
+    --------
+    >>> model = Weibull(shape=priors.Uniform(1, 4))
+    """
 
     lower: float
     upper: float
@@ -274,7 +320,12 @@ class Uniform(Prior):
 
 @dataclass(frozen=True)
 class Beta(Prior):
-    """Density proportional to x^(alpha - 1) (1 - x)^(beta - 1)."""
+    """Density proportional to x^(alpha - 1) (1 - x)^(beta - 1).
+
+    Examples
+    --------
+    >>> model = PassFail(priors.Beta(19, 1))
+    """
 
     alpha: float
     beta: float
@@ -296,7 +347,12 @@ class Beta(Prior):
 
 @dataclass(frozen=True)
 class Truncated(Prior):
-    """A proper prior, cut to lie between ``lower`` and ``upper``."""
+    """A proper prior, cut to lie between ``lower`` and ``upper``.
+
+    Examples
+    --------
+    >>> model = Weibull(shape=priors.Truncated(priors.LogNormal(0.7, 0.5), lower=1))
+    """
 
     prior: Prior
     lower: float = -math.inf

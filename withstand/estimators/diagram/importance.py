@@ -91,7 +91,7 @@ def _explained(values: Array, index: Array) -> float:
     residual = 0.0
     for rows in np.split(order, edges):
         x, y = (each - each.mean() for each in (np.nan_to_num(index[rows]), values[rows]))
-        residual += y @ y - ((x @ y) ** 2 / (x @ x) if x @ x > 0 else 0.0)
+        residual += float(y @ y - ((x @ y) ** 2 / (x @ x) if x @ x > 0 else 0.0))
     return float(1 - residual / (len(values) - 2 * len(edges) - 2) / values.var(ddof=1))
 
 

@@ -107,7 +107,13 @@ def reliability(
 def prior(
     elicited: Elicited, ax: Axes | None = None, *, level: float = 0.9, label: str | None = None
 ) -> Figure:
-    """The reliability curve that elicited beliefs imply."""
+    """The reliability curve that elicited beliefs imply.
+
+    Examples
+    --------
+    >>> beliefs = [priors.Belief("b-life", 1000, 3000), priors.Belief("shape", 1.5, 3)]
+    >>> figure = plots.prior(elicit(Weibull(), beliefs))
+    """
     implied, ax = Implications(elicited.model), style.axes(ax)
     layer = style.Layer.on(ax, label or elicited.model.main.name.title())
     times = np.linspace(0, 3 * implied.time, 120)
