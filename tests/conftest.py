@@ -25,6 +25,7 @@ _MAY_COMPILE = (
     "test_a_page",
     "test_reports_open",
     "test_show_answers",
+    "test_fits_come_back",
     "[nuts-",
 )
 

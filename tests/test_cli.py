@@ -142,9 +142,9 @@ def test_names_from_a_file_cannot_steer_the_terminal(cli, write):
     assert "[red]시간\\x1b[2J $x$" in outcome.out
 
 
-@pytest.mark.parametrize("command", ["fit", "compare", "show", "elicit", "study", "plan"])
-def test_help_shows_an_example(command, cli):
-    assert f"example:\n  withstand {command} " in cli(command, "--help").out
+@pytest.mark.parametrize("command", ["fit", "compare", "forecast", "show", "elicit", "study", "plan"])
+def test_help_leads_with_examples(command, cli):
+    assert f"examples:\n  withstand {command} " in cli(command, "--help").out[:200]
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,7 @@ each_family = pytest.mark.parametrize("model", KNOWN, ids=lambda model: model.na
 def test_every_family_is_under_contract():
     from support import PAIR_FAMILIES
 
-    assert set(FAMILIES) == {model.name for model in KNOWN} | set(PAIR_FAMILIES)
+    assert set(FAMILIES) == {model.name for model in KNOWN} | {*PAIR_FAMILIES, "pass-fail"}
 
 
 @each_family

@@ -1,6 +1,7 @@
 """The interview through a pseudo-terminal, and the page in a real browser."""
 
 import re
+import signal
 import subprocess
 import sys
 import urllib.error
@@ -37,7 +38,12 @@ def interview(folder, answers):
     import pexpect
 
     child = pexpect.spawn(
-        sys.executable, ["-m", "withstand", "elicit"], cwd=folder, encoding="utf-8", timeout=60
+        sys.executable,
+        ["-m", "withstand", "elicit"],
+        cwd=folder,
+        encoding="utf-8",
+        timeout=60,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
     )
     for prompt, answer in answers:
         child.expect(prompt)
