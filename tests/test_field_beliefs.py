@@ -199,7 +199,7 @@ def test_a_cross_check_is_compared_but_not_fitted(cli):
         (ws.Weibull(), [Belief("shape", 1, 2, mode="wear")], "no failure modes"),
         (ws.Weibull(), [Belief("reliability", 0.9, 0.99)], "needs a time"),
         (ws.PassFail(), [RELIABLE], "has no time"),
-        (ws.CompetingModes(ws.Weibull()), [RELIABLE], "Say which is meant"),
+        (ws.CompetingModes(ws.Weibull()), [RELIABLE], "a prior of its own"),
         (HEATED, [FACTOR, Belief("activation-energy", 0.5, 0.9)], "over-determine"),
         (HEATED, [Expert([IN_USE]), Expert([Belief("b-life", 1, 2, at=TEST)])], "the same conditions"),
         (HEATED, [B10], "not the temperature at which it holds"),
@@ -259,3 +259,56 @@ def test_a_reliability_under_stress_with_two_unknown_shapes():
     with np.errstate(all="ignore"):
         stresses = stats.weibull_min.ppf(levels, draws["stress.shape"], scale=draws["stress.scale"])
         assert_met(belief, stats.weibull_min.sf(stresses, draws["shape"], scale=draws["scale"]).mean(axis=0))
+
+
+@pytest.mark.parametrize(
+    "command", [f"compare {EXAMPLES}/data/simulated_pumps.csv", "plan --reliability 0.9"]
+)
+def test_several_prior_files_are_pooled_in_any_order(command, cli):
+    cli("elicit --reliability 0.97:0.995 --time 1000 --expert A --out a.toml")
+    cli("elicit --reliability 0.70:0.85 --time 1000 --expert B --out b.toml")
+    cli("elicit --prior a.toml --prior b.toml --out both.toml")
+
+    def answer(*names):
+        found = cli(command, "--time 1000 --json", *(f"--prior {name}.toml" for name in names)).json
+        return found["answer"]["lower"] if "answer" in found else found["assurance"]
+
+    assert answer("a", "b") == approx(answer("both")) == approx(answer("b", "a"))
+    assert answer("both") not in (approx(answer("a")), approx(answer("b")))
+
+
+@pytest.mark.parametrize(
+    ("flags", "note"),
+    [
+        ("--prior a.toml --weight 3 --mode wear", "takes --weight"),
+        ("--prior a.toml --mode wear", "takes --mode"),
+        ("--shape 1:2 --at volts=5", "takes --at"),
+        ("--worth 1:100 --worth 2:500 --time 50", "only the last is used"),
+        ("--model lognormal --set sigma=0.5 --b10 1:2", "is not saved"),
+        ("--b10 1:2 --out a.toml", "replaces what Design said"),
+        ("--acceleration-factor 3:6 --at volts=5 --test-at volts=9", "a fit applies its own"),
+        ("--activation-energy 50:90", "kJ/mol"),
+    ],
+)
+def test_nothing_is_passed_over_in_silence(flags, note, cli):
+    assert "note:" not in cli("elicit --b10 100:200 --expert Design --out a.toml").err
+    outcome = cli("elicit", flags)
+    assert (outcome.status, note in outcome.err + outcome.out) == (0, True)
+
+
+def test_adding_a_belief_can_change_the_weight(cli):
+    cli("elicit --b10 100:200 --weight 2 --out a.toml")
+    cli("elicit --prior a.toml --add --shape 2:4 --out same.toml")
+    cli("elicit --prior a.toml --add --shape 2:4 --weight 3 --out more.toml")
+    assert [ws.read_prior(name).experts[0].weight for name in ("same.toml", "more.toml")] == [2, 3]
+
+
+def test_a_plan_says_why_it_takes_no_conditions():
+    with pytest.raises(ws.WithstandError, match="cannot name conditions"):
+        ws.plan(0.9, time=1000, prior=ws.elicit(HEATED, [IN_USE]))
+
+
+def test_the_answer_with_no_threshold_says_that_it_has_no_prior():
+    model = ws.ThresholdWeibull(shape=ws.priors.LogNormal(0.5, 0.3))
+    [case] = ws.compare(model, EXAMPLES / "data/simulated_shafts.csv", time=450).cases
+    assert case.name == "weibull, without your prior"

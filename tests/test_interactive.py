@@ -203,6 +203,10 @@ def test_two_experts_on_the_page(page, address, cli, tmp_path):
     expect(page.locator("#error")).to_contain_text("has not finished")
     for index, chips in enumerate([3, 6, 2]):
         card.locator(".bin").nth(index).locator(".chip").nth(chips - 1).click()
+    card.locator("[name=highest]").fill("50")
+    card.locator("[name=bins]").fill("7")
+    expect(card.locator("[name=clear-chips]")).to_be_visible()
+    expect(card.locator(".placed")).to_have_count(11)
     state(page, "mean-life", lowest="1000", highest="20000", low="2000", high="6000")
     page.get_by_text("Use it as a cross-check").click()
     state(page, "b-life", lowest="100", highest="9000", low="900", high="2000")

@@ -1,7 +1,6 @@
 """From the flags of withstand elicit to beliefs."""
 
 from argparse import Namespace
-from dataclasses import replace
 from pathlib import Path
 
 from withstand import limits
@@ -63,8 +62,25 @@ def flag_beliefs(options: Namespace) -> list[Judgement]:
     if options.earlier:
         why = options.why or f"from {Path(options.earlier).name}"
         beliefs.append(EarlierTest(_earlier(options.earlier), why=why))
-    _require_all_used(options, beliefs, {key for key, value in given.items() if value} - used)
+    unused = {key for key, value in given.items() if value} - used
+    _require_all_used(options, beliefs, unused)
+    _note_idle_flags(options, beliefs, unused)
     return beliefs
+
+
+def _note_idle_flags(options: Namespace, beliefs: list[Judgement], unused: set[str]) -> None:
+    idle = [] if beliefs else [name for name in ("mass", "expert", "why", "weight") if _typed(options, name)]
+    if not options.web and (beliefs or options.prior):  # the interview and the page take these up
+        idle += sorted(unused)
+    if idle:
+        output.note(
+            f"note: no belief on this command line takes {listing(f'--{name}' for name in idle)}, so that "
+            "has no effect. To change a saved belief, edit its file or use --web."
+        )
+
+
+def _typed(options: Namespace, name: str) -> bool:
+    return any(word.partition("=")[0] == f"--{name}" for word in options.words)
 
 
 def _require_all_used(options: Namespace, beliefs: list[Judgement], unused: set[str]) -> None:
@@ -84,12 +100,15 @@ def _require_all_used(options: Namespace, beliefs: list[Judgement], unused: set[
 def joined(experts: list[Expert], beliefs: list[Judgement], options: Namespace) -> list[Expert]:
     """The flags are a new expert's, unless they are to be added to one who is there."""
     if not (options.add or options.check):
-        return [*experts, Expert(beliefs, options.expert, options.weight)]
+        return [*experts, Expert(beliefs, options.expert, 1.0 if options.weight is None else options.weight)]
     meant = [each for each in experts if options.expert in ("", each.name)]
     if len(meant) != 1:
         names = listing(repr(each.name) for each in experts)
         raise WithstandError(f"Name one expert to add to, with --expert. The file has: {names}.")
-    return [replace(e, beliefs=[*e.beliefs, *beliefs]) if e is meant[0] else e for e in experts]
+    [before] = meant
+    weight = before.weight if options.weight is None else options.weight
+    after = Expert([*before.beliefs, *beliefs], before.name, weight)
+    return [after if each is before else each for each in experts]
 
 
 def _two(flag: str, text: str) -> tuple[float, float]:

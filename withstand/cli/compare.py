@@ -52,7 +52,7 @@ def candidates(options: Namespace) -> Candidates:
     inputs.require_no_next_tests(options)
     output.check_plot_name(options.plot)
     outputs = options.plot, options.report, getattr(options, "save", None)
-    output.check_destinations(outputs, [options.data, options.stress, options.prior])
+    output.check_destinations(outputs, [options.data, options.stress, *options.prior])
     data, stress = data_and_stress(options)
     prior, request = inputs.prior(options.prior), inputs.request(options)
     models = Models(options, options.shape, data, stress is not None)

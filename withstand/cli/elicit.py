@@ -14,7 +14,7 @@ from withstand.cli.reading import assignments, data_and_stress
 from withstand.elicitation.elicited import elicit, read_prior
 from withstand.elicitation.frame import Frame
 from withstand.elicitation.subjects import grown, subject, usual_families
-from withstand.errors import WithstandError
+from withstand.errors import WithstandError, listing
 from withstand.models.parameters import STRESS
 from withstand.models.problem import Problem
 from withstand.priors.beliefs import Expert
@@ -53,6 +53,8 @@ def run(options: Namespace) -> int:
         output.note(
             f"note: a known shape is not a belief and is not saved; give --shape {known_shape:g} to fit too."
         )
+    if options.set:
+        output.note("note: a known value is not a belief and is not saved; give the same --set to fit too.")
     if options.web:
         frame = Frame(Problem.of(model, data, stress), use, options.mode)
         return _serve(frame, experts, Path(out or _USUAL_FILE), options)
@@ -64,14 +66,30 @@ def run(options: Namespace) -> int:
         return Interview(Frame(Problem.of(model), use, options.mode), out, _USUAL_FILE).run()
     elicited = elicit(grown(model, experts), experts)
     elicited.to_dict()  # any trouble shows before the file is touched
+    lost = _others_in(out, experts) if out and out not in options.prior else []
     if out:
         elicited.save(out)
     output.show(options, elicited)
+    if guessed := [name for name in elicited.model.main.terms if name not in model.main.terms]:
+        output.note(
+            f"note: the law for {listing(guessed)} serves this feedback alone; a fit applies its own."
+        )
+    if lost:
+        output.note(
+            f"note: this replaces what {listing(lost)} said in {out}. To pool instead, give it as --prior."
+        )
     if out or beliefs:
         output.note(
             f"Saved to {out}." if out else "note: nothing was saved; add --out FILE to keep this prior."
         )
     return 0
+
+
+def _others_in(path: str, experts: list[Expert]) -> list[str]:
+    """Whose beliefs a file holds, other than these."""
+    with suppress(WithstandError):
+        return [each.name or "an unnamed expert" for each in read_prior(path).experts if each not in experts]
+    return []
 
 
 def _serve(frame: Frame, experts: list[Expert], out: Path, options: Namespace) -> int:

@@ -19,7 +19,7 @@ RANGES = {
 
 def add_elicit_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
-        "beliefs", "Without any, and without --web, you are interviewed."
+        "beliefs", "Without any, --prior or --web, you are interviewed."
     ).add_argument
     for name, what in RANGES.items():
         add(f"--{name}", metavar="LOW:HIGH", action="append", help=what)
@@ -41,7 +41,7 @@ def add_elicit_options(parser: argparse.ArgumentParser) -> None:
     add("--mass", type=float, default=0.9, help="the probability of each range (default 0.9)")
     add("--expert", default="", metavar="NAME", help="who believes this")
     add("--why", default="", metavar="TEXT", help="on what grounds")
-    add("--weight", type=float, default=1.0, help="this expert's weight in a pool (default 1)")
+    add("--weight", type=float, help="this expert's weight in a pool (default 1)")
     parser.add_argument(
         "--prior",
         action="append",

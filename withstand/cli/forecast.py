@@ -19,7 +19,7 @@ def run(options: Namespace) -> int:
     checked_times(options.next, options.periods)
     validate.probability("level", options.level)
     output.check_plot_name(options.plot)
-    output.check_destinations([options.plot, options.report], [options.data, options.prior])
+    output.check_destinations([options.plot, options.report], [options.data, *options.prior])
     posterior = _saved(options) if (options.data or "").endswith(".nc") else _fitted(options)
     result = posterior.forecast(
         options.next, periods=options.periods, warranty=options.warranty, level=options.level

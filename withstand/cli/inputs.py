@@ -8,12 +8,12 @@ from withstand.estimators.request import Request
 from withstand.models.problem import Beliefs
 
 
-def prior(path: str | None) -> Beliefs | None:
-    if path is None:
+def prior(paths: list[str]) -> Beliefs | None:
+    if not paths:
         return None
-    from withstand.elicitation.elicited import read_prior
+    from withstand.elicitation.elicited import read_pool
 
-    return read_prior(path)
+    return read_pool(paths)
 
 
 def require_no_next_tests(options: Namespace) -> None:

@@ -1,6 +1,7 @@
 """Every command's options and help."""
 
 import argparse
+import sys
 from typing import Any
 
 from withstand.cli.data_options import LAWS, add_data_options
@@ -8,6 +9,16 @@ from withstand.cli.elicit_options import add_elicit_options
 from withstand.cli.guides import GUIDES
 from withstand.models.registry import FAMILIES
 from withstand.version import __version__
+
+
+class _StoreOne(argparse.Action):
+    """As argparse does, keep the last of several values; but say so."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: str | None = None) -> None:
+        earlier = getattr(namespace, self.dest)
+        if earlier is not self.default and earlier != values:
+            print(f"note: {option_string} takes one value, so only the last is used.", file=sys.stderr)
+        setattr(namespace, self.dest, values)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -36,9 +47,14 @@ def build_parser() -> argparse.ArgumentParser:
             description=f"{summary.capitalize()}.\n\n{GUIDES[name]}",
             **style,
         )
+        command.register("action", None, _StoreOne)
         add_options(command)
         command.add_argument("--json", action="store_true", help="print strict JSON at full precision")
     return parser
+
+
+def _prior(meaning: str) -> dict[str, Any]:
+    return {"action": "append", "default": [], "metavar": "FILE", "help": f"{meaning}; several are pooled"}
 
 
 def _compare(parser: argparse.ArgumentParser) -> None:
@@ -52,7 +68,7 @@ def _model_and_data(parser: argparse.ArgumentParser) -> None:
     )
     _conditions_and_modes(parser)
     add_data_options(parser)
-    parser.add_argument("--prior", metavar="FILE", help="a prior file from withstand elicit")
+    parser.add_argument("--prior", **_prior("a prior file from withstand elicit"))
     parser.add_argument("--seed", type=int, help="makes every draw repeatable")
 
 
@@ -282,7 +298,7 @@ def _study(parser: argparse.ArgumentParser) -> None:
     _which_units(add)
     _system_and_interval(add)
     add("--method", action="append", metavar="NAME", help="study only these methods; posterior runs NUTS")
-    add("--prior", metavar="FILE", help="the analyst's prior")
+    add("--prior", **_prior("the analyst's prior"))
     add = parser.add_argument_group("simulation").add_argument
     add("--replicates", type=int, default=2000, help="(default 2000)")
     add("--simulate", action="store_true", help="simulate even where there is an exact answer")
@@ -314,4 +330,4 @@ def _plan(parser: argparse.ArgumentParser) -> None:
         metavar="R",
         help="a good design's true reliability, for the chance that it passes",
     )
-    add("--prior", metavar="FILE", help="a prior file, for the Bayesian plan and its assurance")
+    add("--prior", **_prior("a prior file, for the Bayesian plan and its assurance"))

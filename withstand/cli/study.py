@@ -18,7 +18,7 @@ from withstand.studies.studying import study
 
 
 def run(options: Namespace) -> int:
-    output.check_destinations([options.plot], [options.prior])
+    output.check_destinations([options.plot], options.prior)
     output.check_plot_name(options.plot)
     designs = _designs(options)
     layout = None if designs[0].is_plain else designs[0].layout(np.random.default_rng(0))[0]

@@ -53,8 +53,17 @@ def read_prior(path: FilePath, model: Model | None = None) -> "Elicited":
     >>> print(read_prior("prior.toml").experts[0].beliefs[0])
     shape: 1.5 to 3 with probability 90%
     """
-    experts = file.loads(read_bytes(path, limits.PRIOR_FILE_BYTES), str(path))
-    return Elicited(experts, model or usual_model(experts), str(path))
+    return read_pool([path], model)
+
+
+def read_pool(paths: Sequence[FilePath], model: Model | None = None) -> "Elicited":
+    """The experts of several files together."""
+    experts = [
+        expert
+        for path in paths
+        for expert in file.loads(read_bytes(path, limits.PRIOR_FILE_BYTES), str(path))
+    ]
+    return Elicited(experts, model or usual_model(experts), ", ".join(map(str, paths)))
 
 
 class Elicited(Displayed):

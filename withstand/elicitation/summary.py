@@ -17,6 +17,7 @@ from withstand.errors import Unavailable, WithstandError
 from withstand.estimators.experts import disagreement
 from withstand.figures import as_given, chance, percent
 from withstand.models.model import Model
+from withstand.models.parameters import Role
 from withstand.models.problem import Problem
 from withstand.numerics.ops import quiet
 from withstand.priors.beliefs import Belief, Expert
@@ -25,6 +26,7 @@ from withstand.records import Record, strict_json
 from withstand.tables import Block, Paragraph, Table
 
 LEVEL = 0.9
+_MOST_ELECTRON_VOLTS = 5
 _FAR_OFF = 0.2
 """A cross-check is remarked on if a probability of it misses by this much."""
 
@@ -118,6 +120,14 @@ def _remarks(model: Model, experts: Sequence[Expert]) -> Iterator[str]:
     subjects = {subject(belief) for expert in experts for belief in expert.beliefs}
     if model.pool and (quarrel := disagreement(Problem.of(model))):
         yield quarrel
+    energies = (
+        b
+        for each in experts
+        for b in each.beliefs
+        if isinstance(b, Belief) and b.about == "activation-energy"
+    )
+    if any(belief.points[-1][1] > _MOST_ELECTRON_VOLTS for belief in energies):
+        yield "that is a very large activation energy in eV; if it is in kJ/mol, divide it by 96.5"
     if "earlier-test" in subjects:
         yield (
             "an earlier test's posterior is carried over exactly for a known Weibull shape, else by its "
@@ -149,6 +159,10 @@ def tables(content: Record, model: Model) -> list[Block]:
     notes = ([] if worth is None else [f"the prior is worth about {size(worth, 3)} failures"]) + content[
         "notes"
     ]
+    if implied and not model.pool and any(p.role is Role.SLOPE and p.default for p in Problem.of(model).free):
+        notes.append(
+            "the spread of the lives has its wide default prior; a belief about it would narrow these ranges"
+        )
     return [
         Table(
             "What you said, and what the prior says",

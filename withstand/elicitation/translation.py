@@ -45,10 +45,18 @@ def _require_suited(model: Model, belief: Judgement) -> None:
             f"this does not fit the {model.name} model, which takes beliefs about: {', '.join(valid)}.{hint}",
         )
     if modes and not mode and about in OF_A_MODE and not (is_check(belief) and about in LIVES):
-        raise conflict([belief], "each failure mode has a prior of its own. Say which is meant, with --mode.")
+        raise conflict(
+            [belief],
+            "each failure mode has a prior of its own. State the belief again with `withstand elicit "
+            "--mode`, or add its mode to the prior file.",
+        )
     if about == "reliability" and (getattr(belief, "time", None) is None) == model.main.has_clock:
-        advice = "needs a time. Give --time" if model.main.has_clock else "has no time. Leave out --time"
-        raise conflict([belief], f"under the {model.name} model a reliability {advice}, or change --model.")
+        fault, remedy = ("needs a time", "with one") if model.main.has_clock else ("has no time", "without")
+        raise conflict(
+            [belief],
+            f"under the {model.name} model a reliability {fault}. State the belief again {remedy}, or change "
+            "--model.",
+        )
 
 
 class Translation:

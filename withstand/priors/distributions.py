@@ -364,14 +364,14 @@ class Truncated(Prior):
             raise WithstandError(
                 f"Truncated takes one of withstand.priors' distributions, not {self.prior!r}."
             )
-        support = self.prior.support
+        support, asked = self.prior.support, f"between {self.lower:g} and {self.upper:g}"
         self.__dict__.update(
             lower=float(max(self.lower, support.lower)), upper=float(min(self.upper, support.upper))
         )
         if not self._ends[1] - self._ends[0] > _LEAST_MASS:
             raise WithstandError(
-                f"The prior {self.prior} has next to no mass between {self.lower:g} and {self.upper:g}, "
-                "where the parameter must lie. Check its arguments."
+                f"The prior {self.prior} has next to no mass {asked}, where the parameter must lie. "
+                "Check its arguments."
             )
 
     @property

@@ -120,7 +120,10 @@ class Topic:
     def circumstances(self) -> str:
         """Which mode and conditions are meant, in brackets; or nothing."""
         use, test = (spoken_conditions(dict(each)) for each in (self.at, self.test_at))
-        parts = [f"mode {self.mode}" if self.mode else "", f"{test} against {use}" if test else use]
+        parts = [
+            f"mode {self.mode}" if self.mode else "",
+            f"life at {use} over life at {test}" if test else use,
+        ]
         return f" ({'; '.join(filter(None, parts))})" if any(parts) else ""
 
     def __str__(self) -> str:

@@ -8,7 +8,9 @@ import numpy as np
 from scipy import special
 
 from withstand import limits, validate
+from withstand.elicitation.elicited import Elicited
 from withstand.elicitation.feedback import Implications
+from withstand.elicitation.subjects import grown
 from withstand.errors import Unavailable, WithstandError
 from withstand.estimators.bayes.exact import IndexSlices, index_slices
 from withstand.models.families.pass_fail import PassFail
@@ -207,6 +209,12 @@ class _Beliefs:
     def __init__(self, prior: Beliefs | Model, shape: float | None, mission: float, limit: float) -> None:
         if isinstance(prior, Model) and shape is not None:
             raise WithstandError("The prior is a model, which has its own shape. Leave out shape=.")
+        if isinstance(prior, Elicited) and grown(Weibull(), prior.experts).main.composite:
+            raise WithstandError(
+                "A plan is for a test of whole units as they are used, so its prior cannot name conditions, "
+                "lots or failure modes. State a belief about their reliability or life alone, or weigh up "
+                "such a test with `withstand study`."
+            )
         model = prior if isinstance(prior, Model) else Problem.of(Weibull(shape=shape), prior=prior).model
         if model.under_stress or not model.main.has_rate or isinstance(model.main.as_life().level, float):
             raise WithstandError(

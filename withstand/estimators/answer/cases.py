@@ -74,7 +74,7 @@ def cases(quoter: Quoter, request: Request, each_level: tuple[Request, ...]) -> 
             Quoter(Analysis(simpler, request.confidence, target=request.target)),
             request,
             NO_THRESHOLD,
-            "weibull",
+            "weibull" + ", without your prior" * problem.has_stated_priors,
         )
 
 

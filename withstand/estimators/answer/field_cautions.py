@@ -163,7 +163,7 @@ def _threshold(answer: Answer, cases: Sequence[Case]) -> Iterator[Caution]:
         if case.kind == NO_THRESHOLD and answer.verdict == DEMONSTRATED != case.verdict:
             yield Caution(
                 "threshold",
-                f"With no threshold the bound is only {probability(case.lower, rounding='down')}. A "
-                "threshold that is not there flatters the early life, so keep it only if the physics calls "
-                "for one.",
+                f"With no threshold ({case.name}) the bound is only "
+                f"{probability(case.lower, rounding='down')}. A threshold that is not there flatters the "
+                "early life, so keep it only if the physics calls for one.",
             )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from itertools import pairwise
 
 import numpy as np
 from scipy import interpolate, ndimage, special
@@ -127,9 +128,16 @@ def _edges(topic: Topic, beliefs: list[Belief], drawn: list[Array]) -> Array:
     ranges = np.array([[topic.domain.to_unbounded(b.points[end][1]) for end in (0, -1)] for b in beliefs])
     margins = 0.6 * np.diff(ranges)[:, 0]
     low, high = (ranges[:, 0] - margins).min(), (ranges[:, 1] + margins).max()
+    filled = topic.domain.to_unbounded(np.array([end for each in beliefs for end in _filled_ends(each)]))
+    low, high = np.quantile([low, high, *filled[np.isfinite(filled)]], [0, 1])
     reach = max(5 * (high - low), 3.0)
     ends = [np.nanquantile(np.clip(each, low - reach, high + reach), [0.005, 0.995]) for each in drawn]
     return np.linspace(np.nanmin([low, *np.ravel(ends)]), np.nanmax([high, *np.ravel(ends)]), _BINS + 1)
+
+
+def _filled_ends(belief: Belief) -> list[float]:
+    bins = zip(pairwise(belief.edges or ()), belief.chips or (), strict=True)
+    return [end for ends, chips in bins if chips for end in ends]
 
 
 def _of_cdf(met: Met, edges: Array) -> Array:

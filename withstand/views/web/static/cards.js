@@ -55,6 +55,7 @@ function judgement(card, domain) {
   if (card.about === "worth") return { failures: number(card.failures, "the failures"), hours: number(card.hours, "the hours") };
   if (card.form === "quantiles") return { quantiles: card.quantiles.map((pair) => pair.map((text) => number(text, "each quantile"))) };
   if (card.form === "chips" || !(card.low || card.high)) extremes(card, domain);
+  if (card.form === "range" && (parse(card.mass) >= 1 || parse(card.mass) <= 0)) throw new Error("Say how sure you are as a chance, such as 80% or 0.8.");
   if (card.form === "range") return { low: number(card.low, "a low value"), high: number(card.high, "a high value"), mass: number(card.mass, "how sure you are") };
   if (!card.edges) throw new Error("Give from 3 to 20 bins.");
   if (!card.chips.some(Boolean)) throw new Error("Place about 20 chips, more of them where the value is more likely.");

@@ -1,18 +1,23 @@
 // Chips in bins between the expert's own extremes, as in the roulette method of SHELF.
-import { element, numberField } from "./dom.js";
+import { button, element, numberField } from "./dom.js";
 import { EVEN, format, parse, roundNear } from "./numbers.js";
 
 const ROWS = 10, MOST_ROWS = 30;
 
-// Chips stay where they are if only the extremes move. Another number of bins starts empty.
-export function layOutBins(card, [lowest, highest], axis) {
+function edgesFor(card, [lowest, highest], axis) {
   const bins = parse(card.bins);
-  if (!(Number.isInteger(bins) && bins >= 3 && bins <= 20)) return void (card.edges = null);
+  if (!(Number.isInteger(bins) && bins >= 3 && bins <= 20)) return null;
   const scale = card.byRatio && Number.isFinite(axis.to(lowest) + axis.to(highest)) ? axis : EVEN;
   const step = (scale.to(highest) - scale.to(lowest)) / bins;
   const inner = Array.from({ length: bins - 1 }, (_, i) => roundNear(scale, scale.to(lowest) + (i + 1) * step, step / 25));
-  card.edges = [lowest, ...inner, highest];
-  if (card.chips?.length !== bins) card.chips = Array(bins).fill(0);
+  return [lowest, ...inner, highest];
+}
+
+// Bins that hold chips never move, since that would change what the expert said.
+export function layOutBins(card, ends, axis) {
+  const edges = edgesFor(card, ends, axis);
+  card.outdated = Boolean(card.chips?.some(Boolean)) && String(edges) !== String(card.edges);
+  if (!card.chips?.some(Boolean)) Object.assign(card, { edges, chips: edges && edges.slice(1).fill(0) });
 }
 
 function bin(card, index, rows, changed) {
@@ -48,10 +53,13 @@ export function chipControls(card, axis, changed, rebinned) {
   };
   const spacing = element("label", {}, byRatio, " spaced by ratio");
   const settings = element("div", { className: "row" }, element("span", {}, "bins"), numberField(card, "bins", rebinned, { ariaLabel: "Number of bins" }), spacing);
+  const clear = button("Clear the chips", () => { card.chips = null; rebinned(); }, { name: "clear-chips" });
+  const outdated = element("p", { className: "next" }, "Your chips keep their bins. For the new ones, start again. ", clear);
   function refresh(ends) {
+    outdated.hidden = !card.outdated;
     spacing.hidden = axis === EVEN || !ends?.every((end) => Number.isFinite(axis.to(end)));
     const rows = Math.min(Math.ceil(Math.max(ROWS, ...(card.chips ?? []))), MOST_ROWS);
     grid.replaceChildren(...(card.edges ? card.chips.map((_, index) => bin(card, index, rows, changed)) : []));
   }
-  return { node: element("div", {}, settings, grid), refresh };
+  return { node: element("div", {}, settings, outdated, grid), refresh };
 }
