@@ -186,3 +186,39 @@ def test_time_and_random_censoring():
 def test_bad_models_and_questions(build, message):
     with pytest.raises(ws.WithstandError, match=message):
         build()
+
+
+@pytest.mark.parametrize("model", [ws.Weibull(1.5, 1), ws.Weibull(25, 1), ws.Lognormal(0, 0.5)], ids=str)
+def test_many_inspection_intervals_are_thinned_with_little_loss(model):
+    lives, gaps = model.simulate(20_000, seed=1).times, np.random.default_rng(1).uniform(0.1, 0.5, 20_000)
+    starts = np.floor(lives / gaps) * gaps
+    sample, law = ws.Sample.inspected(starts, starts + gaps), frozen(model)
+    with np.errstate(all="ignore"):
+        assert Problem.of(model, sample).likelihoods[0].condensed.rows_visited < 5_000
+    expected = np.log(law.sf(starts) - law.sf(starts + gaps)).sum()
+    assert numpy_log_likelihood(model, sample) == approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize("late", [False, True])
+@pytest.mark.parametrize("spread", [0.01, 1, 30])
+def test_an_exposure_at_many_shapes_is_that_at_each(spread, late):
+    rng = np.random.default_rng(4)
+    ages, shapes = rng.normal(size=(2, 300)), np.exp(spread * rng.standard_t(3, 2_000).clip(-9, 9))
+    each = [
+        Exposure.of(own[:n], np.ones(n), own[:n] - 1 if late else None)
+        for own, n in zip(ages, (300, 7), strict=True)
+    ]
+    expected = np.array([[one.log(shape, one.top) for one in each] for shape in shapes])
+    assert each[0].log(shapes, each[0].top) == approx(expected[:, 0], abs=1e-10)
+    stack = Exposure.stacked(each)
+    assert stack.log(shapes[:, None], stack.top) == approx(expected, abs=1e-10)
+
+
+def test_inspections_alone_give_one_answer_in_any_units():
+    starts = np.floor(ws.Weibull(60, 1).simulate(40, seed=1).times * 100) / 100
+    plain, tiny = (
+        ws.compare(ws.Weibull(), ws.Sample.inspected(starts * unit, (starts + 0.01) * unit), time=0.97 * unit)
+        for unit in (1, 1e-9)
+    )
+    for method in ("mle", "bayes"):
+        assert tiny[method].reliability == approx(plain[method].reliability, rel=1e-6)

@@ -18,6 +18,7 @@ from support import (
 
 import withstand as ws
 from withstand import priors
+from withstand.models.problem import Problem
 
 KNOWN = [
     ws.MarshallOlkin(0.9, 0.5, 0.4, shape=1.6),
@@ -246,3 +247,14 @@ def test_hongs_estimator_is_unbiased(loads, positive_only):
 def test_a_question_about_pairs_needs_a_system(cho):
     with pytest.raises(ws.WithstandError, match='system="series"'):
         ws.compare(ws.MarshallOlkin(), cho, time=0.3)
+
+
+def test_many_unwatched_pairs_are_thinned_with_little_loss():
+    truth = ws.Freund(1.8, 1.8, 3, 3, 2)
+    pairs = truth.simulate(40_000, seed=1, censoring=(ws.Weibull(8, 0.3), ws.Weibull(8, 0.7)))
+    with np.errstate(all="ignore"):
+        problem = Problem.of(truth, pairs)
+        params = problem.known_params()
+        assert problem.likelihoods[0].condensed.rows_visited < 10_000
+        by_row = problem.log_likelihood_by_row(params, "") @ pairs.count
+        assert problem.log_likelihood(params) == approx(by_row, abs=1e-5)

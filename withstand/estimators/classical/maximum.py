@@ -23,7 +23,7 @@ from withstand.models.parameters import MAIN, Cases, Parameter, Params, Role
 from withstand.models.problem import Problem
 from withstand.numerics.domains import POSITIVE, UNIT
 from withstand.numerics.ops import Array, Value
-from withstand.numerics.optimise import Surface, maximise, maximise_holding, verified
+from withstand.numerics.optimise import Peak, Surface, maximise, maximise_holding, verified
 from withstand.numerics.region import Region
 from withstand.questions import quantities
 from withstand.questions.question import Question
@@ -31,6 +31,7 @@ from withstand.systems.setting import NEW_LOT
 
 # A pair's rates are searched on their own scale, so that they can reach the boundary at 0.
 _EDGE = 1e-14
+_SHARP = 0.08
 _WALD_AS_IN_THE_PAPERS = ("weibull", "exponential", "normal", "lognormal")
 """For these, one plain sample's Wald interval is on the reliability itself."""
 
@@ -50,12 +51,12 @@ class MaximumLikelihood:
         """Whether the likelihood is unbounded elsewhere."""
         for index in thresholds:
             start, upper = around_local_maximum(self._log_likelihood, start, lower, upper, index)
-        starts = [start]
-        if self._bounded.any() and problem.model.main.paired:
+        peaks = [maximise(self._log_likelihood, start, lower, upper)]
+        if self._bounded.any() and problem.model.main.paired and not self._is_sharp(peaks[0]):
             # Searches that end equally high in different places reveal what the data cannot identify.
             turns = np.arange(1, 4)[:, None] * 2.1 + np.arange(len(start)) * np.array([[2.1], [2.1], [1.3]])
-            starts += list(np.where(self._bounded, start * np.exp(0.8 * np.sin(turns)), start))
-        peaks = [maximise(self._log_likelihood, each, lower, upper) for each in starts]
+            starts = np.where(self._bounded, start * np.exp(0.8 * np.sin(turns)), start)
+            peaks += [maximise(self._log_likelihood, each, lower, upper) for each in starts]
         best = max(peaks, key=lambda peak: peak.height)
         if problem.model.main.composite:
             peaks = [best := verified(best)]
@@ -68,6 +69,13 @@ class MaximumLikelihood:
         existence.require_finite(problem, self.peak)
         self._regions: dict[float, Region] = {}
         self.params = self.params_at(self.peak.point)
+
+    def _is_sharp(self, peak: Peak) -> bool:
+        """Whether every rate is known to a few percent, with no ridge or flat direction."""
+        if np.any((peak.scale > _SHARP * peak.point)[self._bounded]):
+            return False
+        variances = np.linalg.eigvalsh(peak.covariance())
+        return bool(variances.min() > 0.01 and variances.max() < 100)
 
     @property
     def log_likelihood(self) -> float:

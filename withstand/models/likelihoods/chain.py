@@ -13,6 +13,7 @@ from withstand.models.likelihoods.exposure import Exposure
 from withstand.models.likelihoods.pairs import FailureCounts, OrderedPairs, TimedLikelihood
 from withstand.models.parameters import Params
 from withstand.numerics.ops import NUMPY, Array, Ops, Value
+from withstand.numerics.thinning import thinned
 
 
 class ChainLikelihood(TimedLikelihood):
@@ -34,7 +35,10 @@ class ChainLikelihood(TimedLikelihood):
 
     def condense(self, pairs: OrderedPairs) -> "ChainStatistics":
         count = self.data.count
-        one, two = (Survivors.of(pairs, count * later) for later in (~pairs.two_is_later, pairs.two_is_later))
+        one, two = (
+            Survivors.of(pairs, count * later, self.pilot.slope)
+            for later in (~pairs.two_is_later, pairs.two_is_later)
+        )
         return ChainStatistics(self.family, self.failures, Exposure.of(pairs.early, count), (one, two))
 
 
@@ -42,7 +46,7 @@ class ChainLikelihood(TimedLikelihood):
 class Survivors:
     """The pairs in which one component was watched for longer than the other.
 
-    Where the other was seen to fail they reduce to a count and an exposure. The rest are kept as rows.
+    Where the other was seen to fail they reduce to a count and an exposure. The rest stay rows, thinned.
     """
 
     failures: Value
@@ -54,14 +58,18 @@ class Survivors:
     count: Value
 
     @classmethod
-    def of(cls, pairs: OrderedPairs, count: Array) -> "Survivors":
+    def of(cls, pairs: OrderedPairs, count: Array, slope: float) -> "Survivors":
         seen = count * pairs.early_failed
         unseen = (count > 0) & (pairs.early_failed == 0) & (pairs.late > pairs.early)
+        weights = np.where(unseen, count, 0.0)
+        for failed in (0, 1):
+            rows = unseen & (pairs.late_failed == failed) & np.isfinite(pairs.early)
+            weights[rows] = thinned(pairs.late[rows], pairs.early[rows], weights[rows], 1 / slope)
         return cls(
             seen @ pairs.late_failed,
             Exposure.of(pairs.early, seen),
             Exposure.of(pairs.late, seen),
-            *(column[unseen] for column in (pairs.early, pairs.late, pairs.late_failed, count)),
+            *(column[weights > 0] for column in (pairs.early, pairs.late, pairs.late_failed, weights)),
         )
 
 

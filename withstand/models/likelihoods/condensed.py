@@ -7,18 +7,20 @@ import numpy as np
 
 from withstand.models.families.family import LifeFamily, LifeLaw
 from withstand.models.families.location_scale import LocationScale
-from withstand.models.laws.shifted import LOT, LOT_EFFECT, Covariates, shifted
+from withstand.models.laws.shifted import LOT, LOT_EFFECT, Covariates, Shifted, shifted
 from withstand.models.likelihoods.exposure import Exposure
 from withstand.models.likelihoods.piloting import exposure_of
 from withstand.models.likelihoods.rows import Cells, Rows
 from withstand.models.parameters import Params
 from withstand.numerics.condense import WORTHWHILE, condense
 from withstand.numerics.ops import NUMPY, Array, Ops, Value
+from withstand.numerics.thinning import thinned
 
 FAILED, SURVIVED, FAILED_BY, FAILED_BETWEEN = "failed", "survived", "failed_by", "failed_between"
 _AT_ENTRY = -(1 - 1e-13)
 """The weight of the survival at entry. Where it is so small that the sum is only rounding error, falling
 just short of -1 makes the likelihood vanish, where it might otherwise come out huge."""
+_MOST_CELLS = 16
 Reduce = Callable[[Array, Array, float], tuple[Array, Array]]
 """Like ``condense``: fewer points and weights, from points, weights and the widest stretch to merge."""
 
@@ -30,6 +32,10 @@ def log_between(
     outlasts = law.log_survival(params, low, ops)
     drop = law.log_survival(params, high, ops) - outlasts
     return outlasts + ops.log1mexp(drop if wanted is None else ops.where(wanted, drop, -1.0))
+
+
+def _per_row(params: Params, family: LifeFamily, covariates: Covariates, ops: Ops) -> Params:
+    return {name: ops.per_row(params[name]) for name in (*family.coordinates, *covariates) if name in params}
 
 
 @dataclass(frozen=True)
@@ -56,8 +62,16 @@ class FailuresAndExposure:
     failures: Value
     mean_failure: Value
     exposure: Exposure
+    covariates: Covariates = field(default_factory=dict)
+    """With these, everything has one entry for each cell of equal conditions."""
 
     def total(self, params: Params, ops: Ops) -> Value:
+        if not self.covariates:
+            return self._of_each(params, ops)
+        wide = _per_row(params, self.family, self.covariates, ops)
+        return self._of_each(Shifted(self.family, self.covariates).moved(wide), ops).sum(-1)
+
+    def _of_each(self, params: Params, ops: Ops) -> Value:
         score, jacobian = self.family.score(params, self.mean_failure, ops), self.family.support.log_jacobian
         log_hazard = params["log_slope"] + score - jacobian(self.mean_failure, ops)
         hazard = ops.exp(self.exposure.log(ops.exp(params["log_slope"]), params["location"], ops))
@@ -76,7 +90,8 @@ class CondensedSample:
 
     @property
     def rows_visited(self) -> int:
-        return max([1, *(len(points.y) for points in self.points.values())])
+        cells = np.size(self.timed.failures) if self.timed else 1
+        return max([cells, *(len(points.y) for points in self.points.values())])
 
     def total(self, params: Params, ops: Ops = NUMPY, lot_effects: Value = None) -> Value:
         sums = (terms.sum(-1) for _, terms in self.terms(params, ops, lot_effects))
@@ -85,8 +100,7 @@ class CondensedSample:
     def terms(self, params: Params, ops: Ops, lot_effects: Value = None) -> Iterator[tuple[Points, Value]]:
         """Each point's weighted log-likelihood. ``lot_effects`` has the lots along its last axis."""
         for kind, points in self.points.items():
-            names = [name for name in (*self.family.coordinates, *points.covariates) if name in params]
-            wide = {name: ops.per_row(params[name]) for name in names}
+            wide = _per_row(params, self.family, points.covariates, ops)
             if lot_effects is not None:
                 wide[LOT_EFFECT] = lot_effects[..., points.covariates[LOT]]
             law = shifted(self.family, points.covariates)
@@ -108,7 +122,7 @@ class Condenser:
         found, exact = sample.found_at_inspection, sample.failed & ~sample.found_at_inspection
         first, later = found & ~np.isfinite(rows.start), np.isfinite(rows.start)
         points = {
-            kind: self._merged(chosen, rows.y, sample.count, start)
+            kind: self._thinned(self._merged(chosen, rows.y, sample.count, start))
             for kind, chosen, start in ((FAILED_BY, first, None), (FAILED_BETWEEN, later, rows.start))
             if chosen.any()
         }
@@ -116,11 +130,16 @@ class Condenser:
         mean = float(sample.count[exact] @ rows.y[exact] / failures) if failures else 0.0
         standard = family.standard if isinstance(family, LocationScale) and not self.covariates else None
         late = np.isfinite(rows.entry) & rows.watched
-        if isinstance(family, LocationScale) and standard and standard.proportional_hazards:
-            exposure = exposure_of(rows, rows.y, ~found) if ages is None or found.any() else ages
+        few_cells = len(self.cells) <= _MOST_CELLS and LOT not in self.covariates
+        if isinstance(family, LocationScale) and family.standard.proportional_hazards and few_cells:
             if (late & found).any():
                 points[SURVIVED] = self._merged(late & found, rows.entry, _AT_ENTRY * sample.count)
-            return CondensedSample(family, points, FailuresAndExposure(family, failures, mean, exposure))
+            if self.covariates:
+                return CondensedSample(family, points, self._by_cell(family, exact, ~found))
+            exposure = exposure_of(rows, rows.y, ~found) if ages is None or found.any() else ages
+            return CondensedSample(
+                family, points, FailuresAndExposure(family, failures, mean, exposure.even_if_empty())
+            )
         sd = self._scatter(exact)
         widest = min(sd, 1 / self.slope) or 1e-300
         if standard and standard.gaussian and failures:  # its log density is quadratic, so two points will do
@@ -135,6 +154,29 @@ class Condenser:
                 [survived, self._condensed(late, rows.entry, _AT_ENTRY * sample.count, widest)]
             )
         return CondensedSample(family, {FAILED: failed, SURVIVED: survived, **points})
+
+    def _by_cell(self, family: LocationScale, exact: Array, timed: Array) -> FailuresAndExposure:
+        rows, cells = self.rows, self.cells
+        count = rows.sample.count * exact
+        failures = cells.totals(count)
+        means = cells.totals(count * np.where(exact, rows.y, 0.0)) / np.maximum(failures, 1)
+        each = [exposure_of(rows, rows.y, timed & (cells.of_row == cell)) for cell in range(len(cells))]
+        stack = Exposure.stacked([exposure.even_if_empty() for exposure in each])
+        covariates = {name: x[cells.first_rows] for name, x in self.covariates.items()}
+        return FailuresAndExposure(family, failures, means, stack, covariates)
+
+    def _thinned(self, points: Points) -> Points:
+        if self.reduce is not condense:  # the likelihood is not smooth on this axis
+            return points
+        weights = points.weights.copy()
+        for rows in Cells.of(points.covariates.values(), len(weights)).members():
+            start = None if points.start is None else points.start[rows]
+            weights[rows] = thinned(points.y[rows], start, weights[rows], 1 / self.slope)
+        kept = weights > 0
+        start = None if points.start is None else points.start[kept]
+        return Points(
+            points.y[kept], weights[kept], start, {k: x[kept] for k, x in points.covariates.items()}
+        )
 
     def _scatter(self, chosen: Array) -> float:
         """The standard deviation within cells."""

@@ -1,14 +1,16 @@
 """The exposure T = sum of age^c, and the pilot estimates that follow from it."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from withstand.numerics.condense import condense
 from withstand.numerics.ops import NUMPY, Array, Ops, Value
 from withstand.numerics.roots import root
+from withstand.numerics.smooth import interpolated
 
-_CELLS_AT_ONCE = 200_000
+_CELLS_AT_ONCE, _MANY_SLOPES = 200_000, 500
 
 
 @dataclass(frozen=True)
@@ -34,17 +36,45 @@ class Exposure:
         gaps = np.append(points, entries) - points[-1]
         return cls(points[-1], gaps, np.append(reduced, -entering), float(weights @ (used & ~late)))
 
+    @classmethod
+    def stacked(cls, several: Sequence["Exposure"]) -> "Exposure":
+        """Side by side, with weights of 0 to make their lengths equal."""
+        size = max(len(each.gaps) for each in several)
+        gaps, weights = (
+            np.array([np.pad(getattr(each, name), (0, size - len(each.gaps))) for each in several])
+            for name in ("gaps", "weights")
+        )
+        late = any(each.from_new is not None for each in several)
+        from_new = np.array([each.from_new or 0.0 for each in several]) if late else None
+        return cls(np.array([each.top for each in several], float), gaps, weights, from_new)
+
+    def even_if_empty(self) -> "Exposure":
+        """With no ages, the log of the sum stays far below any other, whatever the slope and origin."""
+        return self if len(self.gaps) else replace(self, top=-1e100)
+
     def log(self, slope: Value, origin: Value = 0.0, ops: Ops = NUMPY) -> Value:
-        """The log of the sum of (age / exp(origin))^slope."""
-        if ops is NUMPY and np.size(slope) > 1 and np.size(slope) * len(self.gaps) > _CELLS_AT_ONCE:
-            logs = np.concatenate([self.log(half, self.top) for half in np.array_split(np.ravel(slope), 2)])
-            return logs.reshape(np.shape(slope)) + slope * (self.top - origin)
+        """The log of the sum of (age / exp(origin))^slope. A stack gives one for each, on the last axis."""
+        if ops is NUMPY and np.size(slope) > _MANY_SLOPES:
+            logs = interpolated(self._at_log_slopes, np.log(np.ravel(slope)))
+            relative = logs.reshape(
+                *np.shape(slope)[: -1 if np.ndim(self.top) else None], *np.shape(self.top)
+            )
+        else:
+            relative = self._log_relative(slope, ops)
+        return slope * (self.top - origin) + relative
+
+    def _at_log_slopes(self, log_slopes: Array) -> Array:
+        slopes = np.exp(log_slopes)[:, None] if np.ndim(self.top) else np.exp(log_slopes)
+        pieces = np.array_split(slopes, 1 + len(slopes) * self.gaps.size // _CELLS_AT_ONCE)
+        return np.concatenate([self._log_relative(piece, NUMPY) for piece in pieces])
+
+    def _log_relative(self, slope: Value, ops: Ops) -> Value:
         powers = ops.per_row(slope) * self.gaps
         if self.from_new is None:
             relative = (self.weights * ops.exp(powers)).sum(-1)
         else:  # at a small slope, the powers of an age and of its entry would cancel
             relative = self.from_new + (self.weights * ops.expm1(powers)).sum(-1)
-        return slope * (self.top - origin) + ops.log(relative + 1e-300)
+        return ops.log(relative + 1e-300)
 
     def centre(self, slope: float) -> float:
         """The mean log age, weighted by exposure. The hazard there is uncorrelated with the shape."""
