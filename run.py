@@ -29,8 +29,9 @@ def install(extras: str) -> None:
     print(f"Installing into {ENVIRONMENT}; the first time, this takes a few minutes.", file=sys.stderr)
     if not any(TOOLS.glob("pip*")):
         venv.create(ENVIRONMENT, with_pip=True)
+    quiet = [] if sys.stderr.isatty() else ["--quiet"]
     if subprocess.call(
-        [PYTHON, "-m", "pip", "install", "--quiet", "-e", f"{ROOT}[{extras}]"], stdout=sys.stderr
+        [PYTHON, "-m", "pip", "install", *quiet, "-e", f"{ROOT}[{extras}]"], stdout=sys.stderr
     ):
         sys.exit("The installation failed. Pip's message above says why.")
     compileall.compile_dir(ROOT / "withstand", quiet=1)  # as pip does for an ordinary install

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from withstand.errors import WithstandError
+from withstand.progress import stage
 
 FilePath = str | os.PathLike[str]
 
@@ -18,7 +19,8 @@ def read_bytes(path: FilePath, limit: int) -> bytes:
     too_large = False
     try:
         if os.fspath(path) == "-":
-            content = sys.stdin.buffer.read(limit + 1)
+            with stage(None):
+                content = sys.stdin.buffer.read(limit + 1)
         else:
             with open(os.path.expanduser(path), "rb") as file:
                 too_large = os.fstat(file.fileno()).st_size > limit

@@ -10,6 +10,7 @@ from importlib import import_module
 from withstand import hints
 from withstand.cli.parser import build_parser
 from withstand.errors import WithstandError
+from withstand.progress import shown
 from withstand.tables import printable
 
 BAD_INPUT, CHECK_FAILED, INTERRUPTED = 2, 3, 130
@@ -35,7 +36,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = build_parser().parse_args(words or ["--help"])
     options.words = words
     try:
-        with hints.command_line():
+        # The interview and the page spend their time waiting for the user.
+        with hints.command_line(), shown("Working", False if options.command == "elicit" else None):
             return int(import_module(f"withstand.cli.{options.command}").run(options))
     except WithstandError as error:
         print("withstand: " + "\n".join(map(printable, error.message.split("\n"))), file=sys.stderr)

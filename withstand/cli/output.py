@@ -16,6 +16,7 @@ from withstand.cli import CHECK_FAILED
 from withstand.errors import WithstandError
 from withstand.estimators.answer import brief
 from withstand.files import ensure_writable, replacing
+from withstand.progress import stage
 from withstand.records import Record
 from withstand.tables import Page, printable
 
@@ -33,7 +34,8 @@ class Result(Protocol):
 
 def _emit(text: str, stream: TextIO) -> None:
     try:
-        print(text, file=stream, flush=True)
+        with stage(None):
+            print(text, file=stream, flush=True)
     except OSError as error:
         # What is left in the buffer would fail again at exit. Files and the exit status still matter.
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
@@ -167,12 +169,14 @@ def _print(options: Namespace, table: "Comparison", ranking: "Ranking | None") -
     )
 
 
+@stage("Drawing")
 def _plot(table: "Comparison", path: str) -> None:
     from withstand.views import plots
 
     save_plot(plots.overview(table), path)
 
 
+@stage("Writing the report")
 def _report(options: Namespace, table: "Comparison", fit: "Fit | None", ranking: "Ranking | None") -> None:
     from withstand.views import report
 

@@ -10,6 +10,7 @@ from withstand.data.reading.options import Options
 from withstand.data.trials import Trials
 from withstand.errors import WithstandError
 from withstand.models import recipe
+from withstand.progress import stage
 
 _READING_FLAG = re.compile(rf"--(?=({'|'.join(name.replace('_', '-') for name in READING)})\b)")
 
@@ -18,6 +19,7 @@ def is_system_file(path: str | None) -> bool:
     return (path or "").lower().endswith(".toml")
 
 
+@stage("Reading")
 def data_and_stress(options: Namespace) -> tuple[Observations | None, Observations | None]:
     if is_system_file(options.data):
         raise WithstandError(

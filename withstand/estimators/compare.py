@@ -26,6 +26,7 @@ from withstand.models.parameters import Role
 from withstand.models.problem import Beliefs, Problem
 from withstand.numerics.domains import UNIT
 from withstand.numerics.ops import quiet
+from withstand.progress import shown
 from withstand.questions import contrasts, quantities
 from withstand.questions.quantities import Life
 from withstand.questions.question import Quantity, Question
@@ -35,6 +36,7 @@ _P = ParamSpec("_P")
 _T = TypeVar("_T")
 
 
+@shown("Comparing")
 @quiet
 def compare(
     model: Model | Diagram,
@@ -154,6 +156,7 @@ class Comparer:
         if problem.has_stated_priors and problem.data:
             self.default = self._attempt("default-prior", default_posterior, self.analysis)
 
+    @shown("Working out the estimates")
     @quiet
     def result(self) -> Comparison:
         problem = self.problem

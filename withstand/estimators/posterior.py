@@ -19,6 +19,7 @@ from withstand.models.parameters import shape_of
 from withstand.models.problem import Problem
 from withstand.numerics.domains import UNIT
 from withstand.numerics.ops import Array, quiet
+from withstand.progress import shown
 from withstand.questions import quantities
 from withstand.questions.fleet import Fleet
 from withstand.questions.question import Question
@@ -132,6 +133,7 @@ class Posterior(Displayed):
         question = quantities.rate_ratio(self.model)
         return Uncertain(self.drawn(question), question.domain)
 
+    @shown("Forecasting")
     @quiet
     def forecast(
         self,

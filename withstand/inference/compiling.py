@@ -34,6 +34,7 @@ from withstand.inference.stack import (
 )
 from withstand.models.problem import Problem
 from withstand.numerics.ops import Array, Value
+from withstand.progress import stage
 
 _MOST_KEPT = 32
 # Operations known to be safe when a whole graph becomes one C function; indexing, for one, is not.
@@ -80,6 +81,7 @@ def sampler_model(problem: Problem, geometry: dict[str, Array], numba: bool) -> 
     return _kept[key].loaded(values)
 
 
+@stage("Compiling the model, which is slow only the first time")
 def compiled(density: Density, numba: bool) -> Compiled:
     # PyTensor prints where it left the C code that failed, which must not end up among the results.
     with warnings.catch_warnings(), redirect_stdout(io.StringIO()):

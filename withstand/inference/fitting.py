@@ -17,6 +17,7 @@ from withstand.models.diagram.problem import SystemProblem
 from withstand.models.model import Model
 from withstand.models.problem import Beliefs, Problem
 from withstand.numerics.ops import quiet
+from withstand.progress import shown
 from withstand.records import Record
 
 if TYPE_CHECKING:
@@ -74,13 +75,15 @@ def fit(
     0.97
     """
     result: Fit | SystemFit
-    if isinstance(model, Diagram):
-        model.require_nothing_else(data, stress, prior)
-        system = SystemProblem.of(model)
-        result = SystemFit(system, sample_system(system, seed, engine, draws, chains, tune, progress, numba))
-    else:
-        problem = Problem.of(model, data, stress, prior)
-        result = Fit(problem, sample(problem, seed, engine, draws, chains, tune, progress, numba))
+    settings = seed, engine, draws, chains, tune, progress, numba
+    with shown("Fitting", progress):
+        if isinstance(model, Diagram):
+            model.require_nothing_else(data, stress, prior)
+            system = SystemProblem.of(model)
+            result = SystemFit(system, sample_system(system, *settings))
+        else:
+            problem = Problem.of(model, data, stress, prior)
+            result = Fit(problem, sample(problem, *settings))
     if engine == "nuts":
         _warn_of_failed_checks(result)
     return result

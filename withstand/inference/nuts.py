@@ -18,6 +18,7 @@ from withstand.models.lots import NEW_LOT_EFFECT
 from withstand.models.parameters import within
 from withstand.models.problem import Problem, broadcast
 from withstand.numerics.ops import Array, Value
+from withstand.progress import stage
 
 _STATISTICS = {
     "diverging": "diverging",
@@ -86,6 +87,7 @@ def _run(problem: Problem, settings: Settings, target_accept: float, seed: int) 
     return run_chains(model, geometry, len(problem.free), settings, target_accept, seed)
 
 
+@stage(None)  # nutpie has its own bar
 def run_chains(
     model: Value, geometry: dict[str, Array], free: int, settings: Settings, target_accept: float, seed: int
 ) -> dict[str, Array]:

@@ -27,6 +27,7 @@ from withstand.estimators.results import Estimate, ParameterEstimate
 from withstand.figures import amount, chance, number, percent, probability
 from withstand.inference.fit import Fit
 from withstand.numerics.ops import Array, quiet
+from withstand.progress import shown
 from withstand.records import Record, strict_json
 from withstand.systems.setting import Which
 from withstand.tables import Displayed, Table
@@ -179,6 +180,7 @@ def rank(
     return ranked(list(fits), Request(time, system, level, **which))
 
 
+@shown("Ranking")
 @quiet
 def ranked(fits: list[Fit], request: Request) -> Ranking:
     if len(fits) < 2 or not all(isinstance(each, Fit) for each in fits):

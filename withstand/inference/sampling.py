@@ -1,6 +1,5 @@
 """Draw from a posterior by NUTS or exactly."""
 
-import sys
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,6 +13,7 @@ from withstand.inference.mixtures import mixed
 from withstand.models.branches import Branch, branches_of
 from withstand.models.problem import Problem
 from withstand.numerics.ops import Array, quiet
+from withstand.progress import is_wanted, stage
 from withstand.records import Record
 from withstand.version import __version__
 
@@ -66,11 +66,10 @@ def sample(
             raise WithstandError(f"The exact engine cannot be used: {reason}. Use the nuts engine.") from None
         return Sampled({key: values.reshape(chains, draws) for key, values in drawn.items()}, {}, run)
 
-    from withstand.inference import nuts
+    with stage("Loading PyMC"):
+        from withstand.inference import nuts
 
-    settings = nuts.Settings(
-        draws, chains, tune, sys.stderr.isatty() if progress is None else progress, numba
-    )
+    settings = nuts.Settings(draws, chains, tune, is_wanted(progress), numba)
     targets = _TARGETS_WITH_LOTS if problem.model.main.lots else _TARGET_ACCEPTANCES
 
     def converged(branch: Problem, number: int) -> Sampled:

@@ -10,6 +10,7 @@ from typing import Any, Protocol, TypeAlias, TypeVar, runtime_checkable
 
 from withstand import validate
 from withstand.errors import WithstandError
+from withstand.progress import is_wanted, stage
 
 _T = TypeVar("_T")
 
@@ -71,11 +72,12 @@ def cluster(address: str) -> Iterator[Executor]:
         yield _as_executor(client)
 
 
+@stage(None)
 def _collect(results: Iterable[_T], count: int, progress: bool | None) -> list[_T]:
     from rich.console import Console
     from rich.progress import track
 
-    hidden = not (sys.stderr.isatty() if progress is None else progress)
+    hidden = not is_wanted(progress)
     console = Console(stderr=True)
     return list(track(results, "Simulating", count, console=console, transient=True, disable=hidden))
 

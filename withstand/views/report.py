@@ -17,6 +17,7 @@ from withstand.inference.diagram.fit import SystemFit
 from withstand.inference.fit import Fit
 from withstand.inference.ranking import Ranking
 from withstand.numerics.ops import quiet
+from withstand.progress import shown
 from withstand.tables import Table
 from withstand.views import report_figures as figures
 from withstand.views import report_tables as tables
@@ -24,6 +25,7 @@ from withstand.views import system_report
 from withstand.views.report_page import outcome_of, page
 
 
+@shown("Writing the report")
 def report(
     fit: Fit | SystemFit | Ranking | Comparison | SystemComparison | Forecast,
     path: FilePath,

@@ -36,10 +36,12 @@ from withstand.models.parameters import MAIN, Role
 from withstand.models.problem import Beliefs, Problem
 from withstand.numerics.laws import Mapped
 from withstand.numerics.ops import Array, quiet
+from withstand.progress import shown
 from withstand.questions.question import Question
 from withstand.systems.mission import Mission
 
 
+@shown("Working out the posterior")
 @quiet
 def bayes(
     model: Model | Diagram,

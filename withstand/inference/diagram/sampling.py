@@ -1,6 +1,5 @@
 """Draw from a diagram's posterior: each component on its own, and those in tested blocks together."""
 
-import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -19,6 +18,7 @@ from withstand.models.diagram.evaluation import Evaluation, taken
 from withstand.models.diagram.problem import SystemProblem
 from withstand.models.parameters import Params, local
 from withstand.numerics.ops import Array, quiet
+from withstand.progress import is_wanted
 from withstand.records import Record
 
 _UNITS_SIMULATED = 2_000
@@ -50,8 +50,7 @@ def sample_system(
     numba: bool = False,
 ) -> SystemSampled:
     run, tune = checked_run(seed, engine, draws, chains, tune)
-    shown = sys.stderr.isatty() if progress is None else progress
-    return _Sampler(system, run, tune, shown, numba).sampled()
+    return _Sampler(system, run, tune, is_wanted(progress), numba).sampled()
 
 
 @dataclass
