@@ -6,9 +6,9 @@ import time
 
 
 def run(cases):
-    """A case takes the data folder, and returns the work to time. Whole processes use 0 repeats."""
-    name, folder, repeats, *arguments = sys.argv[1:]
-    work = cases[name](folder, *arguments)
+    """A case takes its arguments, and returns the work to time. Whole processes use 0 repeats."""
+    name, repeats, *arguments = sys.argv[1:]
+    work = cases[name](*arguments)
     answer, seconds = work(), []
     for _ in range(int(repeats)):
         start = time.perf_counter()
@@ -17,7 +17,7 @@ def run(cases):
     print(json.dumps({"seconds": seconds, "answer": [float(value) for value in answer]}))
 
 
-def columns(folder, name):
+def columns(path, kind=float):
     import numpy as np
 
-    return np.loadtxt(f"{folder}/{name}.csv", delimiter=",", skiprows=1, ndmin=2).T
+    return np.loadtxt(path, kind, delimiter=",", skiprows=1, ndmin=2).T

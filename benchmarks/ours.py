@@ -5,21 +5,25 @@ from itertools import count
 from harness import columns, run
 
 import withstand as ws
+from withstand.estimators.diagram import drawing
+from withstand.estimators.diagram.comparer import system_for
+from withstand.estimators.diagram.posterior import ExactSystemPosterior
+from withstand.estimators.request import Request
 
 
-def posterior(folder, name):
-    times, failed = columns(folder, name)
+def posterior(path):
+    times, failed = columns(path)
     return lambda: ws.bayes(ws.Weibull(), ws.Sample(times, failed)).reliability(0.5).interval()
 
 
-def stress_strength(folder):
-    strengths, stresses = columns(folder, "strengths")[0], columns(folder, "stresses")[0]
+def stress_strength(*paths):
+    strengths, stresses = (columns(path)[0] for path in paths)
     model = ws.StressStrength(ws.Weibull(), ws.Weibull())
     return lambda: [ws.compare(model, strengths, stresses)["mle"].reliability]
 
 
-def refit(folder):
-    (times, failed), calls = columns(folder, "small"), count(1)
+def refit(path):
+    (times, failed), calls = columns(path), count(1)
 
     def work():
         unit = next(calls)
@@ -32,7 +36,7 @@ def refit(folder):
     return work
 
 
-def risk(folder):
+def risk():
     def work():
         truths = [ws.StressStrength(ws.Exponential(1), ws.Exponential(ratio)) for ratio in range(2, 7)]
         studies = (
@@ -45,8 +49,38 @@ def risk(folder):
     return work
 
 
-def whole_comparison(folder, name):
-    return lambda: [ws.compare(ws.Weibull(), f"{folder}/{name}.csv", time=0.5)["bayes"].reliability]
+def accelerated(path):
+    times, failed, celsius = columns(path)
+    model = ws.Accelerated(ws.Weibull(), temperature=ws.Arrhenius("C"))
+
+    def work():
+        posterior = ws.bayes(model, ws.Sample(times, failed, conditions={"temperature": celsius}))
+        return posterior.reliability(0.5, at={"temperature": 90}).interval()
+
+    return work
+
+
+def modes(path):
+    times, failed, mode = columns(path, str)
+    times, failed, model = times.astype(float), failed == "1", ws.CompetingModes(ws.Weibull())
+    return lambda: ws.bayes(model, ws.Sample(times, failed, mode=mode)).reliability(0.5).interval()
+
+
+def diagram(path):
+    """On both sides, the components are fitted before the clock starts."""
+    times, failed, part = columns(path)
+    types = [
+        ws.Component(f"c{n:g}", ws.Weibull(), ws.Sample(times[part == n], failed[part == n]))
+        for n in sorted(set(part))
+    ]
+    top = ws.series(*(ws.parallel(a, b) for a, b in zip(types[::2], types[1::2], strict=True)))
+    system = system_for(ws.Diagram(top, time=0.3), Request())
+    fitted, seeds = drawing.exact_sources(system, 0), count()
+    return lambda: (
+        ExactSystemPosterior(system, drawing.weighted(system, fitted, 4_000, next(seeds)))
+        .reliability()
+        .interval()
+    )
 
 
 run(globals())

@@ -1,6 +1,6 @@
 """The peers' side: what a competent user of each would write. Each case imports only what it needs."""
 
-from itertools import count
+from itertools import count, pairwise, product
 
 import numpy as np
 from harness import columns, run
@@ -8,40 +8,38 @@ from harness import columns, run
 SAMPLING = {"draws": 1000, "chains": 4, "cores": 2, "progressbar": False, "random_seed": 1}
 
 
-def posterior(folder, name):
+def posterior(path):
     import surpyval
 
-    times, failed = columns(folder, name)
+    times, failed = columns(path)
     return lambda: np.ravel(surpyval.Weibull.fit_bayes(times, 1 - failed).cri(0.5))
 
 
-def mle(folder):
+def mle(path):
     import surpyval
 
-    times, failed = columns(folder, "small")
+    times, failed = columns(path)
     return lambda: np.ravel(surpyval.Weibull.fit(times, 1 - failed).sf(0.5))
 
 
-def stress_strength(folder):
+def stress_strength(*paths):
     from reliability.Fitters import Fit_Weibull_2P
     from reliability.Other_functions import stress_strength as interference
 
     def work():
         strength, stress = (
-            Fit_Weibull_2P(
-                columns(folder, name)[0], show_probability_plot=False, print_results=False
-            ).distribution
-            for name in ("strengths", "stresses")
+            Fit_Weibull_2P(columns(path)[0], show_probability_plot=False, print_results=False).distribution
+            for path in paths
         )
         return [1 - interference(stress, strength, show_plot=False, print_results=False, warn=False)]
 
     return work
 
 
-def refit(folder, sampler):
+def refit(path, sampler):
     import pymc as pm
 
-    (times, failed), calls = columns(folder, "small"), count(0)
+    (times, failed), calls = columns(path), count(0)
     with pm.Model() as model:
         log_times = pm.Data("log_times", np.log(times))
         shape, log_scale = pm.LogNormal("shape", 0.7, 1.5), pm.Flat("log_scale")
@@ -60,10 +58,10 @@ def refit(folder, sampler):
     return work
 
 
-def pairs(folder):
+def pairs(path):
     import pymc as pm
 
-    one, failed_1, two, failed_2 = columns(folder, "pairs")
+    one, failed_1, two, failed_2 = columns(path)
     tied = failed_1 * failed_2 * (one == two)
     with pm.Model() as model:
         shape, rates = pm.LogNormal("shape", 0.7, 1.5), pm.Gamma("rates", 1, 0.1, shape=3)
@@ -82,7 +80,7 @@ def pairs(folder):
     return work
 
 
-def risk(folder):
+def risk():
     from scipy.special import comb, hyp2f1
 
     def row(s, k, ratio, rng):
@@ -100,6 +98,38 @@ def risk(folder):
     return lambda: np.concatenate(
         [row(s, k, ratio, rng) for s, k in ((1, 3), (2, 4)) for ratio in range(2, 7)]
     )
+
+
+def accelerated(path):
+    import surpyval
+
+    times, failed, celsius = columns(path)
+
+    def arrhenius(celsius):
+        return np.reshape(11604.5 * (1 / (celsius + 273.15) - 1 / 393.15), (-1, 1))
+
+    return lambda: np.ravel(
+        surpyval.WeibullAFT.fit_bayes(times, arrhenius(celsius), 1 - failed).cri(0.5, arrhenius(90))
+    )
+
+
+def modes(path):
+    from surpyval.univariate.competing_risks import ParametricCompetingRisks
+
+    times, _, mode = columns(path, str)
+    times, mode = times.astype(float), [str(each) or None for each in mode]
+    return lambda: np.ravel(ParametricCompetingRisks.fit_bayes(times, mode).cri(0.5, on="sf"))
+
+
+def diagram(path):
+    import surpyval
+    from repyability import NonRepairableRBD
+
+    times, failed, part = columns(path)
+    fitted = {int(n): surpyval.Weibull.fit(times[part == n], 1 - failed[part == n]) for n in set(part)}
+    stages = [["in"], *([n, n + 1] for n in range(0, len(fitted), 2)), ["out"]]
+    system = NonRepairableRBD([link for pair in pairwise(stages) for link in product(*pair)], fitted)
+    return lambda: np.ravel(system.sf_uncertainty(0.3, n_draws=4_000, seed=1).interval(0.95))
 
 
 run(globals())

@@ -1,7 +1,7 @@
 """The worst coverage of the quoted one-sided 95% bound, for every kind of model, in simulated tests.
 
 Prints a table of docs/validation.md. Exits 1 if a bound misses without a caution in over 7% of the runs of
-some cell, by more than two standard errors.
+some cell.
 """
 
 import argparse
@@ -22,6 +22,7 @@ from withstand.studies.parallel import run_all
 from withstand.studies.simulation import short_run
 
 UNITS, EXPECTED_FAILURES, LAST_FAILURE = 30, (1, 3, 10), 5
+MORE_RUNS = 4
 MISSIONS = (0.7, 0.99)
 """As shares of the test's length."""
 ABOUT_THE_BOUND = {"few failures", "few lots", "rests on the prior"}
@@ -98,9 +99,9 @@ def cells_of(kind):
 
 
 @np.errstate(all="ignore")
-def outcomes(name, truth, design, length, runs):
+def outcomes(name, truth, design, length, runs, seed):
     """For each run and mission: 1 if the bound holds, 0 if it misses with a caution, -1 without; or NaN."""
-    kind, rng = KINDS[name], np.random.default_rng(1)
+    kind, rng = KINDS[name], np.random.default_rng(seed)
     times = [None] if truth.under_stress else [share * length for share in MISSIONS]
     true = [special.logit(truth.reliability(time, **kind.question)) for time in times]
     found = np.full((runs, len(times)), np.nan)
@@ -122,6 +123,17 @@ def _cautioned(comparer):
     return any(caution.name in ABOUT_THE_BOUND for caution in comparer.checked().cautions)
 
 
+def simulated(name, cells, runs, workers):
+    """The least of many noisy figures is too low, so a cell that looks short gets more runs."""
+    found = run_all(outcomes, [(name, *cell[1:], runs, 1) for cell in cells], workers=workers)
+    short = [i for i, each in enumerate(found) if np.any(np.sum(each < 0, 0) > 0.06 * np.sum(each >= -1, 0))]
+    again = [(i, seed) for i in short for seed in range(2, 2 + MORE_RUNS)]
+    more = run_all(outcomes, [(name, *cells[i][1:], runs, seed) for i, seed in again], workers=workers)
+    for (i, _), each in zip(again, more, strict=True):
+        found[i] = np.vstack([found[i], each])
+    return found
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", default="", help="run only the kinds whose name contains this")
@@ -135,9 +147,7 @@ def main():
     right = True
     for name in (name for name in KINDS if options.only in name):
         cells = list(cells_of(KINDS[name]))
-        found = run_all(
-            outcomes, [(name, *cell[1:], options.runs) for cell in cells], workers=options.workers
-        )
+        found = simulated(name, cells, options.runs, options.workers)
         bounded = [
             (column[~np.isnan(column)], cell[0])
             for each, cell in zip(found, cells, strict=True)
@@ -147,7 +157,7 @@ def main():
         held = [(np.mean(column > 0), where) for column, where in bounded]
         warned = min(np.mean(column >= 0) for column, _ in bounded)
         answered = [np.mean(~np.isnan(each)) for each in found]
-        right &= warned >= 0.93 - 2 * np.sqrt(0.05 * 0.95 / options.runs)
+        right &= warned >= 0.93
         least, where = min(held)
         print(
             f"| {name} | {least:.1%} | {where} | {warned:.1%} | {min(answered):.0%} to {max(answered):.0%} |",

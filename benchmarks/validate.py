@@ -12,7 +12,7 @@ import numpy as np
 
 import withstand as ws
 from withstand.priors import Beta, Gamma, LogNormal, Normal, Uniform
-from withstand.studies.calibration import calibrate
+from withstand.studies.calibration import Calibration, calibrate
 
 SEED = 1
 ALARM = 0.001
@@ -82,6 +82,7 @@ CALIBRATED = {
     "pass/fail": (ws.PassFail(Beta(4, 2)), ws.Design(15)),
     "wrong on purpose: suspensions as failures": (SuspensionsAsFailures(SHAPE, rate=RATE), STOPPED),
 }
+BLOCKS = "a diagram, with tests of a block"
 
 PAIRS = {"time": 0.4, "system": "parallel"}
 COVERED = {
@@ -106,12 +107,34 @@ COVERED = {
 NEED_NUTS = ("Block-Basu", "Freund", "Proschan-Sullo")
 
 
+def calibrate_blocks(data_sets, tests=8, time=0.6):
+    """Two strings of a pump and a valve, tested only as a whole. Equal results share one fit."""
+    pump, valve = ws.Component("pump", WEIBULL), ws.Component("valve", ws.PassFail(Beta(4, 2)))
+    feed = ws.parallel(*(ws.series(valve.unit(n), pump.unit(n)) for n in (1, 2)))
+    rng, fits, ranks = np.random.default_rng(SEED), {}, {}
+    for _ in range(data_sets):
+        shape, rate, passes = (prior.quantile(rng.uniform()) for prior in (SHAPE, RATE, Beta(4, 2)))
+        fails = (1 - passes * np.exp(-rate * time**shape)) ** 2
+        if (failures := rng.binomial(tests, fails)) not in fits:
+            diagram = ws.Diagram(feed, time=time, tests={feed: ws.Trials(tests, failures)})
+            fits[failures] = ws.fit(diagram, seed=SEED)
+        fit, kept = fits[failures], rng.choice(4000, 99, replace=False)
+        for name, truth in ("pump.shape", shape), ("pump.rate", rate), ("valve.p_pass", passes):
+            values, domain = fit.parameters[name]
+            ranks.setdefault(name, []).append(np.sum(domain.from_unbounded(values.ravel()[kept]) < truth))
+    divergences = sum(int(fit.draws["sample_stats"]["diverging"].sum()) for fit in fits.values())
+    return Calibration({name: np.array(each) for name, each in ranks.items()}, divergences)
+
+
 def calibration(names, data_sets, workers):
     print("| Model and test | Data sets | p-value | Divergences |\n|---|---|---|---|")
     right = True
     for name in names:
-        model, design, *coarsened = CALIBRATED[name]
-        result = calibrate(model, design, data_sets, SEED, workers, *coarsened)
+        if name == BLOCKS:
+            result = calibrate_blocks(data_sets)
+        else:
+            model, design, *coarsened = CALIBRATED[name]
+            result = calibrate(model, design, data_sets, SEED, workers, *coarsened)
         right &= (result.p_value < ALARM) == name.startswith("wrong")
         print(f"| {name} | {data_sets} | {result.p_value:.2g} | {result.divergences} |", flush=True)
     return right
@@ -161,7 +184,9 @@ def main():
     right = True
     if options.part != "coverage":
         right &= calibration(
-            [name for name in CALIBRATED if options.only in name], options.data_sets, options.workers
+            [name for name in (BLOCKS, *CALIBRATED) if options.only in name],
+            options.data_sets,
+            options.workers,
         )
     if options.part != "calibration":
         names = [name for name in COVERED if options.only in name]

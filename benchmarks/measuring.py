@@ -1,0 +1,60 @@
+"""Run a command in a process of its own, for its time, peak memory and answer."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from statistics import median
+
+# A child's peak memory starts from its parent's, so a bare interpreter stands between this one and the case.
+LAUNCHER = """import os, sys
+child = os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:])
+_, status, usage = os.wait4(child, 0)
+print(usage.ru_maxrss, file=sys.stderr)
+sys.exit(os.waitstatus_to_exitcode(status))"""
+
+
+@dataclass
+class Result:
+    seconds: float
+    megabytes: float
+    answer: list
+
+
+def launch(command, cold=False):
+    with tempfile.TemporaryDirectory() as cache:
+        empty = {"PYTENSOR_FLAGS": f"base_compiledir={cache}", "NUMBA_CACHE_DIR": cache} if cold else {}
+        start = time.perf_counter()
+        run = subprocess.run(
+            [sys.executable, "-S", "-c", LAUNCHER, *map(str, command)],
+            env=os.environ | empty,
+            capture_output=True,
+            text=True,
+        )
+        seconds = time.perf_counter() - start
+    if run.returncode:
+        sys.exit(f"{command} failed:\n{run.stderr}")
+    megabytes = int(run.stderr.split()[-1]) / (2**20 if sys.platform == "darwin" else 2**10)
+    return seconds, megabytes, json.loads(run.stdout[run.stdout.index("{") :])
+
+
+def in_process(command):
+    _, megabytes, printed = launch(command)
+    return Result(median(printed["seconds"]), megabytes, printed["answer"])
+
+
+def whole(command, repeats, cold=False, method=None):
+    """Unless the caches are to be empty, a first run fills them and is not counted."""
+    runs = [launch(command, cold) for _ in range(repeats + (not cold))][not cold :]
+    printed = runs[-1][2]
+    if method is not None:
+        [row] = [row for row in printed["estimates"] if row["method"] == method]
+        printed["answer"] = [row["reliability"]] if method == "mle" else [row["lower"], row["upper"]]
+    return Result(median(run[0] for run in runs), max(run[1] for run in runs), printed.get("answer"))
+
+
+def withstand(verb, path, *options, time=0.5):
+    return [sys.executable, "-m", "withstand", verb, path, "--time", time, "--seed", 1, "--json", *options]
