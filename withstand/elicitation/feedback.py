@@ -8,10 +8,10 @@ import numpy as np
 from withstand.errors import Unavailable
 from withstand.estimators.bayes.exact import exact_posterior
 from withstand.estimators.posterior import ExactPosterior, Posterior
-from withstand.models.component import Component
 from withstand.models.model import Model
 from withstand.models.modes import CompetingModes
 from withstand.models.parameters import Role
+from withstand.models.part import PartModel
 from withstand.models.problem import Problem
 from withstand.models.units import UnitModel, life_of
 from withstand.numerics.domains import UNIT
@@ -135,7 +135,7 @@ def failures_worth(low: float, high: float) -> float:
 
 @quiet
 def band(
-    component: Component, draws: dict[str, Array], times: Array, system: Structure, level: float
+    component: PartModel, draws: dict[str, Array], times: Array, system: Structure, level: float
 ) -> Array:
     """The lower limit, median and upper limit of the reliability at each time, from draws."""
     step = max(next(iter(draws.values())).size // _BAND_DRAWS, 1)

@@ -9,9 +9,9 @@ from withstand.elicitation import matching
 from withstand.elicitation.lives import Fitted
 from withstand.elicitation.matching import conflict
 from withstand.errors import WithstandError, listing
-from withstand.models.component import Component
 from withstand.models.conditions import Arrhenius, Measured
 from withstand.models.laws.shifted import OFFSET
+from withstand.models.part import PartModel
 from withstand.numerics.domains import POSITIVE
 from withstand.priors.beliefs import Belief
 from withstand.priors.distributions import LogNormal, Normal
@@ -21,7 +21,7 @@ LOT_RANGE = 2 * float(special.ndtri(0.95))
 """How many standard deviations lie between a poor lot, the worst in twenty, and a good one."""
 
 
-def slope_meant(component: Component, topic: Topic) -> tuple[str, float, float]:
+def slope_meant(component: PartModel, topic: Topic) -> tuple[str, float, float]:
     """The slope that a belief is about, and the offset and gain from it to the log acceleration factor."""
     terms = component.terms
     if topic.about == "activation-energy":
@@ -44,7 +44,7 @@ def slope_meant(component: Component, topic: Topic) -> tuple[str, float, float]:
     return f"slope.{name}", use.get(OFFSET, 0.0), use[f"slope.{name}"]
 
 
-def from_acceleration(component: Component, belief: Belief) -> Fitted:
+def from_acceleration(component: PartModel, belief: Belief) -> Fitted:
     try:
         slope, offset, gain = slope_meant(component, belief.topic)
     except WithstandError as error:

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import special
 
 from withstand.errors import WithstandError
-from withstand.models.component import Component
 from withstand.models.life import LifeModel
+from withstand.models.part import PartModel
 from withstand.models.pilot import NO_DATA
 from withstand.numerics.domains import Domain
 from withstand.numerics.ops import Array, Value
@@ -119,7 +119,7 @@ def nodes(prior: Prior, size: int = 141) -> tuple[Array, Array]:
     return prior.quantile(special.ndtr(scores)), weights / weights.sum()
 
 
-def slope_nodes(component: Component, size: int = 141) -> tuple[Array, Array]:
+def slope_nodes(component: PartModel, size: int = 141) -> tuple[Array, Array]:
     """Log slopes, and their weights under the model's prior."""
     slope = component.slope_parameter(NO_DATA)
     values, weights = nodes(slope.prior, size) if slope.free else (np.array([slope.given]), np.ones(1))

@@ -7,7 +7,6 @@ from withstand.data.words.units import temperature_unit
 from withstand.elicitation.matching import conflict
 from withstand.errors import WithstandError, listing, unknown_name
 from withstand.models.accelerated import Accelerated
-from withstand.models.component import Component
 from withstand.models.conditions import Arrhenius, Group, Linear, Measured, Term
 from withstand.models.families.gamma import Gamma
 from withstand.models.families.marshall_olkin import MarshallOlkin
@@ -19,6 +18,7 @@ from withstand.models.lots import Lots
 from withstand.models.model import Model
 from withstand.models.modes import CompetingModes
 from withstand.models.parameters import MAIN, STRESS
+from withstand.models.part import PartModel
 from withstand.models.stress_strength import StressStrength
 from withstand.models.units import UnitModel
 from withstand.priors.beliefs import Belief, EarlierTest, Expert, Judgement, Stated, Worth
@@ -50,7 +50,7 @@ def subjects_of(model: Model) -> list[str]:
     return [*names, "parameter"]
 
 
-def _of_the_main(component: Component) -> list[str]:
+def _of_the_main(component: PartModel) -> list[str]:
     if not component.has_clock:
         return ["reliability"]
     if isinstance(component, CompetingModes):
@@ -134,7 +134,7 @@ def framed(model: Model, experts: Sequence[Expert]) -> Model:
     return model.with_part(MAIN, replace(main, modes=tuple(placed.items())))
 
 
-def _placed(component: Component, beliefs: Iterable[Judgement]) -> Component:
+def _placed(component: PartModel, beliefs: Iterable[Judgement]) -> PartModel:
     levels: dict[Conditions, Judgement] = {}
     for belief in beliefs:
         if subject(belief) in LIVES and not is_check(belief):
@@ -161,7 +161,7 @@ def _placed(component: Component, beliefs: Iterable[Judgement]) -> Component:
     return component
 
 
-def _with_references(component: Component, at: dict[str, float | str]) -> Component:
+def _with_references(component: PartModel, at: dict[str, float | str]) -> PartModel:
     if isinstance(component, Lots):
         return replace(component, life=_with_references(component.life, at).as_units())
     assert isinstance(component, Accelerated)

@@ -8,12 +8,12 @@ import numpy as np
 from withstand.data.inputs import as_observations
 from withstand.errors import Unavailable, WithstandError, listing, unknown_name
 from withstand.inference.stack import TENSOR, pm, pt, pytensor
-from withstand.models.component import Component
 from withstand.models.families.chain import LOG_ZERO
 from withstand.models.laws.shifted import LOT_EFFECT
 from withstand.models.likelihoods.likelihood import Likelihood
 from withstand.models.likelihoods.repeats import each_unit
 from withstand.models.parameters import Parameter, Params, Role, qualified
+from withstand.models.part import PartModel
 from withstand.numerics.domains import REAL, UNIT, Domain
 from withstand.numerics.ops import NUMPY, Array, Ops, Value, quiet
 from withstand.priors.anchors import Anchored
@@ -24,7 +24,7 @@ _PLACEHOLDERS: dict[Domain, Prior] = {REAL: Normal(0, 1), UNIT: Beta(1, 1)}
 
 
 @quiet
-def observe(name: str, family: type[Component], data: object, **parameters: Value) -> Value:
+def observe(name: str, family: type[PartModel], data: object, **parameters: Value) -> Value:
     """Add a family's likelihood for some data to the PyMC model that you are building.
 
     Parameters
@@ -47,7 +47,7 @@ def observe(name: str, family: type[Component], data: object, **parameters: Valu
     >>> life.name
     'life'
     """
-    if not (isinstance(family, type) and issubclass(family, Component)) or family.composite:
+    if not (isinstance(family, type) and issubclass(family, PartModel)) or family.composite:
         raise WithstandError(
             "observe takes a family's class, such as withstand.Weibull without brackets, and then its "
             "parameters by name. For stress and strength, call it once for each. For conditions or lots, "
@@ -71,7 +71,7 @@ def require_doubles() -> None:
         )
 
 
-def _with_placeholders(blank: Component, parameters: dict[str, Value]) -> Component:
+def _with_placeholders(blank: PartModel, parameters: dict[str, Value]) -> PartModel:
     """Numbers are known, and a prior stands in for each variable so that the usual checks apply."""
     values = {}
     for name, value in parameters.items():
@@ -104,7 +104,7 @@ def _checked(name: str, given: Value, likelihood: Likelihood) -> Value:
     return (pt.specify_shape(value, (rows,)) if value.ndim else value).astype("float64")
 
 
-def _coordinates(component: Component, values: dict[str, Value], ops: Ops) -> Params:
+def _coordinates(component: PartModel, values: dict[str, Value], ops: Ops) -> Params:
     def linked(parameter: Parameter) -> Value:
         value = values[qualified(parameter.scope, parameter.name)]
         if parameter.link == REAL or parameter.role is Role.CHANCE:
@@ -119,7 +119,7 @@ def _coordinates(component: Component, values: dict[str, Value], ops: Ops) -> Pa
 
 def add_observed(
     name: str,
-    blank: Component,
+    blank: PartModel,
     likelihood: Likelihood,
     parameters: dict[str, Value],
     lot_effects: Value = None,

@@ -12,12 +12,12 @@ from withstand.errors import Unavailable
 from withstand.estimators.assumptions import SURPRISE
 from withstand.estimators.goodness import POOR_FAMILY
 from withstand.estimators.residuals import residuals
-from withstand.models.component import Component
 from withstand.models.families.location_scale import LocationScale
 from withstand.models.families.weibull import SmallestExtreme
 from withstand.models.likelihoods.censored import SampleLikelihood
 from withstand.models.likelihoods.likelihood import Likelihood
 from withstand.models.parameters import Params, local, shape_of
+from withstand.models.part import PartModel
 from withstand.models.problem import Problem
 from withstand.numerics.ops import Array
 from withstand.systems.structure import Structure
@@ -88,14 +88,14 @@ def predictive_checks(problem: Problem, params: dict[str, Array], part: str, see
     ]
 
 
-def _statistics(component: Component, likelihood: Likelihood) -> tuple[list[str], Statistics]:
+def _statistics(component: PartModel, likelihood: Likelihood) -> tuple[list[str], Statistics]:
     if isinstance(likelihood, SampleLikelihood):
         return ["distance", "straightness"], partial(_of_units, component, likelihood)
     return [*map(str, component.observed_systems), "ties"], partial(_of_pairs, component)
 
 
 def _of_units(
-    component: Component, likelihood: SampleLikelihood, params: Params, observed: Observations
+    component: PartModel, likelihood: SampleLikelihood, params: Params, observed: Observations
 ) -> list[float]:
     """The greatest gap from Kaplan-Meier's curve, and how far the probability plot bends."""
     sample, family = observed.as_sample(), component.family
@@ -123,7 +123,7 @@ def _of_units(
     ]
 
 
-def _of_pairs(component: Component, params: Params, observed: Observations) -> list[float]:
+def _of_pairs(component: PartModel, params: Params, observed: Observations) -> list[float]:
     def gap(system: Structure) -> float:
         steps = KaplanMeier.of(observed.lifetimes(system))
         fitted = np.exp(component.log_chance(params, component.axis(steps.times), system, False))

@@ -11,12 +11,12 @@ from withstand.data.circumstances import Circumstances
 from withstand.data.columns import Origin
 from withstand.data.labels import Labels
 from withstand.errors import WithstandError
-from withstand.models.component import Component
 from withstand.models.conditions import Term
 from withstand.models.families.family import LifeFamily
 from withstand.models.laws.shifted import shifted
 from withstand.models.model import Given, Reported, require_model
 from withstand.models.parameters import MAIN, Parameter, Params
+from withstand.models.part import PartModel
 from withstand.models.pilot import Pilot
 from withstand.models.units import UnitModel
 from withstand.numerics.domains import Domain
@@ -78,7 +78,7 @@ class Extended(Composite):
         return self.life.slope_name
 
     @property
-    def core(self) -> Component:
+    def core(self) -> PartModel:
         return self.life.core
 
     @property
@@ -108,7 +108,7 @@ class Extended(Composite):
         cleared = super().without_priors()
         return replace(cleared, life=cleared.life.without_priors(), sources=())
 
-    def with_free_slope(self) -> Component | None:
+    def with_free_slope(self) -> PartModel | None:
         relaxed = self.life.with_free_slope()
         return relaxed and replace(self, life=relaxed.as_units())
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from withstand.models.component import Component
 from withstand.models.parameters import STRESS, Params, local
+from withstand.models.part import PartModel
 from withstand.models.units import UnitModel
 from withstand.numerics.integrate import log_integral, tolerance_for
 from withstand.numerics.ops import Array, Value, log1mexp
@@ -20,7 +20,7 @@ def log_odds_at_rate_ratio(log_ratio: Value, system: SOfK) -> Value:
     return log1mexp(log_failure) - log_failure
 
 
-def log_odds(strength: Component, stress: UnitModel, params: Params, mission: Mission) -> Value:
+def log_odds(strength: PartModel, stress: UnitModel, params: Params, mission: Mission) -> Value:
     """For any two families, by quadrature. Only the smaller of R and 1 - R is integrated."""
     shape = np.broadcast_shapes(*map(np.shape, params.values()))
     flat = {key: np.broadcast_to(value, shape).ravel() for key, value in params.items()}
@@ -35,7 +35,7 @@ def log_odds(strength: Component, stress: UnitModel, params: Params, mission: Mi
 
 
 def _log_chance(
-    strength: Component,
+    strength: PartModel,
     stress: UnitModel,
     params: Params,
     mission: Mission,

@@ -25,7 +25,7 @@ from withstand.systems.setting import Setting, Which
 from withstand.tables import Displayed, Table
 
 if TYPE_CHECKING:
-    from withstand.models.component import Component
+    from withstand.models.part import PartModel
 
 Given: TypeAlias = Any
 """A known number, a prior of ours or of SciPy or PreliZ, or None for the default prior."""
@@ -102,10 +102,10 @@ class Model(Displayed):
 
     @property
     @abstractmethod
-    def parts(self) -> dict[str, "Component"]: ...
+    def parts(self) -> dict[str, "PartModel"]: ...
 
     @abstractmethod
-    def with_parts(self, parts: Mapping[str, "Component"]) -> "Model": ...
+    def with_parts(self, parts: Mapping[str, "PartModel"]) -> "Model": ...
 
     @abstractmethod
     def without_priors(self) -> Self: ...
@@ -130,7 +130,7 @@ class Model(Displayed):
         """log(R / (1 - R)), which keeps both a reliability and its complement at full precision."""
 
     @property
-    def main(self) -> "Component":
+    def main(self) -> "PartModel":
         return self.parts[MAIN]
 
     @property
@@ -169,7 +169,7 @@ class Model(Displayed):
         """Whether each value of ``log_odds`` is an integral."""
         return False
 
-    def with_part(self, part: str, component: "Component") -> "Model":
+    def with_part(self, part: str, component: "PartModel") -> "Model":
         return self.with_parts(self.parts | {part: component})
 
     def single_index(self, mission: Mission) -> SingleIndex | None:

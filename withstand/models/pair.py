@@ -12,7 +12,6 @@ from withstand import validate
 from withstand.data.observations import Observations
 from withstand.data.pairs import Pairs
 from withstand.errors import WithstandError, listing
-from withstand.models.component import Component, require_times
 from withstand.models.designs import Design
 from withstand.models.families.chain import LOG_ZERO, SURVIVOR_RATES, PairFamily
 from withstand.models.families.weibull import Weibull
@@ -22,6 +21,7 @@ from withstand.models.likelihoods.pairs import TimedLikelihood
 from withstand.models.likelihoods.rounded import RoundedLikelihood
 from withstand.models.model import Given, Reported
 from withstand.models.parameters import MAIN, Affine, Parameter, Params, Role
+from withstand.models.part import PartModel, require_times
 from withstand.models.pilot import NO_DATA, Pilot
 from withstand.models.shape import hazard_and_time, shape_parameter
 from withstand.numerics.domains import POSITIVE, REAL, UNIT
@@ -45,7 +45,7 @@ _DEFAULT_AFTER = LogNormal(0, 2)
 
 
 @dataclass(frozen=True, repr=False)
-class PairModel(Component):
+class PairModel(PartModel):
     family: ClassVar[PairFamily]
     likelihood_class: ClassVar[type[TimedLikelihood]] = ChainLikelihood
     paired = True

@@ -10,7 +10,6 @@ import numpy as np
 from withstand.data.inputs import as_observations, as_stresses, constant, require_one_unit
 from withstand.data.observations import Observations
 from withstand.errors import Unavailable, WithstandError
-from withstand.models.component import Component
 from withstand.models.laws.series import scope_of
 from withstand.models.likelihoods.likelihood import Likelihood, why_improper
 from withstand.models.likelihoods.modes import ModesLikelihood
@@ -26,6 +25,7 @@ from withstand.models.parameters import (
     qualified,
     shape_of,
 )
+from withstand.models.part import PartModel
 from withstand.models.pilot import NO_DATA, Pilot
 from withstand.numerics.ops import NUMPY, Array, Ops, Value, quiet
 from withstand.priors.distributions import Prior
@@ -102,7 +102,7 @@ class Problem:
         return cls(model, tuple(model.parts[part].likelihood(each, part) for part, each in observed.items()))
 
     @cached_property
-    def parts(self) -> dict[str, Component]:
+    def parts(self) -> dict[str, PartModel]:
         return self.model.parts
 
     @cached_property

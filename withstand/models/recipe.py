@@ -9,10 +9,10 @@ from withstand.data.columns import Origin
 from withstand.data.observations import Observations
 from withstand.errors import WithstandError, listing
 from withstand.models.accelerated import Accelerated
-from withstand.models.component import Component
 from withstand.models.conditions import Arrhenius, Eyring, Group, Linear, Power, Term
 from withstand.models.lots import Lots
 from withstand.models.modes import CompetingModes
+from withstand.models.part import PartModel
 from withstand.models.registry import build, with_stated
 
 TERMS: dict[str, type[Term]] = {
@@ -60,7 +60,7 @@ class Recipe:
 
     def built(
         self, family: str, terms: Mapping[str, Term], data: Observations | Circumstances | None
-    ) -> Component:
+    ) -> PartModel:
         """In a study, the circumstances of the design stand in for the data."""
         model = self._life(family, terms)
         if self.with_modes or self.mode_families:
@@ -77,7 +77,7 @@ class Recipe:
             model, {name: value for name, value in self.values.items() if name.startswith(_ADDED)}
         )
 
-    def _life(self, name: str, terms: Mapping[str, Term]) -> Component:
+    def _life(self, name: str, terms: Mapping[str, Term]) -> PartModel:
         """A known value goes to those families that have that parameter."""
         own = {key: value for key, value in self.values.items() if not key.startswith(_ADDED)}
         somewhere = {

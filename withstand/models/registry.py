@@ -9,7 +9,7 @@ from withstand.errors import unknown_name
 
 if TYPE_CHECKING:
     from withstand.data.observations import Observations
-    from withstand.models.component import Component
+    from withstand.models.part import PartModel
 
 FAMILIES = {
     "weibull": ("weibull", "Weibull"),
@@ -30,9 +30,9 @@ FAMILIES = {
 """Each name's module in ``families``, and its public class."""
 
 
-def model_class(name: str) -> "type[Component]":
+def model_class(name: str) -> "type[PartModel]":
     module, title = FAMILIES[validate.choice("model", name, FAMILIES)]
-    found: type[Component] = getattr(import_module(f"withstand.models.families.{module}"), title)
+    found: type[PartModel] = getattr(import_module(f"withstand.models.families.{module}"), title)
     return found
 
 
@@ -50,11 +50,11 @@ def suited_families(data: "Observations | None") -> list[str]:
     ]
 
 
-def build(name: str, parameters: Mapping[str, object]) -> "Component":
+def build(name: str, parameters: Mapping[str, object]) -> "PartModel":
     return with_stated(model_class(name)(), parameters)
 
 
-def with_stated(blank: "Component", parameters: Mapping[str, object]) -> "Component":
+def with_stated(blank: "PartModel", parameters: Mapping[str, object]) -> "PartModel":
     for parameter in parameters:
         if parameter not in blank.stated():
             raise unknown_name(f"parameter of the {blank.name} model", parameter, blank.stated())

@@ -3,9 +3,9 @@
 import math
 
 from withstand.errors import WithstandError
-from withstand.models.component import Component
 from withstand.models.model import Given
 from withstand.models.parameters import Affine, Parameter, Role, identity
+from withstand.models.part import PartModel
 from withstand.models.pilot import Pilot
 from withstand.numerics.domains import POSITIVE, REAL
 from withstand.priors.anchors import Anchored
@@ -30,7 +30,7 @@ def flat_location(name: str, text: str, from_score: Affine, start: float) -> Par
     )  # fmt: skip
 
 
-def require_plain_priors(model: Component) -> None:
+def require_plain_priors(model: PartModel) -> None:
     if any(isinstance(value, Anchored) and value.on == "hazard" for value in model.stated().values()):
         raise WithstandError(f"at_time gives a prior for a rate, which the {model.name} model does not have.")
 

@@ -9,7 +9,6 @@ import numpy as np
 from withstand.data.inputs import constant
 from withstand.errors import WithstandError
 from withstand.models import interference
-from withstand.models.component import Component
 from withstand.models.families.gamma import Gamma
 from withstand.models.model import (
     FREE_THE_SHAPE,
@@ -21,6 +20,7 @@ from withstand.models.model import (
     require_no_age,
 )
 from withstand.models.parameters import MAIN, STRESS, Parameter, Params, local, qualified
+from withstand.models.part import PartModel
 from withstand.models.pilot import NO_DATA, Pilot
 from withstand.models.units import UnitModel
 from withstand.numerics.ops import NUMPY, Ops, Value
@@ -50,26 +50,26 @@ class StressStrength(Model):
     '2.09191e-23'
     """
 
-    strength: Component
+    strength: PartModel
     stress: UnitModel
     common_shape: bool = False
     under_stress = True
 
     def __new__(
-        cls, strength: Component, stress: UnitModel | float, common_shape: bool = False, **_: object
+        cls, strength: PartModel, stress: UnitModel | float, common_shape: bool = False, **_: object
     ) -> Self:
-        if isinstance(strength, Component) and (load := constant(stress)) is not None:
+        if isinstance(strength, PartModel) and (load := constant(stress)) is not None:
             return cast(Self, strength.under_constant(load))  # there is nothing to integrate over
         return super().__new__(cls)
 
-    def __getnewargs__(self) -> tuple[Component, UnitModel]:
+    def __getnewargs__(self) -> tuple[PartModel, UnitModel]:
         return self.strength, self.stress
 
     def __post_init__(self) -> None:
         require_model(self.strength, "The strength")
         require_model(self.stress, "The stress")
         if (
-            not isinstance(self.strength, Component)
+            not isinstance(self.strength, PartModel)
             or not isinstance(self.stress, UnitModel)
             or self.stress.composite
         ):
@@ -113,13 +113,13 @@ class StressStrength(Model):
         return f"{strength} strength under {self.stress.name.title()} stress{common}"
 
     @property
-    def parts(self) -> dict[str, Component]:
+    def parts(self) -> dict[str, PartModel]:
         return {MAIN: self.strength, STRESS: self.stress}
 
-    def with_parts(self, parts: Mapping[str, Component]) -> Model:
+    def with_parts(self, parts: Mapping[str, PartModel]) -> Model:
         return replace(self, strength=parts[MAIN], stress=parts[STRESS].as_units())
 
-    def with_part(self, part: str, component: Component) -> Model:
+    def with_part(self, part: str, component: PartModel) -> Model:
         parts = self.parts | {part: component}
         if self.common_shape and (name := component.slope_name):
             parts = {key: each.with_values({name: getattr(component, name)}) for key, each in parts.items()}

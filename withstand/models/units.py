@@ -11,7 +11,6 @@ from withstand.data.circumstances import Circumstances
 from withstand.data.labels import Labels
 from withstand.data.observations import Observations
 from withstand.data.sample import Sample
-from withstand.models.component import Component, require_times
 from withstand.models.designs import Design
 from withstand.models.families.family import LifeFamily, LifeLaw
 from withstand.models.laws.remaining import Remaining
@@ -20,13 +19,14 @@ from withstand.models.likelihoods.censored import CensoredLikelihood, SampleLike
 from withstand.models.likelihoods.replacement import ReplacementLikelihood
 from withstand.models.likelihoods.rows import Rows
 from withstand.models.parameters import MAIN, Parameter, Params, Role
+from withstand.models.part import PartModel, require_times
 from withstand.numerics.ops import NUMPY, Array, Ops, Value, quiet
 from withstand.systems.s_of_k import ONE_UNIT, SOfK
 from withstand.systems.setting import Setting, Which
 
 
 @dataclass(frozen=True, repr=False)
-class UnitModel(Component):
+class UnitModel(PartModel):
     family: ClassVar[LifeFamily]
     takes_conditions: ClassVar[bool] = True
     """Whether conditions and lots may move its location."""

@@ -16,9 +16,9 @@ from withstand.estimators.law_checks import LAW
 from withstand.estimators.request import Request
 from withstand.estimators.results import ParameterEstimate
 from withstand.figures import amount, as_given, probability
-from withstand.models.component import Component
 from withstand.models.conditions import Arrhenius, Measured
 from withstand.models.parameters import MAIN, Role
+from withstand.models.part import PartModel
 from withstand.models.problem import Problem
 from withstand.systems.setting import Setting
 
@@ -59,7 +59,7 @@ def field_cautions(
         )
 
 
-def _left_out(model: Component, sample: Sample) -> Iterator[Caution]:
+def _left_out(model: PartModel, sample: Sample) -> Iterator[Caution]:
     """What the sample holds and the model does not use."""
     varied = [name for name, values in sample.conditions.items() if len(Labels.of(values).names) > 1]
     if unused := [name for name in varied if name not in model.terms]:
@@ -86,7 +86,7 @@ def _before_entry(problem: Problem, sample: Sample, setting: Setting) -> Iterato
         )
 
 
-def _use_conditions(model: Component, sample: Sample, setting: Setting) -> Iterator[Caution]:
+def _use_conditions(model: PartModel, sample: Sample, setting: Setting) -> Iterator[Caution]:
     for name, given in setting.at:
         if not isinstance(term := model.terms[name], Measured):
             continue
@@ -107,7 +107,7 @@ def _use_conditions(model: Component, sample: Sample, setting: Setting) -> Itera
         )
 
 
-def _odd_slopes(model: Component, parameters: Sequence[ParameterEstimate]) -> Iterator[Caution]:
+def _odd_slopes(model: PartModel, parameters: Sequence[ParameterEstimate]) -> Iterator[Caution]:
     """Whether they were estimated or given."""
     slopes = {name: value for name, value in model.stated().items() if isinstance(value, float)}
     slopes |= {row.name: row.value or 0 for row in parameters if row.method == best_of(parameters)}
@@ -128,7 +128,7 @@ def _odd_slopes(model: Component, parameters: Sequence[ParameterEstimate]) -> It
             )
 
 
-def _odd_temperatures(model: Component, sample: Sample) -> Iterator[Caution]:
+def _odd_temperatures(model: PartModel, sample: Sample) -> Iterator[Caution]:
     for name, term in model.terms.items():
         if isinstance(term, Arrhenius) and term.unit == "K":
             coldest = float(np.asarray(sample.conditions[name]).astype(float).min())

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from withstand.models.component import Component
 from withstand.models.families.weibull import RateModel, Weibull
 from withstand.models.model import Given, Reported
 from withstand.models.parameters import Parameter, Params, Role
+from withstand.models.part import PartModel
 from withstand.models.pilot import Pilot
 from withstand.numerics.domains import POSITIVE
 from withstand.numerics.ops import Ops
@@ -29,7 +29,7 @@ class Exponential(RateModel):
     def slope_parameter(self, pilot: Pilot) -> Parameter:
         return Parameter("shape", "log_slope", Role.SLOPE, 1.0, POSITIVE)
 
-    def with_free_slope(self) -> Component | None:
+    def with_free_slope(self) -> PartModel | None:
         return Weibull() if self.rate is None else None
 
     def unknowns(self, params: Params, ops: Ops) -> Reported:

@@ -9,7 +9,6 @@ import numpy as np
 from withstand import validate
 from withstand.data.observations import Observations
 from withstand.errors import WithstandError
-from withstand.models.component import Component
 from withstand.models.designs import Design
 from withstand.models.likelihoods.likelihood import Likelihood
 from withstand.models.likelihoods.trials import (
@@ -20,6 +19,7 @@ from withstand.models.likelihoods.trials import (
 )
 from withstand.models.model import Given, Reported
 from withstand.models.parameters import MAIN, Parameter, Params, Role
+from withstand.models.part import PartModel
 from withstand.models.pilot import Pilot
 from withstand.models.shape import require_plain_priors
 from withstand.models.units import UnitModel
@@ -43,7 +43,7 @@ class Bernoulli:
 
 
 @dataclass(frozen=True, repr=False)
-class PassFail(Component):
+class PassFail(PartModel):
     """Each unit passes with the probability ``p_pass``, whose default prior is uniform.
 
     Give a number or a prior for ``p_pass``, or else for ``p_fail``, which keeps the digits of a small one.

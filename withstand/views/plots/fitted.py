@@ -16,9 +16,9 @@ from withstand.estimators.classical.maximum import MaximumLikelihood
 from withstand.estimators.comparison import Comparison
 from withstand.estimators.posterior import Posterior
 from withstand.estimators.uncertain import Spread
-from withstand.models.component import Component
 from withstand.models.conditions import Measured
 from withstand.models.parameters import MAIN, Params, local
+from withstand.models.part import PartModel
 from withstand.models.problem import Problem
 from withstand.models.units import life_of
 from withstand.numerics.ops import Array
@@ -72,7 +72,7 @@ class Fitted:
         return cls(problem, None, maximum.with_lot_effects if maximum else None, source, setting)
 
     @property
-    def model(self) -> Component:
+    def model(self) -> PartModel:
         return self.problem.model.main
 
     @property

@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, repr=False)
-class Component(Model):
+class PartModel(Model):
     """A model of one set of data: single lifetimes, or pairs."""
 
     family: ClassVar[Family]
@@ -97,7 +97,7 @@ class Component(Model):
         pool = tuple((weight, each.main.under_constant(stress)) for weight, each in self.pool)
         return replace(self, constant_stress=validate.finite("stress", stress), pool=pool)
 
-    def with_free_slope(self) -> "Component | None":
+    def with_free_slope(self) -> "PartModel | None":
         """The model without its known slope, if it has one."""
         name = str(self.slope_name)
         return self.with_values({name: None}) if isinstance(self.stated()[name], float) else None
@@ -111,14 +111,14 @@ class Component(Model):
         return f"{self.name.title()} model"
 
     @property
-    def parts(self) -> dict[str, "Component"]:
+    def parts(self) -> dict[str, "PartModel"]:
         return {MAIN: self}
 
-    def with_parts(self, parts: Mapping[str, "Component"]) -> Model:
+    def with_parts(self, parts: Mapping[str, "PartModel"]) -> Model:
         return parts[MAIN]
 
     @property
-    def core(self) -> "Component":
+    def core(self) -> "PartModel":
         """The family's own model, without any conditions or lots."""
         return self
 
@@ -298,7 +298,7 @@ class Component(Model):
         """The prior for the time to the first failure, if the priors say what that is."""
 
 
-def require_times(model: Component, data: Observations) -> None:
+def require_times(model: PartModel, data: Observations) -> None:
     if not data.has_clock:
         data.origin.fail(
             f"these are {data.kind}, but the {model.name} model needs times or loads. Use the pass-fail "
