@@ -12,7 +12,7 @@ from withstand import limits, validate
 from withstand.checks import Caution
 from withstand.errors import Unavailable, WithstandError, counted, unknown_name
 from withstand.estimators.answer import brief
-from withstand.estimators.answer.verdict import unit_of
+from withstand.estimators.answer.sentences import unit_of
 from withstand.estimators.assumptions import FAR
 from withstand.estimators.classical.maximum import MaximumLikelihood
 from withstand.estimators.comparison import Comparison

@@ -10,7 +10,7 @@ import numpy as np
 from withstand.checks import checks_table
 from withstand.data.observations import Observations
 from withstand.data.sample import Sample
-from withstand.estimators.answer.verdict import subject_of, unit_of, written_bound
+from withstand.estimators.answer.sentences import subject_of, unit_of, written_bound
 from withstand.estimators.comparison import Comparison
 from withstand.figures import amount, as_given, digits_for, percent, probability
 from withstand.inference.ranking import Ranking

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 from withstand.checks import Caution, Check
 from withstand.errors import counted
 from withstand.estimators.answer import cases
-from withstand.estimators.answer.quote import KNOWN, Quote
-from withstand.estimators.answer.verdict import LifeAnswer, best_of, unit_of, written_bound
+from withstand.estimators.answer.quote import KNOWN, LifeAnswer, Quote
+from withstand.estimators.answer.sentences import unit_of, written_bound
+from withstand.estimators.answer.verdict import best_of
 from withstand.estimators.assumptions import reach
 from withstand.estimators.posterior import SAMPLED
 from withstand.estimators.registry import ESTIMATORS

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from withstand.errors import Unavailable
-from withstand.estimators.answer.quote import Quote, Quoter
-from withstand.estimators.answer.verdict import DEMONSTRATED, NOT_DEMONSTRATED, meets, unit_of, written_bound
+from withstand.estimators.answer.quote import Quote, Quoter, meets
+from withstand.estimators.answer.sentences import unit_of, written_bound
+from withstand.estimators.answer.verdict import DEMONSTRATED, NOT_DEMONSTRATED
 from withstand.estimators.classical.maximum import MaximumLikelihood
 from withstand.estimators.estimator import Analysis
 from withstand.estimators.request import Request

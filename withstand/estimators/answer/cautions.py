@@ -10,7 +10,8 @@ from scipy import special
 from withstand.checks import Caution, Check
 from withstand.errors import Unavailable, counted
 from withstand.estimators.answer.quote import Quoter
-from withstand.estimators.answer.verdict import Answer, best_of, unit_of
+from withstand.estimators.answer.sentences import unit_of
+from withstand.estimators.answer.verdict import Answer, best_of
 from withstand.estimators.assumptions import FAR, FEW_FAILURES, end_of_data, reach, rests_on_few_failures
 from withstand.estimators.classical.mle import Mle
 from withstand.estimators.classical.nonparametric import KaplanMeierEstimator

@@ -11,7 +11,8 @@ from withstand.data.sample import Sample
 from withstand.errors import counted, listing
 from withstand.estimators.answer.cases import NO_THRESHOLD, Case
 from withstand.estimators.answer.quote import Quoter
-from withstand.estimators.answer.verdict import DEMONSTRATED, Answer, best_of, unit_of
+from withstand.estimators.answer.sentences import unit_of
+from withstand.estimators.answer.verdict import DEMONSTRATED, Answer, best_of
 from withstand.estimators.law_checks import LAW
 from withstand.estimators.request import Request
 from withstand.estimators.results import ParameterEstimate

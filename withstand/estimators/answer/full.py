@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from withstand.checks import checks_table
 from withstand.estimators.answer import cases
-from withstand.estimators.answer.verdict import subject_of
+from withstand.estimators.answer.sentences import subject_of
 from withstand.estimators.request import Request
 from withstand.estimators.results import Estimate, ParameterEstimate
 from withstand.figures import chance, number, percent, share_of_draws

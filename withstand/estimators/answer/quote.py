@@ -12,6 +12,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from scipy import special
+
 from withstand.errors import Unavailable
 from withstand.estimators.assumptions import FEW_FAILURES
 from withstand.estimators.bayes import conservative
@@ -46,6 +48,19 @@ class Quote:
     name: str
     why: str
     needs_the_model: bool = True
+
+
+@dataclass(frozen=True)
+class LifeAnswer:
+    question: Life
+    value: float | None
+    quote: Quote | None
+    lower: float | None
+
+
+def meets(quote: Quote | None, target: float) -> bool:
+    """An exact tie, such as a plan's, is not lost to rounding."""
+    return quote is not None and bool(quote.bound >= special.logit(target) - 1e-10)
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 
 from withstand.checks import checks_table
 from withstand.errors import counted, listing
-from withstand.estimators.answer import brief, full, verdict
+from withstand.estimators.answer import brief, full, sentences, verdict
 from withstand.estimators.answer.quote import KNOWN, Quote
-from withstand.estimators.answer.verdict import Answer, best_of, written_bound
+from withstand.estimators.answer.sentences import written_bound
+from withstand.estimators.answer.verdict import Answer, best_of
 from withstand.estimators.answer.wording import from_age, which_units
 from withstand.estimators.diagram import review
 from withstand.estimators.diagram.comparer import CONSERVATIVE
@@ -54,7 +55,7 @@ def answer(table: "SystemComparison") -> Answer:
         )
         if quote:
             bound = written_bound(quote, request.target)
-            yield verdict.at_least(request.level, table.system.has_stated_priors, "it", bound, quote)
+            yield sentences.at_least(request.level, table.system.has_stated_priors, "it", bound, quote)
         else:
             yield f"There is no bound: {next(iter(comparer.omissions)).reason}."
 

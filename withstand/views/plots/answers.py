@@ -10,7 +10,7 @@ from scipy import special
 
 from withstand import validate
 from withstand.errors import Unavailable, WithstandError
-from withstand.estimators.answer.verdict import subject_of, unit_of
+from withstand.estimators.answer.sentences import subject_of, unit_of
 from withstand.estimators.answer.wording import from_age, which_units
 from withstand.estimators.comparison import Comparison
 from withstand.estimators.posterior import SAMPLED, Posterior

@@ -14,7 +14,7 @@ from scipy import special
 from withstand import validate
 from withstand.errors import WithstandError
 from withstand.estimators.answer.quote import KNOWN
-from withstand.estimators.answer.verdict import subject_of
+from withstand.estimators.answer.sentences import subject_of
 from withstand.estimators.answer.wording import from_age
 from withstand.estimators.comparison import Comparison
 from withstand.estimators.posterior import Posterior

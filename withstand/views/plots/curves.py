@@ -15,7 +15,7 @@ from withstand.elicitation.elicited import Elicited
 from withstand.elicitation.feedback import Implications
 from withstand.errors import Unavailable, WithstandError
 from withstand.estimators.answer.quote import KNOWN
-from withstand.estimators.answer.verdict import unit_of, written_bound
+from withstand.estimators.answer.sentences import unit_of, written_bound
 from withstand.estimators.answer.wording import from_age
 from withstand.estimators.comparison import Comparison
 from withstand.estimators.posterior import Posterior

@@ -10,7 +10,7 @@ from withstand import validate
 from withstand.data.sample import Sample
 from withstand.errors import Unavailable, WithstandError, listing
 from withstand.estimators.answer.quote import KNOWN
-from withstand.estimators.answer.verdict import unit_of
+from withstand.estimators.answer.sentences import unit_of
 from withstand.estimators.answer.wording import which_units
 from withstand.estimators.classical.maximum import MaximumLikelihood
 from withstand.estimators.comparison import Comparison

@@ -7,7 +7,7 @@ from scipy import special
 
 from withstand import validate
 from withstand.errors import Unavailable, WithstandError
-from withstand.estimators.answer.verdict import written_bound
+from withstand.estimators.answer.sentences import written_bound
 from withstand.estimators.diagram import bounds
 from withstand.estimators.diagram.comparer import SystemComparer
 from withstand.estimators.diagram.comparison import SystemComparison
