@@ -5,7 +5,7 @@ rate has its prior failure for that. For the others, the system's bound allows f
 whichever of them it would hurt most.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from withstand.models.parameters import MAIN
 from withstand.numerics.ops import Array
 
 
-def owed_a_failure(system: SystemProblem) -> list[str]:
+def owed_a_failure(system: SystemProblem, among: Iterable[str] | None = None) -> list[str]:
     def is_owed(name: str) -> bool:
         problem = system.stated[name]
         if name in system.shares or problem.has_stated_priors or system.diagram.types[name].stress:
@@ -25,11 +25,18 @@ def owed_a_failure(system: SystemProblem) -> list[str]:
             return False
         return not problem.data[MAIN].as_sample().failure_terminated
 
-    return list(filter(is_owed, system.diagram.types))
+    return list(filter(is_owed, system.diagram.types if among is None else among))
 
 
-def conservative_limit(system: SystemProblem, evaluation: Evaluation, log_odds: Array, tail: float) -> float:
-    return min(_limits(system, evaluation, log_odds, tail, owed_a_failure(system)))
+def conservative_limit(
+    system: SystemProblem,
+    evaluation: Evaluation,
+    log_odds: Array,
+    tail: float,
+    types: Iterable[str] | None = None,
+) -> float:
+    """``types`` are those of the block that is meant, if it is not the whole system."""
+    return min(_limits(system, evaluation, log_odds, tail, owed_a_failure(system, types)))
 
 
 def _limits(
@@ -46,7 +53,7 @@ def own_limit(
 ) -> float:
     """For one unit, from its own data and prior. A type that shares gets a whole prior failure here."""
     if name not in system.shares:
-        return min(_limits(system, alone, log_odds, tail, [name] * (name in owed_a_failure(system))))
+        return conservative_limit(system, alone, log_odds, tail, [name])
     component = system.diagram.types[name]
     posterior = exact_of(system, name, with_share(system.stated[name], 1.0), 0)
     mission = posterior.model.mission(time if component.ages else None, None, **component.which)

@@ -88,7 +88,9 @@ def blocks(posterior: SystemPosterior, time: float | None, level: float) -> Iter
         bounded = not inside.isdisjoint(system.unknown) and (
             block in safe or inside.isdisjoint(system.shares)
         )
-        limits = _bound(bounds.conservative_limit(system, some, log_odds, 1 - level)) if bounded else ()
+        limits = (
+            _bound(bounds.conservative_limit(system, some, log_odds, 1 - level, inside)) if bounded else ()
+        )
         yield Member(block.name, answer.value, answer.failure_probability, *limits)
 
 
