@@ -21,7 +21,7 @@ from withstand.questions.reliability import Reliability
 from withstand.studies.parallel import run_all
 from withstand.studies.simulation import short_run
 
-UNITS, EXPECTED_FAILURES, LAST_FAILURE = 30, (1, 3, 10), 5
+UNITS, EXPECTED_FAILURES = 30, (1, 3, 10)
 MORE_RUNS = 4
 MISSIONS = (0.7, 0.99)
 """As shares of the test's length."""
@@ -36,6 +36,7 @@ class Kind:
     layout: dict = field(default_factory=dict)
     question: dict = field(default_factory=dict)
     sampled: bool = False
+    stops: tuple = (5,)
 
 
 def heated(life, slope=None):
@@ -67,7 +68,7 @@ KINDS = {
     "Marshall-Olkin": pairs(ws.MarshallOlkin, (1, 0.8, 0.1, 1), (1, 0.8, 1, 2), sampled=False),
     "Arrhenius": Kind(heated(ws.Weibull()), [heated(ws.Weibull(2, 1), 0.3)], OVENS, COOLEST),
     "gamma": Kind(ws.Gamma(), [ws.Gamma(3, 1)]),
-    "threshold Weibull": Kind(ws.ThresholdWeibull(), [ws.ThresholdWeibull(2, 1, 0.1)]),
+    "threshold Weibull": Kind(ws.ThresholdWeibull(), [ws.ThresholdWeibull(2, 1, 0.1)], stops=(5, 10)),
     "lots": Kind(ws.Lots(ws.Weibull()), [ws.Lots(ws.Weibull(2, 1), lot_sd=0.4)], {"lots": 5}, sampled=True),
     "Freund": pairs(ws.Freund, (1, 0.8, 2, 2.5, 2)),
     "Block-Basu": pairs(ws.BlockBasu, (1, 0.8, 1, 2)),
@@ -94,8 +95,8 @@ def cells_of(kind):
         length = length_for(kind, truth, failures)
         yield f"{failures} expected", truth, ws.Design(UNITS, end_time=length, **kind.layout), length
     for truth in kind.truths if not (kind.layout or kind.analyst.main.paired) else ():
-        design = ws.Design(UNITS, failures=LAST_FAILURE)
-        yield f"stopped at {LAST_FAILURE}", truth, design, length_for(kind, truth, LAST_FAILURE)
+        for last in kind.stops:
+            yield f"stopped at {last}", truth, ws.Design(UNITS, failures=last), length_for(kind, truth, last)
 
 
 @np.errstate(all="ignore")

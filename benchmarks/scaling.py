@@ -26,7 +26,7 @@ CASES = [
     ("Threshold Weibull", "fit --model threshold-weibull", simulated.threshold, 200, 2_000, 10),
     ("Rounded pairs", f"fit --resolution 0.05 --rounding up {SERIES}", simulated.rounded, 200, 2_000, 10),
     ("Lots of ten units", "fit --lots lot", simulated.lots, 100, 1_000, 10),
-    ("Weibull components in a diagram", "fit", None, 30, 300, 10),
+    ("Weibull components in a diagram", "fit", None, 10, 100, 10),
 ]
 
 

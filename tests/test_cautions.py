@@ -69,6 +69,9 @@ def test_few_failures():
     assert "mission time" not in names(ws.compare(ws.Weibull(1), three, time=1001))
     loaded = ws.StressStrength(ws.Weibull(), ws.Weibull(), common_shape=True)
     assert "few failures" in names(ws.compare(loaded, three, ws.Weibull(1, 50).simulate(20, 1)))
+    five = ws.ThresholdWeibull(2, 1, 0.1).simulate(30, seed=1, failures=5)
+    assert "few failures" in names(ws.compare(ws.ThresholdWeibull(), five, time=0.3))
+    assert "few failures" not in names(ws.compare(ws.ThresholdWeibull(threshold=0.1), five, time=0.3))
 
 
 def test_a_life_far_past_a_large_test():

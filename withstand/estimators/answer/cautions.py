@@ -61,10 +61,11 @@ def _few_failures(quoter: Quoter, estimates: Sequence[Estimate]) -> Iterator[Cau
         yield Caution(
             "no data", "There are no test results, so the answer is your prior's alone. Say so with it."
         )
+    holds_with_few = problem.model.one_population and all(p.role is not Role.THRESHOLD for p in problem.free)
     if (
         quoter.posterior
         and problem.model.main.has_clock
-        and not (problem.model.one_population or problem.has_stated_priors)
+        and not (holds_with_few or problem.has_stated_priors)
         and fewest < FEW_FAILURES
     ):
         yield Caution(
