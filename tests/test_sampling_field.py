@@ -27,9 +27,9 @@ def test_conditions(name):
     )
 
 
-@pytest.mark.parametrize("name", ["bearing_testers_weibull", "rat_litters"])
-def test_lots(name):
-    case = FIELD["lots"][name]
+def test_lots():
+    """Each structure takes a minute to compile, so the other data sets are in benchmarks/field_fits.py."""
+    case = FIELD["lots"]["rat_litters"]
     fit, at = sampled(ws.Lots(field.model_of(case)), field.read(case, lots="lot")), field.use_of(case)
     field.assert_regression_posterior(fit, case, case["posterior"])
     assert_quantiles(fit.parameter("lot_sd"), case["posterior"]["lot_sd"], np.asarray)

@@ -45,7 +45,9 @@ class Estimate:
         usable = bool(value >= 0 and complement >= 0)
         note = "" if usable else "unusable: it lies outside [0, 1], as this estimator can with few failures"
         if usable and 0 in (value, complement):
-            note = f"exactly {value:g} because there are few failures, not because the outcome is certain"
+            note = (
+                f"exactly {float(value):g} because there are few failures, not because the outcome is certain"
+            )
         return cls(method, time, float(value), float(complement), usable=usable, note=note)
 
     def between(self, log_odds: tuple[Value, Value], confidence: Confidence, kind: str) -> "Estimate":
