@@ -1,6 +1,6 @@
 """Time the elicitation page in Chromium, from a slider's move to the redrawn plot.
 
-Prints the table in docs/benchmarks.md. The data are on show, so each redraw includes a posterior. Words on
+Prints a table of docs/benchmarks.md. The data are on show, so each redraw includes a posterior. Words on
 the command line select the cases whose name contains one of them.
 """
 
