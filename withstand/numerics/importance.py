@@ -15,7 +15,7 @@ from withstand.numerics.optimise import Surface
 from withstand.numerics.roots import root
 
 LARGEST_PARETO_K = 0.7
-_TRIAL_SIZE, _MOST_ROUNDS, _GOOD_ENOUGH = 3_000, 8, 0.7
+_TRIAL_SIZE, MOST_ROUNDS, _GOOD_ENOUGH = 3_000, 8, 0.7
 _COMPONENTS, _EM_STEPS = 5, 12
 _FREEDOM = 8.0
 # A small, wide and heavy-tailed component keeps the weights bounded where the others fall short.
@@ -72,7 +72,7 @@ class Weighted:
 
 
 def importance_sample(
-    log_density: Surface, dimensions: int, size: int, rng: np.random.Generator, rounds: int = _MOST_ROUNDS
+    log_density: Surface, dimensions: int, size: int, rng: np.random.Generator, rounds: int = MOST_ROUNDS
 ) -> Weighted:
     """The density should have its peak near 0, and a spread there of about 1 in every direction."""
 

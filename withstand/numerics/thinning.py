@@ -1,8 +1,7 @@
 """Keep a few of many rows, weighted so that they give the same sum of any smooth function of an interval.
 
 Within a small bin, positive weights on some rows can match every low moment of them all, by Tchakaloff's
-theorem. See Piazzon, Sommariva and Vianello, "Caratheodory-Tchakaloff Subsampling". What is kept is still a
-sample, so its likelihood cannot run away where the approximation is poor.
+theorem. What is kept is still a sample, so its likelihood cannot run away where the approximation is poor.
 """
 
 import numpy as np
@@ -10,7 +9,7 @@ from numpy.polynomial import chebyshev
 
 from withstand.numerics.ops import Array
 
-MANY_ROWS = 1_000
+_MANY_ROWS = 1_000
 _DEGREE = 8
 _WIDTH = 0.7
 _TOLERANCE = 1e-10
@@ -18,7 +17,7 @@ _TOLERANCE = 1e-10
 
 def thinned(ends: Array, starts: Array | None, weights: Array, spread: float) -> Array:
     """New weights, of which most are 0. The function may change much over a distance of ``spread``."""
-    if len(ends) <= MANY_ROWS:
+    if len(ends) <= _MANY_ROWS:
         return weights
     places, bins = [ends], [ends / spread]
     if starts is not None:

@@ -9,8 +9,9 @@ from withstand.estimators.bayes.reweighted import Resampled
 from withstand.estimators.posterior import ExactPosterior
 from withstand.models.parameters import within
 from withstand.models.problem import Problem, broadcast
-from withstand.numerics.importance import LARGEST_PARETO_K, importance_sample
+from withstand.numerics.importance import LARGEST_PARETO_K, MOST_ROUNDS, Weighted, importance_sample
 from withstand.numerics.ops import Array
+from withstand.numerics.optimise import Peak
 
 _MOST_PROPOSALS, _FEWEST_PROPOSALS = 50_000, 8_000
 _TERMS_AFFORDED = 20_000_000
@@ -36,18 +37,26 @@ def importance_sampled(problem: Problem, seed: int) -> ImportanceSampled:
         peak = peaks.mode(problem)
     except WithstandError as error:
         raise Unavailable(error.message.rstrip(".")) from None
-    basis, size = peaks.basis(peak), int(np.clip(_TERMS_AFFORDED / rows, _FEWEST_PROPOSALS, _MOST_PROPOSALS))
-    found = importance_sample(
-        lambda steps: problem.log_posterior(peak.point + steps @ basis.T),
-        len(basis), size, np.random.default_rng([seed, 3]),
-    )  # fmt: skip
+    size = int(np.clip(_TERMS_AFFORDED / rows, _FEWEST_PROPOSALS, _MOST_PROPOSALS))
+    proposals, found = around(peak, problem, size, np.random.default_rng([seed, 3]))
     if not (found.pareto_k < LARGEST_PARETO_K and found.efficiency * size > _LEAST_WORTH):
         raise Unavailable(
             f"importance sampling is not reliable here (Pareto k {found.pareto_k:.2f}, "
             f"{found.efficiency * size:,.0f} effective draws); fit samples it"
         )
-    proposals = broadcast(problem.from_unconstrained(peak.point + found.points @ basis.T), size)
     return ImportanceSampled(problem, seed, proposals, found.log_weights)
+
+
+def around(
+    peak: Peak, problem: Problem, size: int, rng: np.random.Generator, rounds: int = MOST_ROUNDS
+) -> tuple[dict[str, Array], Weighted]:
+    """Proposals around the posterior's mode, with weights whose mean is the evidence."""
+    basis = peaks.basis(peak)
+    found = importance_sample(
+        lambda steps: problem.log_posterior(peak.point + steps @ basis.T), len(basis), size, rng, rounds
+    )
+    proposals = broadcast(problem.from_unconstrained(peak.point + found.points @ basis.T), size)
+    return proposals, Weighted(found.points, found.log_weights + np.linalg.slogdet(basis)[1])
 
 
 class Product(ExactPosterior):

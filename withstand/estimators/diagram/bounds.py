@@ -5,7 +5,7 @@ rate has its prior failure for that. For the others, the system's bound allows f
 whichever of them it would hurt most.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -36,16 +36,11 @@ def conservative_limit(
     types: Iterable[str] | None = None,
 ) -> float:
     """``types`` are those of the block that is meant, if it is not the whole system."""
-    return min(_limits(system, evaluation, log_odds, tail, owed_a_failure(system, types)))
-
-
-def _limits(
-    system: SystemProblem, evaluation: Evaluation, log_odds: Array, tail: float, names: list[str]
-) -> Iterator[float]:
-    yield float(np.quantile(np.clip(log_odds, -1e300, 1e300), tail))
-    for name in names:
+    limits = [np.quantile(np.clip(log_odds, -1e300, 1e300), tail)]
+    for name in owed_a_failure(system, types):
         logs = log_hazard_borne(system.stated[name], evaluation.draws[name])
-        yield float(np.quantile(log_odds, tail, weights=np.exp(logs - logs.max()), method="inverted_cdf"))
+        limits.append(np.quantile(log_odds, tail, weights=np.exp(logs - logs.max()), method="inverted_cdf"))
+    return float(min(limits))
 
 
 def own_limit(

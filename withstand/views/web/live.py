@@ -10,11 +10,12 @@ from withstand.errors import Unavailable, WithstandError
 from withstand.estimators.bayes import peaks
 from withstand.estimators.bayes.exact import exact_posterior
 from withstand.estimators.bayes.mixing import allotted
+from withstand.estimators.bayes.weighted import around
 from withstand.models.branches import branches_of
 from withstand.models.model import Model
 from withstand.models.parameters import MAIN, STRESS
-from withstand.models.problem import Problem, broadcast
-from withstand.numerics.importance import LARGEST_PARETO_K, importance_sample
+from withstand.models.problem import Problem
+from withstand.numerics.importance import LARGEST_PARETO_K
 from withstand.numerics.ops import Array, log_sum
 
 _KEPT, _KEPT_IF_COSTLY, _FRESH, _LEAST_WORTH = 40_000, 10_000, 3_000, 300
@@ -89,14 +90,7 @@ def _near_the_modes(problem: Problem, size: int, rounds: int) -> _Proposals:
 
 
 def _near_the_mode(problem: Problem, size: int, rounds: int) -> _Proposals:
-    """The mean weight is the evidence."""
-    peak = peaks.mode(problem)
-    basis = peaks.basis(peak)
-    found = importance_sample(
-        lambda steps: problem.log_posterior(peak.point + steps @ basis.T),
-        len(basis), size, np.random.default_rng(0), rounds,
-    )  # fmt: skip
+    params, found = around(peaks.mode(problem), problem, size, np.random.default_rng(0), rounds)
     if not found.pareto_k < LARGEST_PARETO_K:
         raise Unavailable("importance sampling is not reliable here")
-    params = broadcast(problem.from_unconstrained(peak.point + found.points @ basis.T), size)
-    return _Proposals(params, found.log_weights + np.linalg.slogdet(basis)[1])
+    return _Proposals(params, found.log_weights)
