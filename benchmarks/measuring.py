@@ -46,14 +46,21 @@ def in_process(command):
     return Result(median(printed["seconds"]), megabytes, printed["answer"])
 
 
-def whole(command, repeats, cold=False, method=None):
-    """Unless the caches are to be empty, a first run fills them and is not counted."""
-    runs = [launch(command, cold) for _ in range(repeats + (not cold))][not cold :]
-    printed = runs[-1][2]
+def whole(command, cold=False, method=None):
+    seconds, megabytes, printed = launch(command, cold)
     if method is not None:
         [row] = [row for row in printed["estimates"] if row["method"] == method]
         printed["answer"] = [row["reliability"]] if method == "mle" else [row["lower"], row["upper"]]
-    return Result(median(run[0] for run in runs), max(run[1] for run in runs), printed.get("answer"))
+    return Result(seconds, megabytes, printed.get("answer"))
+
+
+def in_turns(measures, rounds, warm_up=False):
+    """Each one's median time. They take turns, so that a machine whose speed drifts slows them alike."""
+    runs = [[measure() for measure in measures] for _ in range(warm_up + rounds)][warm_up:]
+    return [
+        Result(median(run.seconds for run in own), max(run.megabytes for run in own), own[-1].answer)
+        for own in zip(*runs, strict=True)
+    ]
 
 
 def withstand(verb, path, *options, time=0.5):

@@ -11,12 +11,15 @@ import subprocess
 import sys
 import tempfile
 import venv
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
 import simulated
-from measuring import in_process, whole, withstand
+from measuring import in_process, in_turns, whole, withstand
 
 import withstand as ws
 
@@ -38,20 +41,35 @@ def install_peers():
     subprocess.run([PEERS / "bin/python", "-m", "pip", "install", "--quiet", *wanted], check=True)
 
 
+@dataclass
+class Case:
+    name: str
+    target: float
+    tolerance: float
+    """How far the answers may differ."""
+    ours: Callable
+    peers: dict[str, Callable]
+    rounds: int = 5
+    warm_up: bool = False
+
+
 def ours(case, repeats, *arguments):
-    return [sys.executable, HERE / "ours.py", case, repeats, *arguments]
+    return partial(in_process, [sys.executable, HERE / "ours.py", case, repeats, *arguments])
 
 
-def peer(case, repeats, *arguments):
+def peer_command(case, repeats, *arguments):
     return [PEERS / "bin/python", HERE / "peers.py", case, repeats, *arguments]
 
 
+def peer(case, repeats, *arguments):
+    return partial(in_process, peer_command(case, repeats, *arguments))
+
+
 def both_samplers(measure):
-    return lambda: {f"PyMC, {sampler} sampler": measure(sampler) for sampler in ("pymc", "nutpie")}
+    return {f"PyMC, {sampler} sampler": measure(sampler) for sampler in ("pymc", "nutpie")}
 
 
 def cases(folder):
-    """Name, target ratio, how far the answers may differ, our run, and the peers' runs by name."""
     small, large = (simulated.write(folder, simulated.lives, rows) for rows in (70, 100_000))
     loaded = simulated.write(folder, simulated.strengths, 63), simulated.write(folder, simulated.stresses, 69)
     oven, modes, parts = (
@@ -59,62 +77,68 @@ def cases(folder):
     )
     pairs = simulated.write(folder, simulated.shocks, 100_000)
 
-    yield (
+    yield Case(
         "Censored Weibull, 70 rows: exact posterior and interval", 51, 0.01,
-        lambda: in_process(ours("posterior", 41, small)),
-        lambda: {"SurPyval": in_process(peer("posterior", 11, small))},
+        ours("posterior", 101, small), {"SurPyval": peer("posterior", 5, small)},
     )  # fmt: skip
-    yield (
+    yield Case(
         "Censored Weibull, 100,000 rows: the same", 856, 1e-4,
-        lambda: in_process(ours("posterior", 11, large)),
-        lambda: {"SurPyval": in_process(peer("posterior", 1, large))},
+        ours("posterior", 11, large), {"SurPyval": peer("posterior", 1, large)}, rounds=1,
     )  # fmt: skip
-    yield (
+    yield Case(
         "Stress-strength, 63 + 69 rows: all of `compare`", 10, 1e-4,
-        lambda: in_process(ours("stress_strength", 21, *loaded)),
-        lambda: {"reliability": in_process(peer("stress_strength", 11, *loaded))},
+        ours("stress_strength", 41, *loaded), {"reliability": peer("stress_strength", 5, *loaded)},
     )  # fmt: skip
-    yield (
+    yield Case(
         "Accelerated test, 200 rows: posterior and interval, no MCMC", 20, 0.01,
-        lambda: in_process(ours("accelerated", 11, oven)),
-        lambda: {"SurPyval": in_process(peer("accelerated", 3, oven))},
+        ours("accelerated", 41, oven), {"SurPyval": peer("accelerated", 3, oven)},
     )  # fmt: skip
-    yield (
+    yield Case(
         "Two failure modes, 200 rows: the same", 50, 0.01,
-        lambda: in_process(ours("modes", 11, modes)),
-        lambda: {"SurPyval": in_process(peer("modes", 3, modes))},
+        ours("modes", 41, modes), {"SurPyval": peer("modes", 3, modes)},
     )  # fmt: skip
-    yield (
+    yield Case(
         "30 Weibull components, 4,000 draws through the diagram", 50, 0.01,
-        lambda: in_process(ours("diagram", 11, parts)),
-        lambda: {"RePyability": in_process(peer("diagram", 3, parts))},
+        ours("diagram", 11, parts), {"RePyability": peer("diagram", 1, parts)}, rounds=3,
     )  # fmt: skip
-    yield (
+    yield Case(
         "`withstand compare`, whole process", 1.5, 1e-4,
-        lambda: whole(withstand("compare", small), 15, method="mle"),
-        lambda: {"SurPyval MLE": whole(peer("mle", 0, small), 15)},
+        partial(whole, withstand("compare", small), method="mle"),
+        {"SurPyval MLE": partial(whole, peer_command("mle", 0, small))}, rounds=21, warm_up=True,
     )  # fmt: skip
-    for caches, cold, repeats, target in (("warm", False, 5, 2), ("empty", True, 1, 1)):
-        yield (
+    for caches, cold, rounds, target in (("warm", False, 5, 2), ("empty", True, 1, 1)):
+        yield Case(
             f"`withstand fit`, whole process, {caches} caches", target, 0.015,
-            lambda cold=cold, n=repeats: whole(withstand("fit", small), n, cold, "posterior"),
-            both_samplers(lambda by, cold=cold, n=repeats: whole(peer("refit", 0, small, by), n, cold)),
+            partial(whole, withstand("fit", small), cold, "posterior"),
+            both_samplers(lambda by, cold=cold: partial(whole, peer_command("refit", 0, small, by), cold)),
+            rounds, warm_up=not cold,
         )  # fmt: skip
-    yield (
+    yield Case(
         "A second NUTS fit with `numba=True`, 4 x 1,000 draws", 30, 0.015,
-        lambda: in_process(ours("refit", 11, small)),
-        both_samplers(lambda sampler: in_process(peer("refit", 3, small, sampler))),
+        ours("refit", 21, small), both_samplers(lambda by: peer("refit", 3, small, by)), rounds=3,
     )  # fmt: skip
-    yield (
+    yield Case(
         "Marshall-Olkin, 100,000 pairs, NUTS, whole process, empty caches", 6, 5e-4,
-        lambda: whole(withstand("fit", pairs, "--system", "series"), 1, True, "posterior"),
-        lambda: {"PyMC, nutpie sampler": whole(peer("pairs", 0, pairs), 1, cold=True)},
+        partial(whole, withstand("fit", pairs, "--system", "series"), True, "posterior"),
+        {"PyMC, nutpie sampler": partial(whole, peer_command("pairs", 0, pairs), True)}, rounds=1,
     )  # fmt: skip
-    yield (
-        "Kim and Kang's Table 5.1", 20, 0.01,
-        lambda: in_process(ours("risk", 11)),
-        lambda: {"SciPy loop": in_process(peer("risk", 3))},
-    )  # fmt: skip
+    yield Case("Kim and Kang's Table 5.1", 20, 0.01, ours("risk", 11), {"SciPy loop": peer("risk", 1)})
+
+
+def report(case):
+    """Print a row for each peer, and return whether all agree with us."""
+    own, *others = in_turns([case.ours, *case.peers.values()], case.rounds, case.warm_up)
+    gaps = [np.abs(np.subtract(own.answer, theirs.answer)).max() for theirs in others]
+    for rival, theirs, gap in zip(case.peers, others, gaps, strict=True):
+        ratio = theirs.seconds / own.seconds
+        print(
+            f"| {case.name} | {own.seconds:.3g} s, {own.megabytes:.0f} MB | {rival}: {theirs.seconds:.3g} s, "
+            f"{theirs.megabytes:.0f} MB | {ratio:.1f} | {case.target}, "
+            f"{'met' if ratio >= case.target else '**missed**'} | "
+            f"{gap:.0e}{'' if gap < case.tolerance else ' **(too much)**'} |",
+            flush=True,
+        )
+    return all(gap < case.tolerance for gap in gaps)
 
 
 def main(words):
@@ -127,26 +151,10 @@ def main(words):
     print(
         "| Case | Withstand | Peer | Times faster | Target | Answers differ by |\n|---|---|---|---|---|---|"
     )
-    agree = True
     with tempfile.TemporaryDirectory() as name:
-        for case, target, tolerance, our_run, peers in cases(Path(name)):
-            if words and not any(word in case for word in words):
-                continue
-            own = our_run()
-            for rival, theirs in peers().items():
-                ratio, gap = (
-                    theirs.seconds / own.seconds,
-                    np.abs(np.subtract(own.answer, theirs.answer)).max(),
-                )
-                agree &= gap < tolerance
-                print(
-                    f"| {case} | {own.seconds:.3g} s, {own.megabytes:.0f} MB | {rival}: {theirs.seconds:.3g} "
-                    f"s, {theirs.megabytes:.0f} MB | {ratio:.1f} | {target}, "
-                    f"{'met' if ratio >= target else '**missed**'} | "
-                    f"{gap:.0e}{'' if gap < tolerance else ' **(too much)**'} |",
-                    flush=True,
-                )
-    return 0 if agree else 1
+        chosen = [case for case in cases(Path(name)) if not words or any(word in case.name for word in words)]
+        agree = [report(case) for case in chosen]
+    return 0 if all(agree) else 1
 
 
 if __name__ == "__main__":

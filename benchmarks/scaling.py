@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 import simulated
-from measuring import whole, withstand
+from measuring import in_turns, whole, withstand
 
 HEATED, SERIES = "--arrhenius temperature:C --at temperature=90", "--system series"
 MOST_MEGABYTES = 500
@@ -33,7 +33,8 @@ CASES = [
 def measured(folder, command, kind, size):
     verb, *options = command.split()
     path = simulated.write(folder, kind, size) if kind else simulated.write_system(folder, size)
-    return whole(withstand(verb, path, *options), 1)
+    [result] = in_turns([lambda: whole(withstand(verb, path, *options))], 1, warm_up=True)
+    return result
 
 
 def main(words):

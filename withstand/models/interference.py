@@ -2,13 +2,17 @@
 
 import numpy as np
 
-from withstand.models.parameters import STRESS, Params, local
+from withstand.models.families.location_scale import LocationScale
+from withstand.models.parameters import STRESS, Params, local, within
 from withstand.models.part import PartModel
 from withstand.models.units import UnitModel
-from withstand.numerics.integrate import log_integral, tolerance_for
+from withstand.numerics.integrate import MANY_CASES, log_integral, tolerance_for
 from withstand.numerics.ops import Array, Value, log1mexp
+from withstand.numerics.smooth import interpolated_surface
 from withstand.systems.mission import Mission
 from withstand.systems.s_of_k import SOfK
+
+_LOG_ODDS_TOLERANCE = 1e-4
 
 
 def log_odds_at_rate_ratio(log_ratio: Value, system: SOfK) -> Value:
@@ -21,17 +25,46 @@ def log_odds_at_rate_ratio(log_ratio: Value, system: SOfK) -> Value:
 
 
 def log_odds(strength: PartModel, stress: UnitModel, params: Params, mission: Mission) -> Value:
-    """For any two families, by quadrature. Only the smaller of R and 1 - R is integrated."""
+    """For any two families, by quadrature."""
     shape = np.broadcast_shapes(*map(np.shape, params.values()))
     flat = {key: np.broadcast_to(value, shape).ravel() for key, value in params.items()}
-    tolerance = tolerance_for(int(np.prod(shape)))
+    cases = int(np.prod(shape))
+    found = _interpolated(strength, stress, flat, mission) if cases >= MANY_CASES else None
+    if found is None:
+        found = _integrated(strength, stress, flat, mission, tolerance_for(cases))
+    return found.reshape(shape)
+
+
+def _interpolated(strength: PartModel, stress: UnitModel, params: Params, mission: Mission) -> Array | None:
+    """For location-scale laws on one axis, only two things matter: the spreads' ratio, and the margin."""
+    laws = strength.law(mission.setting), stress.family
+    plain = all(isinstance(each, LocationScale) for each in laws) and not mission.positive_stress_only
+    if not plain or strength.positive != stress.positive:
+        return None
+    load = local(params, STRESS)
+    log_ratio = params["log_slope"] - load["log_slope"]
+    gap = (params["location"] - load["location"]) * np.exp(params["log_slope"])
+
+    def standardised(log_ratio: Array, margin: Array) -> Array:
+        own = {"log_slope": 0 * margin, "location": margin * np.hypot(1, np.exp(log_ratio))}
+        theirs = within(STRESS, {"log_slope": -log_ratio, "location": 0 * margin})
+        return _integrated(strength, stress, own | theirs, mission, tolerance_for(MANY_CASES) / 10)
+
+    margin = gap / np.hypot(1, np.exp(log_ratio))
+    return interpolated_surface(standardised, log_ratio, margin, _LOG_ODDS_TOLERANCE)
+
+
+def _integrated(
+    strength: PartModel, stress: UnitModel, flat: Params, mission: Mission, tolerance: float
+) -> Array:
+    """Only the smaller of R and 1 - R is integrated."""
     log_failure = _log_chance(strength, stress, flat, mission, False, tolerance)
     log_reliability = log1mexp(np.minimum(log_failure, 0.0))
     if (weak := log_failure > -0.3).any():
         subset = {key: value[weak] for key, value in flat.items()}
         log_reliability[weak] = _log_chance(strength, stress, subset, mission, True, tolerance)
         log_failure[weak] = log1mexp(log_reliability[weak])
-    return (log_reliability - log_failure).reshape(shape)
+    return np.asarray(log_reliability - log_failure)
 
 
 def _log_chance(

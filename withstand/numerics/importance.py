@@ -6,16 +6,18 @@ others, "Adaptive Importance Sampling in General Mixture Classes". The check is 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
 
+from withstand.numerics.newton import Surface
 from withstand.numerics.ops import Array, log_sum
-from withstand.numerics.optimise import Surface
 from withstand.numerics.roots import root
 
 LARGEST_PARETO_K = 0.7
 _TRIAL_SIZE, MOST_ROUNDS, _GOOD_ENOUGH = 3_000, 8, 0.7
+_WORTH_WANTED = 20_000
 _COMPONENTS, _EM_STEPS = 5, 12
 _FREEDOM = 8.0
 # A small, wide and heavy-tailed component keeps the weights bounded where the others fall short.
@@ -30,13 +32,16 @@ class _StudentT:
     freedom: float = _FREEDOM
 
     def draw(self, size: int, rng: np.random.Generator) -> Array:
-        stretch = np.sqrt(self.freedom / rng.chisquare(self.freedom, (size, 1)))
-        return np.asarray(self.centre + stretch * rng.normal(size=(size, len(self.centre))) @ self.root.T)
+        """Each coordinate lies together in memory, which makes all later arithmetic several times quicker."""
+        stretch = np.sqrt(self.freedom / rng.chisquare(self.freedom, size))
+        return np.asarray(
+            self.centre + (self.root @ rng.standard_normal((len(self.centre), size)) * stretch).T
+        )
 
     def log_density(self, points: Array) -> Array:
         """Times its share."""
         nu, size = self.freedom, len(self.centre)
-        distance = np.sum(((points - self.centre) @ np.linalg.inv(self.root).T) ** 2, axis=1)
+        distance = np.sum((np.linalg.inv(self.root) @ (points - self.centre).T) ** 2, axis=0)
         constant = special.gammaln((nu + size) / 2) - special.gammaln(nu / 2) - size / 2 * np.log(nu * np.pi)
         volume = np.log(np.diag(self.root)).sum()
         return np.asarray(np.log(self.share) + constant - volume - (nu + size) / 2 * np.log1p(distance / nu))
@@ -47,7 +52,7 @@ class Weighted:
     points: Array
     log_weights: Array
 
-    @property
+    @cached_property
     def weights(self) -> Array:
         return np.asarray(np.exp(self.log_weights - log_sum(self.log_weights)))
 
@@ -56,12 +61,12 @@ class Weighted:
         """The share of the draws that they are worth."""
         return float(np.nan_to_num(1 / np.sum(self.weights**2) / len(self.points)))
 
-    @property
+    @cached_property
     def pareto_k(self) -> float:
         """The shape of the weights' tail, after Zhang and Stephens. ArviZ's takes seconds to import."""
         length = int(min(len(self.points) / 5, 3 * np.sqrt(len(self.points))))
-        cut, *tail = np.sort(self.weights)[-length - 1 :]
-        excess, size = np.array(tail) - cut, 30 + int(np.sqrt(length))
+        tail = np.sort(self.weights)[-length - 1 :]
+        excess, size = tail[1:] - tail[0], 30 + int(np.sqrt(length))
         if not excess[-1] > 0:
             return -np.inf if excess[-1] == 0 else np.inf
         steps = 1 - np.sqrt(size / (np.arange(size) + 0.5))
@@ -72,9 +77,12 @@ class Weighted:
 
 
 def importance_sample(
-    log_density: Surface, dimensions: int, size: int, rng: np.random.Generator, rounds: int = MOST_ROUNDS
+    log_density: Surface, dimensions: int, most: int, rng: np.random.Generator, rounds: int = MOST_ROUNDS
 ) -> Weighted:
-    """The density should have its peak near 0, and a spread there of about 1 in every direction."""
+    """The density should have its peak near 0, and a spread there of about 1 in every direction.
+
+    A good proposal needs fewer than the ``most`` draws that are allowed.
+    """
 
     def drawn(proposal: list[_StudentT], count: int) -> Weighted:
         counts = rng.multinomial(count, [each.share for each in proposal])
@@ -91,11 +99,11 @@ def importance_sample(
         if best_efficiency > _GOOD_ENOUGH or not trial.efficiency:
             break
         proposal = _fitted(trial, _COMPONENTS if attempt else 1, rng)
-    found = drawn(best, size)
+    found = drawn(best, round(_WORTH_WANTED / max(best_efficiency, _WORTH_WANTED / most)))
     for _ in range(2):  # a long run may find a tail that the short ones missed
         if found.pareto_k < LARGEST_PARETO_K or not found.efficiency:
             break
-        found = drawn(_fitted(found, _COMPONENTS, rng), size)
+        found = drawn(_fitted(found, _COMPONENTS, rng), most)
     return found
 
 

@@ -22,12 +22,12 @@ _TO_COEFFICIENTS = np.linalg.inv(legendre.legvander(_NODES, _ORDER))
 _MEAN_AND_TAIL = _TO_COEFFICIENTS[[0, -2, -1]].T
 _CHUNK = 1_500
 _MOST_PANELS = 2_000
-_MANY = 1_000
+MANY_CASES = 1_000
 
 
 def tolerance_for(cases: int) -> float:
     """Many cases are draws, whose Monte Carlo error dwarfs that of quadrature."""
-    return 1e-3 if cases >= _MANY else 1e-8
+    return 1e-3 if cases >= MANY_CASES else 1e-8
 
 
 def half_line_rule(last: float, step: float) -> tuple[Array, Array]:

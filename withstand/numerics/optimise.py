@@ -3,19 +3,19 @@
 Functions take a batch of points, one per row, so a whole finite-difference gradient is one call.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import optimize
 
 from withstand.errors import Unavailable
+from withstand.numerics import newton
+from withstand.numerics.newton import Surface
 from withstand.numerics.ops import Array, Value
-
-Surface = Callable[[Array], Value]
 
 _LADDER = 2.0 ** np.arange(-26, 5)
 _FLOOR = -1e30
+_FLATTEST = 1e-4
+"""A peak with less curvature than this, per unit of scale, may be a ridge or a supremum at infinity."""
 
 
 @dataclass(frozen=True)
@@ -71,8 +71,19 @@ class Peak:
         """The point at ``u`` scales from the peak."""
         return np.asarray(np.clip(self.point + self.scale * u, self.lower, self.upper))
 
-    def bounds(self) -> Value:
-        return optimize.Bounds((self.lower - self.point) / self.scale, (self.upper - self.point) / self.scale)
+    def bounds(self) -> Array:
+        """Each coordinate's least and greatest ``u``."""
+        return np.asarray((np.array([self.lower, self.upper]) - self.point) / self.scale).T
+
+    def scaled(self, function: Surface) -> Surface:
+        """A function of ``u``, which is NaN for a batch that leaves the box."""
+
+        def at(u: Array) -> Value:
+            points = self.point + self.scale * u
+            inside = np.all((points > self.lower) & (points < self.upper))
+            return function(points) if inside else np.full(len(u), np.nan)
+
+        return at
 
     def moved(self, point: Array) -> "Peak":
         size = len(point)
@@ -83,7 +94,22 @@ class Peak:
         reach = np.where(change.any(axis=2), _LADDER[change.argmax(axis=2)], np.inf).min(axis=0)
         return replace(self, point=point, height=float(values[0]), scale=np.where(reach < np.inf, reach, 1.0))
 
+    def by_newton(self) -> "Peak | None":
+        """The top, if it is rounded and well inside the box."""
+        if not 0 < len(self.point) <= newton.MOST_DIMENSIONS:
+            return None
+        found = newton.summit(self.scaled(self.surface), np.zeros(len(self.point)), 2 * self.noise**0.25)
+        if found is None:
+            return None
+        top = self.moved(self.placed(found[0]))
+        stretch = top.scale / self.scale
+        rounded = np.linalg.eigvalsh(found[1] * np.outer(stretch, stretch))[0] > _FLATTEST
+        # Differences that were taken on quite another scale may have missed the top.
+        return top if rounded and np.all((stretch > 0.1) & (stretch < 100)) else None
+
     def climbed(self) -> "Peak":
+        from scipy import optimize
+
         def depth(u: Array) -> tuple[float, Array]:
             value, gradient = self.slope(self.surface, self.placed(u))
             # Compressing deep values keeps the line search sane where the likelihood falls off a cliff.
@@ -104,6 +130,8 @@ class Peak:
 def maximise(surface: Surface, start: Array, lower: Array, upper: Array) -> Peak:
     """Climb from ``start``, rescaling the coordinates until the height stops changing."""
     peak = Peak(surface, lower, upper, start, 0.0, np.ones(len(start))).moved(np.clip(start, lower, upper))
+    if top := peak.by_newton():
+        return top
     for _ in range(30):
         previous, peak = peak, peak.climbed()
         if peak.height - previous.height < max(1e-9, 100 * peak.noise) and peak.height > _FLOOR:

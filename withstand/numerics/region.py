@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import optimize
 
 from withstand.errors import Unavailable
+from withstand.numerics import newton
+from withstand.numerics.newton import Surface
 from withstand.numerics.ops import Array
-from withstand.numerics.optimise import Peak, Surface
+from withstand.numerics.optimise import Peak
 
 _SCOUTS, _SCOUTING_STEPS = 100, 30
 
@@ -21,7 +22,31 @@ class Region:
     drop: float
     covariance: Array
 
-    def greatest(self, function: Surface) -> float:
+    def extremes(self, function: Surface, signs: list[int]) -> list[float]:
+        """The function's greatest value for a sign of 1, and its least for -1."""
+        if (found := self._by_newton(function, np.array(signs))) is not None:
+            return [float(value) for value in found]
+        return [sign * self._greatest(lambda points: sign * function(points)) for sign in signs]  # noqa: B023
+
+    @property
+    def _near_a_bound(self) -> bool:
+        """There the region can be far from an ellipse, with more than one extreme."""
+        return bool(np.abs(self.peak.bounds()).min() < 4)
+
+    def _by_newton(self, function: Surface, signs: Array) -> Array | None:
+        """From the Wald limits."""
+        peak = self.peak
+        if self._near_a_bound or len(peak.point) > newton.MOST_DIMENSIONS:
+            return None
+        gradient = peak.slope(function, peak.point)[1]
+        direction = self.covariance @ gradient
+        if not direction @ gradient > 0:
+            return None
+        starts = np.outer(signs, np.sqrt(2 * self.drop / (direction @ gradient)) * direction)
+        slack = peak.scaled(lambda points: peak.surface(points) - peak.height + self.drop)
+        return newton.extremes(peak.scaled(function), signs, slack, starts, 4 * peak.noise**0.25)
+
+    def _greatest(self, function: Surface) -> float:
         peak = self.peak
         inward = 0.05 * peak.scale * (peak.at_lower * 1.0 - peak.at_upper)
         base = self._pulled_inside(np.clip(peak.point + inward, peak.lower, peak.upper), peak.point)
@@ -33,10 +58,7 @@ class Region:
             found = self._climb(
                 function, self._pulled_inside(np.clip(base + move, peak.lower, peak.upper), base)
             )
-        # Near the box's edge the region can be far from an ellipse, with more than one extreme.
-        if found is None or np.any(
-            np.minimum(peak.point - peak.lower, peak.upper - peak.point) < 4 * peak.scale
-        ):
+        if found is None or self._near_a_bound:
             values = np.fmax(function(self._scouts), -np.inf)
             if values.max() == values.min() or values.max() == np.inf:
                 return float(values.max())
@@ -86,6 +108,8 @@ class Region:
         return None
 
     def _search(self, objective: Surface, start: Array) -> tuple[Array, bool]:
+        from scipy import optimize
+
         peak = self.peak
         known: dict[bytes, tuple[float, Array]] = {}
 

@@ -1,12 +1,14 @@
 """Roots of monotone functions."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import optimize
 
 from withstand.errors import Unavailable
 from withstand.numerics.ops import Value
+
+_NO_SOLUTION = "an equation has no solution for these values"
 
 
 def root(function: Callable[[float], Value], low: float, high: float) -> float:
@@ -14,16 +16,41 @@ def root(function: Callable[[float], Value], low: float, high: float) -> float:
     for _ in range(60):
         at_low, at_high = float(function(low)), float(function(high))
         if np.sign(at_low) * np.sign(at_high) <= 0:
-            tolerance = min(1e-13, 1e-13 * (high - low))
-            return float(
-                optimize.brentq(lambda x: float(function(x)), low, high, xtol=tolerance, maxiter=500)
-            )
+            return _within(function, (low, at_low), (high, at_high))
         width = high - low
         if not abs(at_low) > abs(at_high):
             low -= 2 * width
         if not abs(at_low) < abs(at_high):
             high += 2 * width
-    raise Unavailable("an equation has no solution for these values")
+    raise Unavailable(_NO_SOLUTION)
+
+
+def _within(function: Callable[[float], Value], *ends: tuple[float, float]) -> float:
+    """The root between two points, each with its value. SciPy's solvers take 0.3 s to import.
+
+    See Chandrupatla, "A New Hybrid Quadratic/Bisection Algorithm for Finding the Zero of a Nonlinear Function
+    Without Using Derivatives".
+    """
+    (new, at_new), (far, at_far) = ((float(x), value) for x, value in ends)
+    resolution, share = min(1e-13, 1e-13 * abs(far - new)), 0.5
+    while at_new != 0 and at_far != 0:
+        tolerance = resolution / 2 + 2 * math.ulp(max(abs(new), abs(far)))
+        if abs(far - new) <= 2 * tolerance:
+            break
+        margin = tolerance / abs(far - new)
+        point = new + min(max(share, margin), 1 - margin) * (far - new)
+        if math.isnan(value := float(function(point))):
+            raise Unavailable(_NO_SOLUTION)
+        if (value > 0) == (at_new > 0):
+            old, at_old = new, at_new
+        else:
+            old, at_old, far, at_far = far, at_far, new, at_new
+        new, at_new, share = point, value, 0.5
+        run, rise = (new - far) / (old - far), (at_new - at_far) / (at_old - at_far)
+        if rise * rise < run and (1 - rise) * (1 - rise) < 1 - run:  # a parabola through them is monotone
+            share = at_new / (at_far - at_new) * at_old / (at_far - at_old)
+            share += (old - new) / (far - new) * at_new / (at_old - at_new) * at_far / (at_old - at_far)
+    return new if abs(at_new) < abs(at_far) else far
 
 
 def bisect(rising: Callable[[Value], Value], low: Value, high: Value, steps: int = 60) -> Value:

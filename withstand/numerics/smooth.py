@@ -11,6 +11,8 @@ _NODES = chebyshev.chebpts1(32)
 _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_NODES, len(_NODES) - 1))
 _TOLERANCE = 1e-13
 _LOOKED_AT, _STRAYS = 500, 2
+_SURFACE_NODES = chebyshev.chebpts1(14)
+_TO_SURFACE_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_SURFACE_NODES, len(_SURFACE_NODES) - 1))
 
 
 def interpolated(function: Callable[[Array], Array], points: Array) -> Array:
@@ -33,3 +35,20 @@ def interpolated(function: Callable[[Array], Array], points: Array) -> Array:
     if (strays := ~(np.abs(scaled) <= 1)).any():
         values[strays] = function(points[strays])
     return np.asarray(values)
+
+
+def interpolated_surface(
+    function: Callable[[Array, Array], Array], x: Array, y: Array, tolerance: float
+) -> Array | None:
+    """``function(x, y)``, or None if the last terms of its Chebyshev series exceed the tolerance."""
+    points, size = np.array([x, y]), len(_SURFACE_NODES)
+    low, high = points.min(axis=1, keepdims=True), points.max(axis=1, keepdims=True)
+    middle, half = (low + high) / 2, (high - low) / 2
+    if not np.isfinite(half).all():
+        return None
+    grid = np.reshape(np.meshgrid(*(middle + half * _SURFACE_NODES), indexing="ij"), (2, -1))
+    coefficients = _TO_SURFACE_COEFFICIENTS @ function(*grid).reshape(size, size) @ _TO_SURFACE_COEFFICIENTS.T
+    if not np.abs(coefficients[-2:]).sum() + np.abs(coefficients[:, -2:]).sum() < tolerance:
+        return None
+    of_x, of_y = chebyshev.chebvander((points - middle) / np.maximum(half, 1e-300), size - 1)
+    return np.asarray(np.vecdot(of_x @ coefficients, of_y))

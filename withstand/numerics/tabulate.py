@@ -60,12 +60,18 @@ class Table:
             point = np.clip(point - move, low, low + self._step[rows])
         return point
 
-    def rough_cut(self, p: Array, rows: Array) -> Value:
+    def rough_cut(self, p: Array, rows: Value) -> Value:
         """The lower-tail ``cut`` by interpolation alone: good to 1e-4 in probability, and quick."""
         below = np.maximum.accumulate(self._cumulative[0].clip(0, 1), axis=1)
         stacked = (below + 2 * np.arange(len(below))[:, None]).ravel()
-        position = np.interp(p + 2 * rows, stacked, np.arange(stacked.size)) - NODES * rows
-        return self._start[rows] + self._step[rows] * position
+        places, position = p + 2 * rows, np.empty(len(p))
+        order = np.argsort(places)  # looking them up in order more than repays the sort
+        position[order] = np.interp(places[order], stacked, np.arange(stacked.size))
+        return self._start[rows] + self._step[rows] * (position - NODES * rows)
+
+    def position(self, t: Value, rows: Value) -> Value:
+        """Where ``t`` lies among the nodes, which are numbered from 0."""
+        return np.clip(np.nan_to_num((t - self._start[rows]) / self._step[rows]), 0, NODES - 1)
 
     @cached_property
     def _log_slopes(self) -> Array:
@@ -82,7 +88,7 @@ class Table:
         return below, above, weights
 
     def _hermite(self, values: Array, slopes: Array, t: Value, rows: Value) -> Value:
-        position = np.clip(np.nan_to_num((t - self._start[rows]) / self._step[rows]), 0, NODES - 1)
+        position = self.position(t, rows)
         node = np.minimum(position.astype(int), NODES - 2)
         u = position - node
         left, rise = values[rows, node], values[rows, node + 1] - values[rows, node]

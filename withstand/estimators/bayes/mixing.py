@@ -30,7 +30,7 @@ def weights_after(
 def allotted(weights: Array, size: int, rng: np.random.Generator) -> Array:
     """Indices in random order, evenly along the cumulative weights: less noisy than drawing each alone."""
     places = (np.arange(size) + rng.uniform()) / size
-    return np.asarray(np.searchsorted(np.cumsum(weights)[:-1], rng.permutation(places)))
+    return rng.permutation(np.searchsorted(np.cumsum(weights)[:-1], places))
 
 
 def interleaved(each: Sequence[dict[str, Array]], chosen: Array) -> dict[str, Array]:

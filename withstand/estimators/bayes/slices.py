@@ -15,7 +15,7 @@ from withstand.models.parameters import Parameter, Params, Role, local, qualifie
 from withstand.models.problem import Problem
 from withstand.numerics.laws import LogGamma, Mapped, log_gamma_draws
 from withstand.numerics.ops import Array, Value
-from withstand.numerics.tabulate import NODES, Table, tabulate
+from withstand.numerics.tabulate import Table, tabulate
 
 _MOST_DISTINCT_ROWS = 2_000
 _UNRESOLVED = "its posterior is improper or too irregular for quadrature; state a firmer prior, or use fit"
@@ -93,7 +93,8 @@ class GammaConditional(Conditional):
         if self.likelihood:
             exposure = cast(CensoredLikelihood, self.likelihood).ages
             log_exposure = exposure.log(np.exp(log_slopes), self.origin)
-        return np.logaddexp(np.log(self.beta) + 0 * log_slopes, log_exposure)
+        total = log_exposure + np.zeros_like(log_slopes)
+        return np.logaddexp(np.log(self.beta), total) if self.beta else total
 
     def draw(self, log_slopes: Array, position: Array, rng: np.random.Generator) -> Params:
         totals = self.log_totals if len(self.log_slopes) == 1 else self.log_total(log_slopes)
@@ -240,12 +241,8 @@ class Slices:
         position: Value = np.zeros(size)
         log_slopes = np.full(size, self.log_slopes[0])
         if self.table is not None:
-            first = np.zeros(size, int)
-            log_slopes = self._log_slope(
-                self.table.variable.value(self.table.rough_cut(rng.uniform(size=size), first), first)
-            )
-            order = np.argsort(self.log_slopes)
-            position = np.interp(log_slopes, self.log_slopes[order], np.arange(NODES)[order])
+            t = self.table.rough_cut(rng.uniform(size=size), 0)
+            log_slopes, position = self._log_slope(self.table.variable.value(t, 0)), self.table.position(t, 0)
         params: Params = {}
         for part, conditional in self.conditionals.items():
             params |= {

@@ -37,25 +37,30 @@ def importance_sampled(problem: Problem, seed: int) -> ImportanceSampled:
         peak = peaks.mode(problem)
     except WithstandError as error:
         raise Unavailable(error.message.rstrip(".")) from None
-    size = int(np.clip(_TERMS_AFFORDED / rows, _FEWEST_PROPOSALS, _MOST_PROPOSALS))
-    proposals, found = around(peak, problem, size, np.random.default_rng([seed, 3]))
-    if not (found.pareto_k < LARGEST_PARETO_K and found.efficiency * size > _LEAST_WORTH):
+    most = int(np.clip(_TERMS_AFFORDED / rows, _FEWEST_PROPOSALS, _MOST_PROPOSALS))
+    proposals, found = around(peak, problem, most, np.random.default_rng([seed, 3]))
+    worth = found.efficiency * len(found.points)
+    if not (found.pareto_k < LARGEST_PARETO_K and worth > _LEAST_WORTH):
         raise Unavailable(
             f"importance sampling is not reliable here (Pareto k {found.pareto_k:.2f}, "
-            f"{found.efficiency * size:,.0f} effective draws); fit samples it"
+            f"{worth:,.0f} effective draws); fit samples it"
         )
     return ImportanceSampled(problem, seed, proposals, found.log_weights)
 
 
 def around(
-    peak: Peak, problem: Problem, size: int, rng: np.random.Generator, rounds: int = MOST_ROUNDS
+    peak: Peak, problem: Problem, most: int, rng: np.random.Generator, rounds: int = MOST_ROUNDS
 ) -> tuple[dict[str, Array], Weighted]:
     """Proposals around the posterior's mode, with weights whose mean is the evidence."""
     basis = peaks.basis(peak)
+
+    def placed(steps: Array) -> Array:
+        return np.asarray(peak.point + (basis @ steps.T).T)
+
     found = importance_sample(
-        lambda steps: problem.log_posterior(peak.point + steps @ basis.T), len(basis), size, rng, rounds
+        lambda steps: problem.log_posterior(placed(steps)), len(basis), most, rng, rounds
     )
-    proposals = broadcast(problem.from_unconstrained(peak.point + found.points @ basis.T), size)
+    proposals = broadcast(problem.from_unconstrained(placed(found.points)), len(found.points))
     return proposals, Weighted(found.points, found.log_weights + np.linalg.slogdet(basis)[1])
 
 

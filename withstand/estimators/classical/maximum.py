@@ -22,8 +22,9 @@ from withstand.models.likelihoods.lots import OverLots
 from withstand.models.parameters import MAIN, Cases, Parameter, Params, Role
 from withstand.models.problem import Problem
 from withstand.numerics.domains import POSITIVE, UNIT
+from withstand.numerics.newton import Surface
 from withstand.numerics.ops import Array, Value
-from withstand.numerics.optimise import Peak, Surface, maximise, maximise_holding, verified
+from withstand.numerics.optimise import Peak, maximise, maximise_holding, verified
 from withstand.numerics.region import Region
 from withstand.questions import quantities
 from withstand.questions.question import Question
@@ -68,6 +69,7 @@ class MaximumLikelihood:
         )
         existence.require_finite(problem, self.peak)
         self._regions: dict[float, Region] = {}
+        self._values: dict[Question, float] = {}
         self.params = self.params_at(self.peak.point)
 
     def _is_sharp(self, peak: Peak) -> bool:
@@ -87,10 +89,12 @@ class MaximumLikelihood:
             raise Unavailable("a new lot's effect is still to be drawn, so there is nothing to estimate")
         if question.setting.lot is not None:
             return float(question.unbounded(self.with_lot_effects))
-        surface = self._surface(question.unbounded)
-        if len(self._equals) > 1 and self._varies(surface, question):
-            raise Unavailable(f"the data cannot identify {question.name}")
-        return self._at(surface, self.peak.point)
+        if question not in self._values:
+            surface = self._surface(question.unbounded)
+            if len(self._equals) > 1 and self._varies(surface, question):
+                raise Unavailable(f"the data cannot identify {question.name}")
+            self._values[question] = self._at(surface, self.peak.point)
+        return self._values[question]
 
     @cached_property
     def with_lot_effects(self) -> Params:
@@ -105,15 +109,19 @@ class MaximumLikelihood:
 
     def limits(self, question: Question, confidence: Confidence, kind: str) -> tuple[float, float]:
         surface, value = self._surface(question.unbounded), self.value(question)
-        if np.isinf(surface(self._inside[None])[0]):
+        if np.isinf(value) and np.isinf(surface(self._inside[None])[0]):
             return value, value
         if kind == "wald":
             if np.isinf(value):
                 raise Unavailable("the estimate is on the boundary, where a Wald interval does not hold")
             return self._wald(question, value, confidence.z)
         drop, side = confidence.z**2 / 2, -1 if confidence.z >= 0 else 1
-        low = self._extreme(surface, drop, side)
-        return low, self._extreme(surface, drop, -side) if confidence.two_sided else np.inf
+        signs = [side, -side] if confidence.two_sided else [side]
+        finite = [s for s in signs if value != s * np.inf and not self._runs_off(surface, drop, s)]
+        region = self._regions.setdefault(drop, Region(self.peak, drop, self._covariance))
+        ends = dict(zip(finite, region.extremes(surface, finite), strict=True)) if finite else {}
+        low, *high = (ends.get(sign, sign * np.inf) for sign in signs)
+        return low, high[0] if high else np.inf
 
     def _wald(self, question: Question, value: float, z: float) -> tuple[float, float]:
         def margin(function: Callable[[Params], Value]) -> Value:
@@ -153,10 +161,8 @@ class MaximumLikelihood:
             values = tails[:-1] / tails.max()
         return bool(np.ptp(values) > 5e-3)
 
-    def _extreme(self, surface: Surface, drop: float, sign: int) -> float:
-        # A rate's log has no least value if the region reaches the boundary, so that is settled first.
-        if self._at(surface, self.peak.point) == sign * np.inf:
-            return sign * np.inf
+    def _runs_off(self, surface: Surface, drop: float, sign: int) -> bool:
+        """Whether the region reaches a boundary where the value is infinite, as a rate's log is at 0."""
         for index in np.flatnonzero(self._bounded).tolist():
             for end in (_EDGE, 1 - _EDGE)[: 2 if self.peak.upper[index] < 1 else 1]:
                 edge = np.where(np.arange(len(self._bounded)) == index, end, self._inside)
@@ -164,9 +170,8 @@ class MaximumLikelihood:
                     self._at(surface, edge) == sign * np.inf
                     and self._height_on_edge(index, edge) >= self.peak.height - drop
                 ):
-                    return sign * np.inf
-        region = self._regions.setdefault(drop, Region(self.peak, drop, self._covariance))
-        return sign * region.greatest(lambda points: sign * surface(points))
+                    return True
+        return False
 
     def _at(self, surface: Surface, point: Array) -> float:
         """The value at a point; infinite if it is still running away at the edge of the box."""

@@ -8,8 +8,9 @@ Nonregular Cases".
 import numpy as np
 
 from withstand.errors import Unavailable
+from withstand.numerics.newton import Surface
 from withstand.numerics.ops import Array
-from withstand.numerics.optimise import Surface, maximise_holding
+from withstand.numerics.optimise import maximise_holding
 
 _SHARES = 1 - np.concatenate(
     [np.arange(1, 0.2, -0.1), np.geomspace(0.2, 0.01, 8), np.geomspace(5e-3, 1e-9, 12)]

@@ -5,7 +5,6 @@ They do not if the location can move for ever without making any row less likely
 """
 
 import numpy as np
-from scipy import linalg, optimize
 
 from withstand.models.families.family import LifeFamily
 from withstand.models.likelihoods.rows import Cells, Rows
@@ -32,6 +31,8 @@ def free_direction(rows: Rows, design: Array, levels_off: bool = False) -> Array
     limits = np.vstack([-distinct[floor & ~ceiling], distinct[ceiling & ~floor]]) @ basis
     if (unseen := _null_space(limits)).shape[1]:
         return np.asarray(basis @ unseen[:, 0])
+    from scipy import optimize
+
     found = optimize.linprog(limits.sum(axis=0), limits, np.zeros(len(limits)), bounds=(-1, 1))
     return np.asarray(basis @ found.x) if found.fun < -10 * _SMALL else None
 
@@ -39,7 +40,7 @@ def free_direction(rows: Rows, design: Array, levels_off: bool = False) -> Array
 def _null_space(matrix: Array) -> Array:
     """With an absolute tolerance: the entries are of the order of 1, or else are rounding error."""
     size = matrix.shape[1]
-    _, values, vectors = linalg.svd(np.vstack([matrix, np.zeros((size, size))]), full_matrices=False)
+    _, values, vectors = np.linalg.svd(np.vstack([matrix, np.zeros((size, size))]), full_matrices=False)
     return np.asarray(vectors[values < _SMALL].T)
 
 
@@ -58,6 +59,8 @@ def plane_fits(rows: Rows, design: Array) -> bool:
         return True
     limits = np.vstack([-distinct, distinct])[finite]
     scaled = ends[finite] / (seen.max() or 1.0)
+    from scipy import optimize
+
     return bool(optimize.linprog(np.zeros(design.shape[1]), limits, scaled, bounds=(None, None)).success)
 
 

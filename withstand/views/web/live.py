@@ -93,4 +93,4 @@ def _near_the_mode(problem: Problem, size: int, rounds: int) -> _Proposals:
     params, found = around(peaks.mode(problem), problem, size, np.random.default_rng(0), rounds)
     if not found.pareto_k < LARGEST_PARETO_K:
         raise Unavailable("importance sampling is not reliable here")
-    return _Proposals(params, found.log_weights)
+    return _Proposals(params, found.log_weights - np.log(len(found.points)))  # they add up to the evidence
