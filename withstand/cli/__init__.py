@@ -10,6 +10,7 @@ from importlib import import_module
 from withstand import hints
 from withstand.cli.parser import build_parser
 from withstand.errors import WithstandError
+from withstand.imports import putting_off
 from withstand.progress import shown
 from withstand.tables import printable
 
@@ -38,7 +39,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         # The interview and the page spend their time waiting for the user.
         with hints.command_line(), shown("Working", False if options.command == "elicit" else None):
-            return int(import_module(f"withstand.cli.{options.command}").run(options))
+            with putting_off("numpy.f2py", "numpy.testing"):  # SciPy imports all of NumPy
+                command = import_module(f"withstand.cli.{options.command}")
+            return int(command.run(options))
     except WithstandError as error:
         print("withstand: " + "\n".join(map(printable, error.message.split("\n"))), file=sys.stderr)
         return BAD_INPUT

@@ -2,42 +2,18 @@
 
 import logging
 import math
-import sys
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from importlib import import_module
-from types import ModuleType
 
 from withstand.errors import WithstandError
+from withstand.imports import putting_off
 from withstand.numerics.ops import Ops, Value
-
-
-class _LoadedOnUse(ModuleType):
-    def __getattr__(self, name: str) -> object:
-        if sys.modules.get(self.__name__) is self:
-            del sys.modules[self.__name__]
-        return getattr(import_module(self.__name__), name)
-
-
-@contextmanager
-def _putting_off(name: str) -> Iterator[None]:
-    """Within this, ``import name`` gives a stand-in, which imports the module when it is first used."""
-    stand_in = _LoadedOnUse(name)
-    sys.modules.setdefault(name, stand_in)
-    try:
-        yield
-    finally:
-        if sys.modules.get(name) is stand_in:
-            del sys.modules[name]
-
 
 try:
     with warnings.catch_warnings():
         # ArviZ 0.23, which PyMC 5 imports, announces its successor on every import.
         warnings.simplefilter("ignore", FutureWarning)
         logging.getLogger("arviz").setLevel(logging.WARNING)
-        with _putting_off("arviz"):  # it loads Matplotlib, and nutpie's raw trace needs neither
+        with putting_off("arviz"):  # it loads Matplotlib, and nutpie's raw trace needs neither
             import nutpie
         import pymc as pm
         import pytensor
