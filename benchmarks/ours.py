@@ -49,21 +49,29 @@ def risk():
     return work
 
 
-def accelerated(path):
+def accelerated(path, question):
     times, failed, celsius = columns(path)
     model = ws.Accelerated(ws.Weibull(), temperature=ws.Arrhenius("C"))
 
     def work():
         posterior = ws.bayes(model, ws.Sample(times, failed, conditions={"temperature": celsius}))
-        return posterior.reliability(0.5, at={"temperature": 90}).interval()
+        at = {"temperature": 90}
+        return (
+            posterior.b_life(at=at) if question == "b10" else posterior.reliability(0.5, at=at)
+        ).interval()
 
     return work
 
 
-def modes(path):
+def modes(path, question):
     times, failed, mode = columns(path, str)
     times, failed, model = times.astype(float), failed == "1", ws.CompetingModes(ws.Weibull())
-    return lambda: ws.bayes(model, ws.Sample(times, failed, mode=mode)).reliability(0.5).interval()
+
+    def work():
+        answer = ws.bayes(model, ws.Sample(times, failed, mode=mode)).reliability(0.5)
+        return [*answer.interval(), answer.value] if question == "mean" else answer.interval()
+
+    return work
 
 
 def diagram(path):

@@ -100,25 +100,36 @@ def risk():
     )
 
 
-def accelerated(path):
+def accelerated(path, question, fitter):
+    """SurPyval has two ways to write the Arrhenius model."""
     import surpyval
 
     times, failed, celsius = columns(path)
 
-    def arrhenius(celsius):
-        return np.reshape(11604.5 * (1 / (celsius + 273.15) - 1 / 393.15), (-1, 1))
+    kelvin, model = np.append(celsius, 90)[:, None] + 273.15, surpyval.WeibullAFT
+    stress = 11604.5 * (1 / kelvin - 1 / 393.15)
+    if fitter == "AcceleratedLife":
+        stress, model = kelvin, surpyval.AcceleratedLife(surpyval.Weibull, surpyval.life_models.Exponential)
 
-    return lambda: np.ravel(
-        surpyval.WeibullAFT.fit_bayes(times, arrhenius(celsius), 1 - failed).cri(0.5, arrhenius(90))
-    )
+    def work():
+        fit, in_use = model.fit_bayes(times, stress[:-1], 1 - failed), stress[-1:]
+        return np.ravel(fit.quantile_cri(0.1, in_use) if question == "b10" else fit.cri(0.5, in_use))
+
+    return work
 
 
-def modes(path):
+def modes(path, question):
     from surpyval.univariate.competing_risks import ParametricCompetingRisks
 
     times, _, mode = columns(path, str)
     times, mode = times.astype(float), [str(each) or None for each in mode]
-    return lambda: np.ravel(ParametricCompetingRisks.fit_bayes(times, mode).cri(0.5, on="sf"))
+
+    def work():
+        fit = ParametricCompetingRisks.fit_bayes(times, mode)
+        interval = np.ravel(fit.cri(0.5, on="sf"))
+        return np.append(interval, fit.sf(0.5)) if question == "mean" else interval
+
+    return work
 
 
 def diagram(path):

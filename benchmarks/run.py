@@ -89,14 +89,18 @@ def cases(folder):
         "Stress-strength, 63 + 69 rows: all of `compare`", 10, 1e-4,
         ours("stress_strength", 41, *loaded), {"reliability": peer("stress_strength", 5, *loaded)},
     )  # fmt: skip
-    yield Case(
-        "Accelerated test, 200 rows: posterior and interval, no MCMC", 20, 0.01,
-        ours("accelerated", 41, oven), {"SurPyval": peer("accelerated", 3, oven)},
-    )  # fmt: skip
-    yield Case(
-        "Two failure modes, 200 rows: the same", 50, 0.01,
-        ours("modes", 41, modes), {"SurPyval": peer("modes", 3, modes)},
-    )  # fmt: skip
+    for question, asked, tolerance in (("b10", "the B10 life", 0.05), ("reliability", "a reliability", 0.01)):
+        fitters = ("AcceleratedLife", "WeibullAFT")
+        yield Case(
+            f"Accelerated test, 200 rows, no MCMC: interval for {asked}", 20, tolerance,
+            ours("accelerated", 41, oven, question),
+            {f"SurPyval's {each}": peer("accelerated", 1, oven, question, each) for each in fitters},
+        )  # fmt: skip
+    for question, asked in (("mean", "mean reliability and interval"), ("interval", "the interval alone")):
+        yield Case(
+            f"Two failure modes, 200 rows: {asked}", 50, 0.01,
+            ours("modes", 41, modes, question), {"SurPyval": peer("modes", 1, modes, question)},
+        )  # fmt: skip
     yield Case(
         "30 Weibull components, 4,000 draws through the diagram", 50, 0.01,
         ours("diagram", 11, parts), {"RePyability": peer("diagram", 1, parts)}, rounds=3,

@@ -33,6 +33,7 @@ from withstand.inference.stack import (
     pytensor,
 )
 from withstand.models.problem import Problem
+from withstand.numerics.domains import POSITIVE, REAL, UNIT
 from withstand.numerics.ops import Array, Value
 from withstand.progress import stage
 
@@ -69,13 +70,26 @@ class Compiled(Protocol):
         """A model for ``nutpie.sample`` whose one variable is ``point``, with these shared values changed."""
 
 
+def is_tied_to_its_data(problem: Problem) -> bool:
+    """A stated prior on a threshold ends at the first failure, and that end is a constant of the graph."""
+    return any(each.link not in (REAL, POSITIVE, UNIT) for each in problem.free)
+
+
+def density_of(problem: Problem, geometry: dict[str, Array]) -> Density:
+    free, lots = len(problem.free), over_lots(problem)
+    dimensions = free + (lots.lots if lots else 0)
+    return Density(lambda: add_condensed(problem), geometry, free, dimensions, is_tied_to_its_data(problem))
+
+
+def structure_of(problem: Problem, values: dict[str, Array]) -> Hashable:
+    """Problems that agree in this differ only in their shared values."""
+    return problem.model, tuple((each.given, each.link) for each in problem.parameters), tuple(values)
+
+
 def sampler_model(problem: Problem, geometry: dict[str, Array], numba: bool) -> Value:
     values = data_values(problem) | geometry
-    priors = tuple(each.given for each in problem.parameters)
-    key = problem.model, priors, tuple(values), numba
-    free, lots = len(problem.free), over_lots(problem)
-    density = Density(lambda: add_condensed(problem), geometry, free, free + (lots.lots if lots else 0))
-    _kept[key] = _kept.pop(key) if key in _kept else compiled(density, numba)
+    key = structure_of(problem, values), numba
+    _kept[key] = _kept.pop(key) if key in _kept else compiled(density_of(problem, geometry), numba)
     if len(_kept) > _MOST_KEPT:
         del _kept[next(iter(_kept))]
     return _kept[key].loaded(values)

@@ -54,15 +54,12 @@ def short_run(problem: Problem, rng: np.random.Generator, runs: int, draws: int 
 
     ``runs`` is how many there will be in all.
     """
-    from withstand.inference import nuts
+    from withstand.inference import compiling, nuts
 
     problem.require_proper_posterior()
-    params, statistics = nuts.sample(
-        problem,
-        nuts.Settings(draws, 1, 250, False, numba=runs >= _RUNS_WORTH_NUMBA),
-        0.9,
-        int(rng.integers(2**62)),
-    )
+    numba = runs >= _RUNS_WORTH_NUMBA and not compiling.is_tied_to_its_data(problem)
+    settings = nuts.Settings(draws, 1, 250, False, numba)
+    params, statistics = nuts.sample(problem, settings, 0.9, int(rng.integers(2**62)))
     return Sampled(params, statistics, {"engine": "nuts", "chains": 1, "draws": draws, "seed": 0})
 
 

@@ -17,7 +17,6 @@ from withstand.estimators.bayes.beta import BetaPosterior, beta_counts
 from withstand.estimators.bayes.linear import index_law, index_of, linear_law
 from withstand.estimators.bayes.mixing import Mixed
 from withstand.estimators.bayes.reweighted import Resampled, reweighted
-from withstand.estimators.bayes.shock_mixture import ShockConditional
 from withstand.estimators.bayes.sliced import Sliced
 from withstand.estimators.bayes.slices import (
     Conditional,
@@ -126,6 +125,8 @@ def _conditional(problem: Problem, part: str, log_slopes: Array) -> Conditional:
     if not unknown:
         return KnownConditional(problem, part, log_slopes)
     if component.independent_shocks:
+        from withstand.estimators.bayes.shock_mixture import ShockConditional
+
         return ShockConditional(problem, part, log_slopes)
     if [each.role for each in unknown] != [Role.LOCATION]:
         raise Unavailable(f"the {component.name} model has no closed-form posterior; fit samples it")

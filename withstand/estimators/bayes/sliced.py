@@ -3,7 +3,6 @@
 import numpy as np
 
 from withstand.estimators.bayes.linear import index_law, index_of, linear_law
-from withstand.estimators.bayes.shock_mixture import ShockConditional
 from withstand.estimators.bayes.slices import ConditionalOf, slices_by_part
 from withstand.estimators.posterior import ExactPosterior
 from withstand.estimators.uncertain import Falling, Probability, Spread
@@ -72,6 +71,8 @@ class Sliced(ExactPosterior):
 
     def _closed_form_means(self, mission: Mission) -> tuple[float, float] | None:
         """The posterior mean reliability and failure probability of a Marshall-Olkin system."""
+        from withstand.estimators.bayes.shock_mixture import ShockConditional
+
         expansion, means = mission.pair.expansion, np.zeros(2)
         shocks = np.array([[0 in members, 1 in members, True] for members in expansion], float)
         for weight, (_, slices) in zip(self._log_weights, self._experts, strict=True):

@@ -13,7 +13,6 @@ from withstand.estimators.classical.maximum import MaximumLikelihood
 from withstand.estimators.estimator import Analysis, Estimator
 from withstand.estimators.results import Estimate
 from withstand.models.families.chain import LOG_ZERO
-from withstand.models.families.marshall_olkin import SHOCKS, ShockStatistics
 from withstand.models.model import Model
 from withstand.models.parameters import MAIN, STRESS, Params
 from withstand.models.problem import Problem
@@ -59,6 +58,8 @@ class Intuitive(Estimator):
 
 
 def intuitive_rates(problem: Problem) -> Params:
+    from withstand.models.families.marshall_olkin import SHOCKS, ShockStatistics
+
     statistics, n = cast(ShockStatistics, problem.likelihood_of[MAIN].condensed), problem.data[MAIN].units
     first_1, first_2 = statistics.failures.alone_1, statistics.failures.alone_2
     if n in (first_1, first_2):
