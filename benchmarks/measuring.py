@@ -16,6 +16,9 @@ _, status, usage = os.wait4(child, 0)
 print(usage.ru_maxrss, file=sys.stderr)
 sys.exit(os.waitstatus_to_exitcode(status))"""
 
+# PyTensor reads all of its cache at each start, so the user's own would blur the times.
+WARM_CACHE = tempfile.TemporaryDirectory()
+
 
 @dataclass
 class Result:
@@ -25,12 +28,12 @@ class Result:
 
 
 def launch(command, cold=False):
-    with tempfile.TemporaryDirectory() as cache:
-        empty = {"PYTENSOR_FLAGS": f"base_compiledir={cache}", "NUMBA_CACHE_DIR": cache} if cold else {}
+    with tempfile.TemporaryDirectory() as empty:
+        cache = empty if cold else WARM_CACHE.name
         start = time.perf_counter()
         run = subprocess.run(
             [sys.executable, "-S", "-c", LAUNCHER, *map(str, command)],
-            env=os.environ | empty,
+            env=os.environ | {"PYTENSOR_FLAGS": f"base_compiledir={cache}", "NUMBA_CACHE_DIR": cache},
             capture_output=True,
             text=True,
         )

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import optimize, special
 
 import withstand as ws
-from withstand.estimators.compare import Comparer
+from withstand.estimators.comparer import Comparer
 from withstand.estimators.request import Request
 from withstand.inference.fit import Fit
 from withstand.models.problem import Problem

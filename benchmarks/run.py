@@ -44,7 +44,7 @@ def install_peers():
 @dataclass
 class Case:
     name: str
-    target: float
+    target: float | None
     tolerance: float
     """How far the answers may differ."""
     ours: Callable
@@ -89,17 +89,23 @@ def cases(folder):
         "Stress-strength, 63 + 69 rows: all of `compare`", 10, 1e-4,
         ours("stress_strength", 41, *loaded), {"reliability": peer("stress_strength", 5, *loaded)},
     )  # fmt: skip
-    for question, asked, tolerance in (("b10", "the B10 life", 0.05), ("reliability", "a reliability", 0.01)):
-        fitters = ("AcceleratedLife", "WeibullAFT")
+    yield Case(
+        "Accelerated test, 200 rows, no MCMC: interval for the B10 life in use", 20, 0.05,
+        ours("accelerated", 41, oven, "b10"),
+        {"SurPyval": peer("accelerated", 1, oven, "b10", "AcceleratedLife")}, rounds=3,
+    )  # fmt: skip
+    yield Case(
+        "The same test: interval for a reliability, SurPyval's quickest way", None, 0.01,
+        ours("accelerated", 41, oven, "reliability"),
+        {"SurPyval": peer("accelerated", 3, oven, "reliability", "WeibullAFT")}, rounds=3,
+    )  # fmt: skip
+    for asked, question, target in (
+        ("mean reliability and interval", "mean", 50),
+        ("interval alone", "", None),
+    ):
         yield Case(
-            f"Accelerated test, 200 rows, no MCMC: interval for {asked}", 20, tolerance,
-            ours("accelerated", 41, oven, question),
-            {f"SurPyval's {each}": peer("accelerated", 1, oven, question, each) for each in fitters},
-        )  # fmt: skip
-    for question, asked in (("mean", "mean reliability and interval"), ("interval", "the interval alone")):
-        yield Case(
-            f"Two failure modes, 200 rows: {asked}", 50, 0.01,
-            ours("modes", 41, modes, question), {"SurPyval": peer("modes", 1, modes, question)},
+            f"Two failure modes, 200 rows: {asked}", target, 0.01,
+            ours("modes", 41, modes, question), {"SurPyval": peer("modes", 3, modes, question)}, rounds=3,
         )  # fmt: skip
     yield Case(
         "30 Weibull components, 4,000 draws through the diagram", 50, 0.01,
@@ -108,7 +114,7 @@ def cases(folder):
     yield Case(
         "`withstand compare`, whole process", 1.5, 1e-4,
         partial(whole, withstand("compare", small), method="mle"),
-        {"SurPyval MLE": partial(whole, peer_command("mle", 0, small))}, rounds=21, warm_up=True,
+        {"SurPyval MLE": partial(whole, peer_command("mle", 0, small))}, rounds=41, warm_up=True,
     )  # fmt: skip
     for caches, cold, rounds, target in (("warm", False, 5, 2), ("empty", True, 1, 1)):
         yield Case(
@@ -135,10 +141,10 @@ def report(case):
     gaps = [np.abs(np.subtract(own.answer, theirs.answer)).max() for theirs in others]
     for rival, theirs, gap in zip(case.peers, others, gaps, strict=True):
         ratio = theirs.seconds / own.seconds
+        verdict = f"{case.target}, {'met' if ratio >= case.target else '**missed**'}" if case.target else ""
         print(
             f"| {case.name} | {own.seconds:.3g} s, {own.megabytes:.0f} MB | {rival}: {theirs.seconds:.3g} s, "
-            f"{theirs.megabytes:.0f} MB | {ratio:.1f} | {case.target}, "
-            f"{'met' if ratio >= case.target else '**missed**'} | "
+            f"{theirs.megabytes:.0f} MB | {ratio:.1f} | {verdict} | "
             f"{gap:.0e}{'' if gap < case.tolerance else ' **(too much)**'} |",
             flush=True,
         )

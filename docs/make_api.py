@@ -14,7 +14,11 @@ OPENING = """# Python API
 of the checkout, after `from withstand import *`. [The reference](reference.md#python) lists what each result
 holds.
 """
-_FOR_THE_PACKAGE = {"pool", "sources", "constant_stress", "reference_assumed", "origin"}
+_METHODS_OF_A_FIT = (
+    "reliability", "b_life", "mean_life", "parameter", "failing_together", "rate_ratio", "forecast",
+    "compare", "summary", "predictive_checks", "posterior_predictive", "log_likelihood", "to_arviz", "save",
+)  # fmt: skip
+_FOR_THE_PACKAGE = {"self", "pool", "sources", "constant_stress", "reference_assumed", "origin"}
 
 
 def signature(thing: object) -> str:
@@ -57,6 +61,8 @@ def blocks() -> Iterator[str]:
         for name in sorted(module.__all__, key=str.lower):
             if not inspect.ismodule(thing := getattr(module, name)):
                 yield entry(prefix, name, thing)
+    yield "## What a fit answers\n\nThe result of `bayes` has the first seven of these too."
+    yield from (entry("Fit.", name, getattr(ws.Fit, name)) for name in _METHODS_OF_A_FIT)
 
 
 def text() -> str:

@@ -1,5 +1,7 @@
 """Each caution fires where it should, and they are rare where nothing is wrong."""
 
+import math
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -104,7 +106,11 @@ def test_a_rival_family_that_would_not_pass(cli, write):
     question = "--model lognormal --model weibull --time 40 --target 0.98 --json"
     content = cli("compare", data, question).json
     assert (content["model"], content["answer"]["verdict"]) == ("lognormal", "demonstrated")
-    assert "family" in [caution["name"] for caution in content["cautions"]]
+    [rival] = [caution["detail"] for caution in content["cautions"] if caution["name"] == "family"]
+    alone = cli("compare", data, "--model weibull --time 40 --json").json["answer"]["lower"]
+    assert f"weibull {math.floor(1000 * alone) / 1000:.3f}" in rival
+    assert "Do not sign that yet" in content["answer"]["text"]
+    assert "Do not sign" not in cli("compare", data, question.replace("0.98", "0.8")).json["answer"]["text"]
 
 
 def test_false_alarms_are_rare():

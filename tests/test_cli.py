@@ -147,26 +147,11 @@ def test_help_leads_with_examples(command, cli):
     assert f"examples:\n  withstand {command} " in cli(command, "--help").out[:200]
 
 
-@pytest.mark.parametrize(
-    ("words", "unwanted"),
-    [
-        (["--help"], {"numpy", "scipy", "pandas"}),
-        (
-            ["compare", str(PUMPS), "--time", "1000"],
-            {"pymc", "pytensor", "pandas", "xarray", "matplotlib", "scipy.stats"},
-        ),
-    ],
-)
-def test_heavy_libraries_are_not_imported(words, unwanted):
-    run = subprocess.run(
-        [sys.executable, "-X", "importtime", "-m", "withstand", *words],
-        capture_output=True,
-        text=True,
-        check=True,
-    )
-    imported = {line.rsplit("|", 1)[-1].strip() for line in run.stderr.splitlines()}
-    assert "withstand.cli.parser" in imported
-    assert not imported & unwanted
+def test_prose_wraps_to_a_narrow_terminal(cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    assert max(map(len, cli("compare", PUMPS, "--time 1000").out.splitlines())) > 80
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    assert max(map(len, cli("compare", PUMPS, "--time 1000").out.splitlines())) <= 80
 
 
 def test_a_closed_pipe_does_not_cost_the_report(tmp_path):

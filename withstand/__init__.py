@@ -18,8 +18,7 @@ _HOMES = {
     "data.trials": ("Trials",),
     "elicitation.elicited": ("elicit", "read_prior"),
     "errors": ("SamplerWarning", "Unavailable", "WithstandError"),
-    "estimators.bayes.exact": ("bayes",),
-    "estimators.compare": ("compare",),
+    "estimators.analytic": ("bayes", "compare"),
     "estimators.comparison": ("Comparison",),
     "inference.fit": ("Fit",),
     "inference.fitting": ("fit", "load"),
@@ -58,8 +57,8 @@ if TYPE_CHECKING:
     from withstand.errors import SamplerWarning as SamplerWarning
     from withstand.errors import Unavailable as Unavailable
     from withstand.errors import WithstandError as WithstandError
-    from withstand.estimators.bayes.exact import bayes as bayes
-    from withstand.estimators.compare import compare as compare
+    from withstand.estimators.analytic import bayes as bayes
+    from withstand.estimators.analytic import compare as compare
     from withstand.estimators.comparison import Comparison as Comparison
     from withstand.inference.fit import Fit as Fit
     from withstand.inference.fitting import fit as fit

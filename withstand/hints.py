@@ -37,7 +37,7 @@ _CHOICES = (
     "point|comma|tab|space|dmy|mdy|ymd|nearest|up"
 )
 _QUOTED = r"""'[^']*'|"[^"]*\""""
-_HINT = re.compile(
+_HINT = (
     rf"(?P<special>{'|'.join(map(re.escape, _SPECIAL))})(?![\w-])"
     rf"|(?<![\w-])--(?P<flag>[a-z-]*[a-z])"
     rf"(?: (?P<value>{_QUOTED}|(?:{_CHOICES}|[A-Z][A-Z,]*[A-Z]|[A-Z]|\d+|\w+(?:[,=][\w.]*\w)+)(?![\w=-])))?"
@@ -57,12 +57,12 @@ def command_line() -> Iterator[None]:
 
 
 def for_caller(text: str) -> str:
-    return text if _on_command_line else _HINT.sub(_as_argument, text)
+    return text if _on_command_line else re.sub(_HINT, _as_argument, text)
 
 
 def for_system_file(text: str) -> str:
     """With each flag as the key that stands for it there."""
-    return _HINT.sub(_as_key, text)
+    return re.sub(_HINT, _as_key, text)
 
 
 def _as_key(hint: re.Match[str]) -> str:

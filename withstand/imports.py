@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
+from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
@@ -19,7 +20,7 @@ def _places(module: ModuleType) -> Iterator[tuple[dict[str, Any], str]]:
     yield sys.modules, module.__name__
     package, _, name = module.__name__.rpartition(".")
     if package:
-        yield vars(import_module(package)), name
+        yield vars(sys.modules[package]), name
 
 
 def _withdraw(stand_in: _StandIn) -> None:
@@ -29,16 +30,19 @@ def _withdraw(stand_in: _StandIn) -> None:
 
 
 @contextmanager
-def putting_off(*names: str) -> Iterator[None]:
-    """Within this, importing one of these modules gives a stand-in, which imports it at its first use.
+def putting_off(*packages: str) -> Iterator[None]:
+    """Within this, importing one of these packages gives a stand-in, which imports it at its first use.
 
-    The standard ``LazyLoader`` will not do: a plain ``import`` statement counts there as a use.
+    Their modules can be imported meanwhile. The standard ``LazyLoader`` will not do, since it counts any
+    ``import`` statement as a use.
     """
     with ExitStack() as afterwards:
-        for stand_in in map(_StandIn, names):
-            places = list(_places(stand_in))
-            if stand_in.__name__ not in sys.modules:
+        for name in packages:
+            spec = None if name in sys.modules else find_spec(name)
+            if spec and name not in sys.modules:  # finding it imports its parent, which may import it
+                stand_in = _StandIn(name)
+                vars(stand_in).update(__path__=spec.submodule_search_locations, __spec__=spec)
                 afterwards.callback(_withdraw, stand_in)
-                for table, key in places:
+                for table, key in _places(stand_in):
                     table[key] = stand_in
         yield

@@ -1,6 +1,8 @@
 """Tables and paragraphs that print on a terminal, and show in a notebook or a report."""
 
 import html
+import shutil
+import sys
 import textwrap
 import unicodedata
 from abc import ABC, abstractmethod
@@ -10,7 +12,7 @@ from typing import Protocol
 
 from withstand.hints import for_caller
 
-_WIDTH = 110
+_WIDEST, _NARROWEST = 110, 30
 # These classes stop a notebook from typesetting text between dollar signs.
 _PLAIN = "tex2jax_ignore mathjax_ignore"
 _DIRECTION_OVERRIDES = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
@@ -33,7 +35,7 @@ class Paragraph:
         return bool(self.lines)
 
     def text(self) -> str:
-        return "\n".join(piece for line in self.lines for piece in _wrapped(_shown(line), _WIDTH))
+        return "\n".join(piece for line in self.lines for piece in _wrapped(_shown(line)))
 
     def html(self) -> str:
         return f'<p class="{_PLAIN}">{"<br>".join(html.escape(_shown(line)) for line in self.lines)}</p>'
@@ -60,11 +62,7 @@ class Table:
         for *cells, last in rows:
             padded = (c + " " * (w + 2 - _columns(c)) for c, w in zip(cells, widths, strict=False))
             start = " " * self.indent + "".join(padded)
-            pieces = (
-                [last]
-                if self.header and self.header[-1]
-                else _wrapped(last, max(_WIDTH - _columns(start), 40))
-            )
+            pieces = [last] if self.header and self.header[-1] else _wrapped(last, _columns(start))
             lines.append((start + ("\n" + " " * _columns(start)).join(pieces)).rstrip())
         return "\n".join(lines)
 
@@ -107,7 +105,10 @@ def _shown(text: str) -> str:
     return printable(for_caller(text))
 
 
-def _wrapped(text: str, width: int) -> list[str]:
+def _wrapped(text: str, margin: int = 0) -> list[str]:
+    on_a_terminal = sys.stdout is not None and sys.stdout.isatty()
+    available = min(shutil.get_terminal_size().columns, _WIDEST) if on_a_terminal else _WIDEST
+    width = max(available - margin, _NARROWEST)
     return textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)
 
 

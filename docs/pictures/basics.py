@@ -27,7 +27,9 @@ def chances_of_passing() -> Figure:
     for index, test in enumerate(plans[0].alternatives):
         chances = [plan.alternatives[index].good_design_passes for plan in plans]
         ax.plot(goods, chances, label=f"{test.units} units, {test.failures} may fail")
-    ax.set(title="Four tests that show the same", xlabel="true reliability", ylabel="chance of passing")
+    ax.set(
+        title="Four tests that each demonstrate 0.95", xlabel="true reliability", ylabel="chance of passing"
+    )
     ax.spines[["top", "right"]].set_visible(False)
     ax.legend(frameon=False)
     return figure
@@ -38,15 +40,18 @@ def draw() -> Iterator[tuple[str, Figure]]:
     yield "bearings", paper_and_curve(ws.compare(weibull, DATA / "ball_bearings.csv", time=15, target=0.9))
     yield "report", paper_and_curve(ws.compare(weibull, pumps, time=1000, target=0.9))
     yield "tutorial-paper", ws.plots.probability(ws.compare(weibull, pumps, time=1000, target=0.85))
-    prior = ws.elicit(weibull, [Belief("reliability", 0.9, 0.99, time=1000), Belief("shape", 1.5, 3)])
+    prior = ws.elicit(weibull, [Belief("reliability", 0.8, 0.99, time=1000), Belief("shape", 1.5, 3)])
     yield "tutorial-prior", ws.plots.prior_posterior(ws.bayes(weibull, pumps, prior=prior), time=1000)
-    yield "fit", ws.plots.reliability(ws.fit(weibull, pumps, seed=1))
+    yield "fit", ws.plots.reliability(ws.compare(weibull, pumps, time=[1000, 2000], target=0.5))
     yield "answer", ws.plots.estimates(ws.compare(weibull, pumps, time=1000, target=0.8, bound="lower"))
 
     loaded = DATA / "simulated_strengths.csv", DATA / "simulated_loads.csv"
     yield "stress", ws.plots.interference(ws.compare(ws.StressStrength(weibull, weibull, True), *loaded))
     known_shape = ws.StressStrength(ws.Weibull(6), weibull, common_shape=True)
     yield "compare", ws.plots.estimates(ws.compare(known_shape, *loaded, system="2-of-4"))
+
+    bearings = ws.read(DATA / "simulated_bearing_pairs.csv")
+    yield "pairs", ws.plots.pairs(bearings)
 
     designs = [ws.Design(20, failures=failures) for failures in (3, 5, 10, 20)]
     yield "study", ws.plots.study(ws.study(ws.Weibull(2), designs, known=["shape"], reliability=0.95))

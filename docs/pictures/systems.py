@@ -9,7 +9,9 @@ PICTURES = Path(__file__).parent
 if __name__ == "__main__":
     plant = ws.compare(ws.read_system(PICTURES.parent.parent / "examples/plant.toml"))
     figures = {
-        "pass-fail": ws.plots.estimates(ws.compare(ws.PassFail(), ws.Trials(50, failures=3))),
+        "pass-fail": ws.plots.estimates(
+            ws.compare(ws.PassFail(), ws.Trials(59, failures=0), target=0.95, bound="lower")
+        ),
         "system": ws.plots.diagram(plant),
         "system-importance": ws.plots.importance(plant),
     }

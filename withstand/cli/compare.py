@@ -10,7 +10,7 @@ from withstand.cli.models import Models
 from withstand.cli.reading import data_and_stress, is_system_file
 from withstand.errors import Unavailable, WithstandError
 from withstand.estimators.bayes.exact import exact_posterior
-from withstand.estimators.compare import comparison
+from withstand.estimators.comparer import comparison
 from withstand.estimators.comparison import Comparison
 from withstand.models.problem import Problem
 

@@ -19,20 +19,27 @@ LAWS = {
 }
 
 
-def add_data_options(parser: argparse.ArgumentParser) -> None:
+def add_data_options(parser: argparse.ArgumentParser, lives_only: bool = False) -> None:
+    """With ``lives_only`` the help leaves out the other options. They still parse, to get a clear refusal."""
+
+    def unless_lives_only(text: str) -> str:
+        return argparse.SUPPRESS if lives_only else text
+
     parser.add_argument(
         "data",
         nargs="?",
         metavar="DATA",
         help="CSV, TSV, a plain list, xlsx or a system file (.toml); - for standard input",
     )
-    add = parser.add_argument_group("pass/fail results", "These stand in for DATA.").add_argument
-    add("--tests", type=int, metavar="N", help="how many tests were run")
-    add("--failures", type=int, metavar="F", help="how many of them failed")
-    group = parser.add_argument_group(
-        "the data", "Each option after --stress also exists for the stress file, as in --stress-columns."
+    heading = () if lives_only else ("pass/fail results", "These stand in for DATA.")
+    add = parser.add_argument_group(*heading).add_argument
+    add("--tests", type=int, metavar="N", help=unless_lives_only("how many tests were run"))
+    add("--failures", type=int, metavar="F", help=unless_lives_only("how many of them failed"))
+    twice = "Each option after --stress also exists for the stress file, as in --stress-columns."
+    group = parser.add_argument_group("the data", None if lives_only else twice)
+    group.add_argument(
+        "--stress", metavar="FILE", help=unless_lives_only("measured stresses, which make DATA strengths")
     )
-    group.add_argument("--stress", metavar="FILE", help="measured stresses, which make DATA strengths")
     specifications: dict[str, dict[str, Any]] = {
         "columns": {"metavar": "A[,B]", "help": "the column of times; two for pairs; none for pass/fail"},
         "status": {"metavar": "A[,B]", "help": "the column that says which units failed, or none"},
@@ -80,11 +87,11 @@ def add_data_options(parser: argparse.ArgumentParser) -> None:
         "resolution": {
             "type": float,
             "metavar": "STEP",
-            "help": "the step to which pairs' times are rounded",
+            "help": unless_lives_only("the step to which pairs' times are rounded"),
         },
         "rounding": {
             "choices": ["nearest", "up"],
-            "help": "up if failures were found at the next inspection",
+            "help": unless_lives_only("up if failures were found at the next inspection"),
         },
     }
     for name in READING:

@@ -10,7 +10,7 @@ from withstand.cli.compare import candidates
 from withstand.cli.reading import is_system_file
 from withstand.errors import Unavailable, WithstandError
 from withstand.estimators.bayes.exact import exact_posterior
-from withstand.estimators.compare import comparison
+from withstand.estimators.comparer import comparison
 from withstand.estimators.results import Omission
 from withstand.inference.fit import Fit
 from withstand.inference.ranking import ranked, require_rankable

@@ -13,7 +13,6 @@ from withstand.models.model import Model
 from withstand.models.parameters import STRESS, local
 from withstand.models.recipe import Recipe, term
 from withstand.models.registry import build, suited_families, usual_family
-from withstand.models.stress_strength import StressStrength
 
 ALL = "all"
 
@@ -84,6 +83,8 @@ class Models:
             raise WithstandError(
                 f"--stress-model {stress.name} is for pairs. A stress needs a model of one value."
             )
+        from withstand.models.stress_strength import StressStrength
+
         return StressStrength(model, stress.as_units(), self.options.common_shape)
 
     def only(self, layout: Circumstances | None = None) -> Model:

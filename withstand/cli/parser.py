@@ -21,7 +21,8 @@ class _StoreOne(argparse.Action):
         setattr(namespace, self.dest, values)
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser(wanted: str = "") -> argparse.ArgumentParser:
+    """If ``wanted`` names a command, the others' options are left out, which saves time."""
     style: dict[str, Any] = {"formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
     parser = argparse.ArgumentParser(
         prog="withstand",
@@ -48,7 +49,8 @@ def build_parser() -> argparse.ArgumentParser:
             **style,
         )
         command.register("action", None, _StoreOne)
-        add_options(command)
+        if wanted == name or wanted not in GUIDES:
+            add_options(command)
         command.add_argument("--json", action="store_true", help="print strict JSON at full precision")
     return parser
 
@@ -62,12 +64,11 @@ def _compare(parser: argparse.ArgumentParser) -> None:
     _model_and_data(parser)
 
 
-def _model_and_data(parser: argparse.ArgumentParser) -> None:
-    _model(parser).add_argument(
-        "--shape", type=float, metavar="C", help="a known shape; of the stress too with --common-shape"
-    )
+def _model_and_data(parser: argparse.ArgumentParser, lives_only: bool = False) -> None:
+    shape = "a known shape" + ("" if lives_only else "; of the stress too with --common-shape")
+    _model(parser, lives_only=lives_only).add_argument("--shape", type=float, metavar="C", help=shape)
     _conditions_and_modes(parser)
-    add_data_options(parser)
+    add_data_options(parser, lives_only)
     parser.add_argument("--prior", **_prior("a prior file from withstand elicit"))
     parser.add_argument("--seed", type=int, help="makes every draw repeatable")
 
@@ -92,7 +93,7 @@ def _forecast(parser: argparse.ArgumentParser) -> None:
     add("--level", type=float, default=0.95, help="of the intervals (default 0.95)")
     _pictures(parser)
     parser.set_defaults(at=[])
-    _model_and_data(parser)
+    _model_and_data(parser, lives_only=True)
     _sampling(parser, None)
 
 
@@ -186,7 +187,9 @@ def _system_and_interval(add: Any) -> None:
     )
 
 
-def _model(parser: argparse.ArgumentParser, values: str = "a known parameter") -> Any:
+def _model(
+    parser: argparse.ArgumentParser, values: str = "a known parameter", lives_only: bool = False
+) -> Any:
     group = parser.add_argument_group("the model")
     add = group.add_argument
     add(
@@ -207,9 +210,13 @@ def _model(parser: argparse.ArgumentParser, values: str = "a known parameter") -
         "--stress-model",
         type=str.lower,
         metavar="NAME",
-        help="by default the strength's family, or normal for pairs",
+        help=argparse.SUPPRESS if lives_only else "by default the strength's family, or normal for pairs",
     )
-    add("--common-shape", action="store_true", help="stress and strength have the same shape")
+    add(
+        "--common-shape",
+        action="store_true",
+        help=argparse.SUPPRESS if lives_only else "stress and strength have the same shape",
+    )
     return group
 
 

@@ -67,9 +67,10 @@ class Comparison(Displayed):
     @quiet
     def answer(self) -> Answer:
         """The estimate, the one bound to quote, and the verdict."""
-        return verdict.answer(
+        found = verdict.answer(
             self.quoter, self.request, self.estimates, self.derived, self.all_checks, len(self.levels) > 1
         )
+        return verdict.with_reservations(found, self.other_cautions)
 
     @cached_property
     @quiet

@@ -97,6 +97,12 @@ class Posterior(Displayed):
             unit from an unknown lot.
         without
             For ``CompetingModes``: one or more modes to take as removed.
+
+        Examples
+        --------
+        >>> r = bayes(Exponential(), [8.2, 3.6, 20.4, 0.9]).reliability(2, "1-of-2")
+        >>> round(r.value, 3), round(r.lower_bound(0.95), 3)
+        (0.948, 0.86)
         """
         which = Which(age=age, at=at, lot=lot, without=without)
 
@@ -108,28 +114,60 @@ class Posterior(Displayed):
 
     @quiet
     def parameter(self, name: str) -> Uncertain:
-        """An unknown parameter, such as ``"shape"`` or ``"stress.mean"``."""
+        """An unknown parameter, such as ``"shape"`` or ``"stress.mean"``.
+
+        Examples
+        --------
+        >>> round(bayes(Exponential(), [8.2, 3.6, 20.4, 0.9]).parameter("rate").value, 3)
+        0.111
+        """
         questions = {question.name: question for question in quantities.parameters(self.problem)}
         return self.answer(questions[validate.choice("parameter", name, questions)])
 
     @quiet
     def mean_life(self, **which: Unpack[Which]) -> Uncertain:
-        """The mean life, or mean strength, of one component. The options are those of ``reliability``."""
+        """The mean life, or mean strength, of one component. The options are those of ``reliability``.
+
+        Examples
+        --------
+        >>> round(bayes(Exponential(), [8.2, 3.6, 20.4, 0.9]).mean_life().value, 1)
+        9.0
+        """
         return self.answer(quantities.life(self.model, None, Setting.of(**which)))
 
     @quiet
     def b_life(self, percent: float = 10, **which: Unpack[Which]) -> Uncertain:
-        """The time, or load, by which ``percent`` of components fail; with ``age``, the further time."""
+        """The time, or load, by which ``percent`` of components fail; with ``age``, the further time.
+
+        Examples
+        --------
+        >>> round(bayes(Exponential(), [8.2, 3.6, 20.4, 0.9]).b_life(10).lower_bound(), 2)
+        0.45
+        """
         return self.answer(quantities.life(self.model, percent, Setting.of(**which)))
 
     @quiet
     def failing_together(self) -> Probability:
-        """For pairs, the probability that both components fail at the same moment."""
+        """For pairs, the probability that both components fail at the same moment.
+
+        Examples
+        --------
+        >>> pairs = bayes(MarshallOlkin(shape=2), "examples/data/cho_pairs.csv")
+        >>> round(pairs.failing_together().value, 1)
+        0.3
+        """
         return Probability(self.drawn(quantities.failing_together(self.model)))
 
     @quiet
     def rate_ratio(self) -> Uncertain:
-        """For pairs, ``rate_1 / rate_2``. Its ``probability_above(1)`` is the evidence on symmetry."""
+        """For pairs, ``rate_1 / rate_2``. Its ``probability_above(1)`` is the evidence on symmetry.
+
+        Examples
+        --------
+        >>> pairs = bayes(MarshallOlkin(shape=2), "examples/data/cho_pairs.csv")
+        >>> pairs.rate_ratio().probability_above(1) > 0.95
+        False
+        """
         question = quantities.rate_ratio(self.model)
         return Uncertain(self.drawn(question), question.domain)
 
@@ -153,6 +191,12 @@ class Posterior(Displayed):
             Look this many times as far, period by period.
         warranty
             Count only failures up to this age.
+
+        Examples
+        --------
+        >>> ahead = bayes(Weibull(), "examples/data/simulated_fleet.csv").forecast(1200, warranty=6000)
+        >>> round(ahead.mean)
+        15
         """
         from withstand.estimators.forecast import checked_times, forecast
 
@@ -160,7 +204,7 @@ class Posterior(Displayed):
         return forecast(self, self.comparison(Request(level=level)), fleet, times)
 
     def comparison(self, request: Request) -> "Comparison":
-        from withstand.estimators.compare import comparison
+        from withstand.estimators.comparer import comparison
 
         return comparison(self.problem, request)
 

@@ -26,6 +26,7 @@ from withstand.inference.stack import (
     CompileError,
     Mode,
     VMLinker,
+    compiler_flags,
     from_pyfunc,
     nutpie,
     pm,
@@ -127,9 +128,8 @@ class _CGradient:
         self._shared = {v.name: v for v in pytensor.graph.ancestors([log_density]) if hasattr(v, "set_value")}
         # The C compiler's optimiser takes half a minute over the largest graphs, to save a second or two.
         large = density.used_once or len(self._shared) > 32
-        flags = f"{pytensor.config.gcc__cxxflags} {'-O0' if large else '-O1'}"
         mode = Mode(linker=_Linker(), optimizer="fast_run").excluding("BlasOpt", "inplace")
-        with pytensor.config.change_flags(gcc__cxxflags=flags):
+        with compiler_flags("-O0" if large else "-O1"):
             outputs = [log_density, pytensor.grad(log_density, point)]
             self._function = pm.pytensorf.compile([point], outputs, mode=mode, trust_input=True)
 

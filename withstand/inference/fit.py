@@ -13,7 +13,7 @@ from withstand.checks import Check
 from withstand.data.observations import Observations
 from withstand.errors import Unavailable, WithstandError
 from withstand.estimators.bayes.exact import exact_posterior
-from withstand.estimators.compare import Comparer
+from withstand.estimators.comparer import Comparer
 from withstand.estimators.comparison import Comparison
 from withstand.estimators.estimator import Analysis
 from withstand.estimators.goodness import LEAST_FAILURES, goodness_of_fit
@@ -109,7 +109,14 @@ class Fit(Posterior):
         )
 
     def summary(self, level: float = 0.95) -> Comparison:
-        """The B10 life, the parameters and any cautions."""
+        """The B10 life, the parameters and any cautions.
+
+        Examples
+        --------
+        >>> result = fit(Exponential(), [8.2, 3.6, 20.4, 0.9], engine="exact", seed=1)
+        >>> round(result.summary().answer.b10_lower, 1)
+        0.4
+        """
         return self.compare(level=level)
 
     @quiet
@@ -129,7 +136,14 @@ class Fit(Posterior):
         lot: str | float | None = None,
         without: str | Sequence[str] | None = None,
     ) -> Comparison:
-        """The table of ``withstand.compare``, with this posterior on top and all checks below."""
+        """The table of ``withstand.compare``, with this posterior on top and all checks below.
+
+        Examples
+        --------
+        >>> result = fit(Exponential(), [8.2, 3.6, 20.4, 0.9], engine="exact", seed=1)
+        >>> result.compare(time=2, target=0.5).answer.verdict
+        'demonstrated'
+        """
         return self.comparison(
             Request(
                 time,
@@ -184,6 +198,12 @@ class Fit(Posterior):
         """Whether the data stand out among repeats of the same test simulated from the posterior.
 
         Inspection data, and more than 100,000 units, get a chi-squared test of fit instead.
+
+        Examples
+        --------
+        >>> result = fit(Exponential(), [8.2, 3.6, 20.4, 0.9], engine="exact", seed=1)
+        >>> all(check.passed for check in result.predictive_checks())
+        True
         """
         analysis = Analysis(self.problem, Confidence())
         return tuple(
@@ -205,7 +225,14 @@ class Fit(Posterior):
 
     @quiet
     def posterior_predictive(self, count: int = 100, seed: int = 0) -> list[Observations]:
-        """Simulated repeats of the test, censored as the real one was."""
+        """Simulated repeats of the test, censored as the real one was.
+
+        Examples
+        --------
+        >>> result = fit(Exponential(), [8.2, 3.6, 20.4, 0.9], engine="exact", seed=1)
+        >>> [len(repeat.times) for repeat in result.posterior_predictive(3)]
+        [4, 4, 4]
+        """
         if self.data is None:
             raise WithstandError("This fit has no test results, so there is no test to repeat.")
         count = validate.whole("count", count, 1, limits.REPLICATES)
@@ -217,6 +244,12 @@ class Fit(Posterior):
 
         Each unit is one observation, so a row with a count of 5 appears five times. ``withstand.rank``
         gets the same result without that expansion.
+
+        Examples
+        --------
+        >>> result = fit(Exponential(), [8.2, 3.6, 20.4, 0.9], engine="exact", seed=1)
+        >>> result.log_likelihood()["log_likelihood"]["observed"].shape
+        (4, 1000, 4)
         """
         import xarray as xr
 
@@ -239,13 +272,25 @@ class Fit(Posterior):
         """The draws as the installed ``arviz`` and PyMC take them, for ``az.summary``, ``az.loo`` and so on.
 
         That is an ``InferenceData`` with ArviZ 0.x, which Python 3.11 has, and a DataTree from ArviZ 1 on.
+
+        Examples
+        --------
+        >>> result = fit(Exponential(), [8.2, 3.6, 20.4, 0.9], engine="exact", seed=1)
+        >>> result.to_arviz().posterior["rate"].shape
+        (4, 1000)
         """
         from withstand.inference.stack import for_arviz
 
         return for_arviz(self.log_likelihood() if log_likelihood and self.problem.data else self.draws.copy())
 
     def save(self, path: FilePath) -> None:
-        """Write the whole fit to one netCDF file, which ``withstand.load`` and ArviZ open."""
+        """Write the whole fit to one netCDF file, which ``withstand.load`` and ArviZ open.
+
+        Examples
+        --------
+        >>> result = fit(Exponential(), [8.2, 3.6, 20.4, 0.9], engine="exact", seed=1)
+        >>> result.save("result.nc")
+        """
         storage.write(path, self.draws, self.problem, self.params, self.run, self.checks)
 
     @property

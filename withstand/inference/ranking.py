@@ -16,8 +16,8 @@ from withstand.data.observations import Observations
 from withstand.errors import WithstandError, counted, listing
 from withstand.estimators.answer.cases import weakest
 from withstand.estimators.answer.quote import Quoter
-from withstand.estimators.answer.verdict import DEMONSTRATED
-from withstand.estimators.compare import Comparer
+from withstand.estimators.answer.verdict import DEMONSTRATED, RIVAL_FAMILY
+from withstand.estimators.comparer import Comparer
 from withstand.estimators.comparison import Comparison
 from withstand.estimators.estimator import Analysis
 from withstand.estimators.intervals import Confidence
@@ -93,19 +93,25 @@ class Ranking(Displayed):
 
     def cautions(self, table: Comparison) -> tuple[Caution, ...]:
         """The answer is the best family's, so a reviewer must hear of a rival that would say less."""
-        found = []
-        rivals = zip(self.candidates[1:], self.fits[1:], strict=True)
-        for name, fit in ((each.model, fit) for each, fit in rivals if not each.distinguishable):
-            other = (
-                Comparer(fit.problem, table.request.as_far_as_it_suits(fit.model), 0, fit).result().answer
-                if table.answer.verdict == DEMONSTRATED
-                else table.answer
-            )
-            if other.verdict != table.answer.verdict:
-                bound = probability(other.lower, other.failure_upper, "down")
-                detail = f"The {name} model fits about as well, and shows only {bound}."
-                found.append(Caution("family", f"{detail} Choose on engineering grounds, or quote that."))
-        return tuple(found)
+        if table.answer.verdict != DEMONSTRATED:
+            return ()
+        answers = {
+            each.model: Comparer(fit.problem, table.request.as_far_as_it_suits(fit.model), 0, fit)
+            .result()
+            .answer
+            for each, fit in zip(self.candidates[1:], self.fits[1:], strict=True)
+            if not each.distinguishable
+        }
+        short = [
+            f"{name} {probability(other.lower, other.failure_upper, 'down') or 'no bound'}"
+            for name, other in sorted(answers.items(), key=lambda item: item[1].lower or 0)
+            if other.verdict != DEMONSTRATED
+        ]
+        detail = (
+            f"Other models fit about as well, and show less than the target: {', '.join(short)}. Choose on "
+            "engineering grounds, or quote the least."
+        )
+        return (Caution(RIVAL_FAMILY, detail),) if short else ()
 
     def to_dict(self) -> Record:
         content = {

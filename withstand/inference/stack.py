@@ -3,6 +3,8 @@
 import logging
 import math
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from withstand.errors import WithstandError
 from withstand.imports import putting_off
@@ -13,6 +15,8 @@ try:
         # ArviZ 0.23, which PyMC 5 imports, announces its successor on every import.
         warnings.simplefilter("ignore", FutureWarning)
         logging.getLogger("arviz").setLevel(logging.WARNING)
+        import arviz_base  # noqa: F401 - it inspects every module, which is quickest while they are few
+
         with putting_off("arviz"):  # it loads Matplotlib, and nutpie's raw trace needs neither
             import nutpie
         import pymc as pm
@@ -22,6 +26,7 @@ try:
         from pymc.distributions.transforms import Transform
         from pytensor.compile.mode import Mode
         from pytensor.link.c.basic import CLinker
+        from pytensor.link.c.cmodule import GCC_compiler
         from pytensor.link.c.exceptions import CompileError
         from pytensor.link.vm import VMLinker
     pytensor.config.compiledir  # noqa: B018 - reading it creates the folder, or raises
@@ -33,9 +38,20 @@ except (OSError, ValueError) as error:
     ) from None
 
 __all__ = [
-    "TENSOR", "CLinker", "CompileError", "Mode", "Transform", "VMLinker", "double", "for_arviz",
-    "from_pyfunc", "nutpie", "pm", "pt", "pytensor",
+    "TENSOR", "CLinker", "CompileError", "Mode", "Transform", "VMLinker", "compiler_flags", "double",
+    "for_arviz", "from_pyfunc", "nutpie", "pm", "pt", "pytensor",
 ]  # fmt: skip
+
+
+@contextmanager
+def compiler_flags(flags: str) -> Iterator[None]:
+    """Add these, and do not probe the processor, which takes longer in each process than it saves."""
+    native, GCC_compiler.march_flags = GCC_compiler.march_flags, []
+    try:
+        with pytensor.config.change_flags(gcc__cxxflags=f"{pytensor.config.gcc__cxxflags} {flags}"):
+            yield
+    finally:
+        GCC_compiler.march_flags = native
 
 
 def double(value: Value) -> Value:

@@ -17,7 +17,6 @@ from withstand.numerics.roots import root
 
 LARGEST_PARETO_K = 0.7
 _TRIAL_SIZE, MOST_ROUNDS, _GOOD_ENOUGH = 3_000, 8, 0.7
-_WORTH_WANTED = 20_000
 _COMPONENTS, _EM_STEPS = 5, 12
 _FREEDOM = 8.0
 # A small, wide and heavy-tailed component keeps the weights bounded where the others fall short.
@@ -77,12 +76,9 @@ class Weighted:
 
 
 def importance_sample(
-    log_density: Surface, dimensions: int, most: int, rng: np.random.Generator, rounds: int = MOST_ROUNDS
+    log_density: Surface, dimensions: int, size: int, rng: np.random.Generator, rounds: int = MOST_ROUNDS
 ) -> Weighted:
-    """The density should have its peak near 0, and a spread there of about 1 in every direction.
-
-    A good proposal needs fewer than the ``most`` draws that are allowed.
-    """
+    """The density should have its peak near 0, and a spread there of about 1 in every direction."""
 
     def drawn(proposal: list[_StudentT], count: int) -> Weighted:
         counts = rng.multinomial(count, [each.share for each in proposal])
@@ -99,11 +95,11 @@ def importance_sample(
         if best_efficiency > _GOOD_ENOUGH or not trial.efficiency:
             break
         proposal = _fitted(trial, _COMPONENTS if attempt else 1, rng)
-    found = drawn(best, round(_WORTH_WANTED / max(best_efficiency, _WORTH_WANTED / most)))
+    found = drawn(best, size)
     for _ in range(2):  # a long run may find a tail that the short ones missed
         if found.pareto_k < LARGEST_PARETO_K or not found.efficiency:
             break
-        found = drawn(_fitted(found, _COMPONENTS, rng), most)
+        found = drawn(_fitted(found, _COMPONENTS, rng), size)
     return found
 
 

@@ -5,8 +5,10 @@ SciPy and PreliZ distributions work there too. To state a prior in an engineer's
 and pass it to ``withstand.elicit``.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from withstand.priors.anchors import at_time
-from withstand.priors.beliefs import Belief, EarlierTest, Expert, Stated, Worth
 from withstand.priors.distributions import (
     Beta,
     Exponential,
@@ -40,3 +42,15 @@ __all__ = [
     "Worth",
     "at_time",
 ]
+
+if TYPE_CHECKING:
+    from withstand.priors.beliefs import Belief, EarlierTest, Expert, Stated, Worth
+else:
+    # Every model needs the distributions, and few need beliefs, so those load on first use.
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'withstand.priors' has no attribute {name!r}")
+        return getattr(import_module("withstand.priors.beliefs"), name)
+
+    def __dir__() -> list[str]:
+        return sorted(__all__)

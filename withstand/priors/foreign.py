@@ -10,7 +10,6 @@ from withstand.errors import WithstandError
 from withstand.numerics.domains import Domain
 from withstand.priors import distributions as own
 from withstand.priors.distributions import Prior
-from withstand.priors.tabulating import Foreign, tabulated
 
 _NAMED_AS_IN_PRELIZ = (
     own.Beta, own.Exponential, own.Gamma, own.HalfNormal, own.InverseGamma,
@@ -80,5 +79,7 @@ def _from_random_variable(name: str, variable: Any) -> Prior:
 
 
 def _tabulate(name: str, frozen: Any, label: str, support: Any, quantile: Any) -> Prior:
+    from withstand.priors.tabulating import Foreign, tabulated
+
     domain = Domain(*(0.0 if abs(end) < 1e-15 else float(end) for end in support))
     return tabulated(name, Foreign(label, domain, frozen.logpdf, frozen.cdf, quantile))

@@ -20,7 +20,7 @@ from withstand.data.pairs import Pairs
 from withstand.data.reading.interpret import interpret
 from withstand.data.reading.options import Options
 from withstand.data.reading.sheet import Sheet
-from withstand.data.reading.sources import frames, text, workbook
+from withstand.data.reading.sources import decoding, frames, text
 from withstand.data.sample import Sample
 from withstand.data.trials import Trials
 from withstand.errors import WithstandError
@@ -118,7 +118,9 @@ def _sheet(source: Any, options: Options) -> Sheet:
     if frames.is_table(source):
         return frames.sheet(source)
     name, content = _content(source)
-    if workbook.is_workbook(content, name):
+    if decoding.is_workbook(content, name):
+        from withstand.data.reading.sources import workbook
+
         return Sheet.of_grid(workbook.grid(content, name, options.sheet))
     if options.sheet is not None:
         raise WithstandError(f"{name}: this is a text file, which has no sheets. Leave out --sheet.")

@@ -196,7 +196,8 @@ _EAST_ASIAN = "|".join(
 def split(text: str) -> list[str]:
     """The words of a heading, with known phrases joined and known compounds taken apart."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).replace("#", " number ")
-    spaced = re.sub(f"({_EAST_ASIAN})", r" \1 ", unaccented(spaced))
+    if not (spaced := unaccented(spaced)).isascii():
+        spaced = re.sub(f"({_EAST_ASIAN})", r" \1 ", spaced)
     phrase = " ".join(re.findall(r"[^\W\d_]+|\d+", spaced))
     for pattern, replacement in _PHRASES.items():
         phrase = re.sub(pattern, replacement, phrase)

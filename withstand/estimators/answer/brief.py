@@ -10,6 +10,7 @@ from withstand.estimators.answer import cases
 from withstand.estimators.answer.quote import KNOWN, LifeAnswer, Quote
 from withstand.estimators.answer.sentences import unit_of, written_bound
 from withstand.estimators.answer.verdict import best_of
+from withstand.estimators.answer.wording import which_units
 from withstand.estimators.assumptions import reach
 from withstand.estimators.posterior import SAMPLED
 from withstand.estimators.registry import ESTIMATORS
@@ -166,6 +167,8 @@ def _remark(table: "Comparison", row: Estimate | ParameterEstimate) -> str:
     if row.method == "bayes" and table.quoter.posterior:
         about = getattr(table.quoter.posterior[1], "about", "")
         return f"{'median' if isinstance(row, ParameterEstimate) else 'mean'} {about}"
+    if row.method == "conservative" and table.problem.has_stated_priors:
+        return "without your prior, and allowing for one more failure"
     if row.method == "default-prior" or not row.note:
         return _ABOUT.get(row.method, "")
     return row.note
@@ -204,16 +207,20 @@ def parameters(table: "Comparison") -> Table:
 
 def _life_row(table: "Comparison", row: ParameterEstimate, life: LifeAnswer) -> list[str]:
     data, limits, remarks = table.problem.data.get(MAIN), _interval(row), []
-    if life.lower is not None and row.method != KNOWN:
+    if (quote := life.quote) and row.method != KNOWN:
         bound = amount(life.lower, "down", digits_for(life.value, life.lower))
         if table.confidence.two_sided:
-            remarks.append(f"quote its one-sided bound, {bound}")
+            name = "its one-sided bound" if quote.method == row.method else f"the {quote.name}"
+            remarks.append(f"quote {name}, {bound}")
         else:
             limits = f"at least {bound}"
     if data is not None and (row.value or 0) > reach(table.quoter.analysis, life.question.setting):
         warned_off = any(each.name == "life past the data" for each in table.cautions)
         remarks = [*([] if warned_off else remarks), "past the data"]
-    return [life.question.title, _value(row, unit_of(table.problem)), limits, "; ".join(remarks)]
+    title = life.question.title
+    if len(table.levels) > 1:
+        title += which_units(table.problem, life.question.setting)
+    return [title, _value(row, unit_of(table.problem)), limits, "; ".join(remarks)]
 
 
 def _parameter_row(table: "Comparison", row: ParameterEstimate) -> list[str]:

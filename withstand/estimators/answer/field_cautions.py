@@ -100,7 +100,11 @@ def _use_conditions(model: PartModel, sample: Sample, setting: Setting) -> Itera
             f"{'below' if use < low else 'above'} the tested "
             f"{' to '.join(dict.fromkeys(map(as_given, (low, high))))}"
         )
-        far = f", by {amount(gap / span, digits=2)} times that range on the law's own scale" if span else ""
+        far = (
+            f", so the law's line is extended by {amount(gap / span, digits=2)} times its tested length"
+            if span
+            else ""
+        )
         yield Caution(
             "use conditions",
             f"{name} = {as_given(use)} is {where}{far}. Another law may fit the test as well and give a very "

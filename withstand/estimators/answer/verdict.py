@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from scipy import special
 
-from withstand.checks import Check
+from withstand.checks import Caution, Check
 from withstand.estimators.answer.quote import KNOWN, LifeAnswer, Quote, Quoter, meets
 from withstand.estimators.answer.sentences import about_life, about_reliability, subject_of, without_prior
 from withstand.estimators.answer.wording import about_rivals
@@ -21,6 +21,8 @@ from withstand.records import NOT_IN_JSON, Record, strict_json
 from withstand.systems.setting import ANY_NEW_UNIT, Setting
 
 DEMONSTRATED, NOT_DEMONSTRATED = "demonstrated", "not demonstrated"
+RIVAL_FAMILY = "family"
+"""The caution that a model which fits as well would give another verdict."""
 _BEST_FIRST = (KNOWN, "bayes", SAMPLED, "mle")
 
 
@@ -144,6 +146,13 @@ def answer(
         sampler_objects(checks) if quote and quote.method == SAMPLED else "",
     )
     return replace(found, sentences=(*found.sentences, *_worded(closing)), lives=lives, setting=setting)
+
+
+def with_reservations(found: Answer, cautions: Sequence[Caution]) -> Answer:
+    if all(each.name != RIVAL_FAMILY for each in cautions):
+        return found
+    doubt = "Do not sign that yet: it rests on a choice of model that the data do not settle."
+    return replace(found, sentences=(*found.sentences, doubt))
 
 
 def sampler_objects(checks: Sequence[Check]) -> str:

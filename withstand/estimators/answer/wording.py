@@ -47,7 +47,7 @@ def about_rivals(rivals: Sequence[Rivals], rows: Sequence[ParameterEstimate], le
             f"{figure(ratio, f'{percent(level)} interval ')} times that with {each.baseline}"
         )
         if each.reliability_difference and (difference := found.get(each.reliability_difference.name)):
-            text += f", and the reliability differs by {figure(difference)}"
+            text += f", and the reliability differs by a median of {figure(difference)}"
         if (better := found.get(each.better)) and better.value is not None:
             winner = each.level if better.value >= 0.5 else each.baseline
             chance = share_of_draws(max(better.value, 1 - better.value))

@@ -7,11 +7,10 @@ count as a location. It never has to grow with the models: others go to importan
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 
-from withstand import validate
 from withstand.errors import Unavailable
 from withstand.estimators.bayes.beta import BetaPosterior, beta_counts
 from withstand.estimators.bayes.linear import index_law, index_of, linear_law
@@ -29,46 +28,13 @@ from withstand.estimators.bayes.weighted import Product, importance_sampled
 from withstand.estimators.estimator import Analysis
 from withstand.estimators.posterior import ExactPosterior, Posterior
 from withstand.models.branches import branches_of
-from withstand.models.diagram.diagram import Diagram
-from withstand.models.model import Model, SingleIndex
+from withstand.models.model import SingleIndex
 from withstand.models.parameters import MAIN, Role
-from withstand.models.problem import Beliefs, Problem
+from withstand.models.problem import Problem
 from withstand.numerics.laws import Mapped
 from withstand.numerics.ops import Array, quiet
-from withstand.progress import shown
 from withstand.questions.question import Question
 from withstand.systems.mission import Mission
-
-
-@shown("Working out the posterior")
-@quiet
-def bayes(
-    model: Model | Diagram,
-    data: object = None,
-    stress: object = None,
-    *,
-    prior: Beliefs | None = None,
-    seed: int = 0,
-) -> Any:
-    """The posterior without MCMC. It answers the same questions as a fit, at once.
-
-    Raises ``Unavailable`` for a model that only MCMC can fit.
-
-    Examples
-    --------
-    >>> posterior = bayes(Exponential(), [8.2, 3.6, 20.4, 0.9])
-    >>> round(posterior.reliability(time=2, system="2-of-4").value, 6)
-    0.955019
-    """
-    if isinstance(model, Diagram):
-        from withstand.estimators.diagram.posterior import exact_system_posterior
-        from withstand.models.diagram.problem import SystemProblem
-
-        model.require_nothing_else(data, stress, prior)
-        return exact_system_posterior(SystemProblem.of(model), validate.seed(seed) or 0)
-    problem = Problem.of(model, data, stress, prior)
-    problem.require_something_to_estimate()
-    return exact_posterior(problem, validate.seed(seed) or 0)
 
 
 @quiet

@@ -37,9 +37,9 @@ def importance_sampled(problem: Problem, seed: int) -> ImportanceSampled:
         peak = peaks.mode(problem)
     except WithstandError as error:
         raise Unavailable(error.message.rstrip(".")) from None
-    most = int(np.clip(_TERMS_AFFORDED / rows, _FEWEST_PROPOSALS, _MOST_PROPOSALS))
-    proposals, found = around(peak, problem, most, np.random.default_rng([seed, 3]))
-    worth = found.efficiency * len(found.points)
+    size = int(np.clip(_TERMS_AFFORDED / rows, _FEWEST_PROPOSALS, _MOST_PROPOSALS))
+    proposals, found = around(peak, problem, size, np.random.default_rng([seed, 3]))
+    worth = found.efficiency * size
     if not (found.pareto_k < LARGEST_PARETO_K and worth > _LEAST_WORTH):
         raise Unavailable(
             f"importance sampling is not reliable here (Pareto k {found.pareto_k:.2f}, "
@@ -49,7 +49,7 @@ def importance_sampled(problem: Problem, seed: int) -> ImportanceSampled:
 
 
 def around(
-    peak: Peak, problem: Problem, most: int, rng: np.random.Generator, rounds: int = MOST_ROUNDS
+    peak: Peak, problem: Problem, size: int, rng: np.random.Generator, rounds: int = MOST_ROUNDS
 ) -> tuple[dict[str, Array], Weighted]:
     """Proposals around the posterior's mode, with weights whose mean is the evidence."""
     basis = peaks.basis(peak)
@@ -58,9 +58,9 @@ def around(
         return np.asarray(peak.point + (basis @ steps.T).T)
 
     found = importance_sample(
-        lambda steps: problem.log_posterior(placed(steps)), len(basis), most, rng, rounds
+        lambda steps: problem.log_posterior(placed(steps)), len(basis), size, rng, rounds
     )
-    proposals = broadcast(problem.from_unconstrained(placed(found.points)), len(found.points))
+    proposals = broadcast(problem.from_unconstrained(placed(found.points)), size)
     return proposals, Weighted(found.points, found.log_weights + np.linalg.slogdet(basis)[1])
 
 

@@ -6,7 +6,6 @@ the Case of the Binomial".
 
 import math
 from dataclasses import replace
-from fractions import Fraction
 
 import numpy as np
 
@@ -114,6 +113,8 @@ class HypergeometricUmvue(_FromCounts):
         return super().why_not(problem, mission)
 
     def estimate(self, analysis: Analysis, mission: Mission) -> Estimate:
+        from fractions import Fraction
+
         trials, system = analysis.problem.data[MAIN].as_trials(), mission.s_of_k
         working = sum(
             math.comb(trials.passes, j) * math.comb(trials.failures, system.k - j)

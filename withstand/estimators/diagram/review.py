@@ -9,7 +9,7 @@ from scipy import special
 
 from withstand.checks import Caution, Check
 from withstand.errors import listing
-from withstand.estimators.compare import Comparer
+from withstand.estimators.comparer import Comparer
 from withstand.estimators.request import Request
 from withstand.figures import amount
 from withstand.models.diagram.diagram import BlockTest

@@ -217,7 +217,7 @@ def _finished(fitted: Fitted, ax: Axes, mission: Mission | None, title: str) -> 
     age = fitted.setting.age
     if mission:
         subject = subject_of(fitted.problem, replace(mission, setting=Setting(age)))
-        x_label = f"reliability {subject.removesuffix(fitted.about(Setting()))}"
+        x_label = f"reliability {subject.removesuffix(fitted.about(Setting()))} (log-odds scale)"
     else:
         unit = f" ({style.shortened(fitted.unit)})" * bool(fitted.unit)
         life = quantities.life(fitted.problem.model, 10, fitted.setting).title

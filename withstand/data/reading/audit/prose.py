@@ -15,15 +15,13 @@ from withstand.data.words.vocabulary import PLURAL_THINGS
 _THINGS = "|".join(sorted(PLURAL_THINGS))
 # "6205 bearings" names a type.
 _SEVERAL = rf"(?<![\w.,/-])(\d{{1,3}}|\d+(?= units)) (?:other |more |remaining )?(?:{_THINGS})\b"
-_STATED_SIZE = re.compile(
-    r"(?:\bn ?=|sample size|on test|tested)\W{0,3}(\d+)\b(?![-/.:]\d)|"
-    rf"(\d+) \w+ (?:on test|tested)|{_SEVERAL}",
-    re.IGNORECASE,
+_STATED_SIZE = (
+    r"(?i)(?:\bn ?=|sample size|on test|tested)\W{0,3}(\d+)\b(?![-/.:]\d)|"
+    rf"(\d+) \w+ (?:on test|tested)|{_SEVERAL}"
 )
-_ROW_SIZE = re.compile(
-    rf"{_SEVERAL}|^(?:x|\u00d7|n ?=|qty|remaining|other)\W{{0,2}}(\d+)$|"
-    r"\b(\d+) (?:others|survivors|survived)\b",
-    re.IGNORECASE,
+_ROW_SIZE = (
+    rf"(?i){_SEVERAL}|^(?:x|\u00d7|n ?=|qty|remaining|other)\W{{0,2}}(\d+)$|"
+    r"\b(\d+) (?:others|survivors|survived)\b"
 )
 _MOST_REMARKS = 20
 _THE_REST = re.compile(r"\b(remaining|others?|rest|surviv\w+)\b", re.IGNORECASE)
@@ -33,7 +31,7 @@ def compare_with_titles(ledger: Ledger, records: Records) -> None:
     listed = len(records.times) if records.count is None else records.count.sum()
     remedy = "Add those that did not fail as suspensions."
     for title in ledger.sheet.titles if ledger.options.units is None and not ledger.options.where else ():
-        found = _STATED_SIZE.search(title[:300])
+        found = re.search(_STATED_SIZE, title[:300])
         if found and _number(found) > listed:
             said = f"A title says {found[0]!r}, but the rows hold {listed:,.0f} units."
             ledger.caution("missing units", f"{said} {remedy}")
@@ -50,7 +48,7 @@ def refuse_counts_in_words(ledger: Ledger, column: Column, records: Records) -> 
         "If the row stands for several units, add a column 'Count'; if for one, use --ignore "
         f"{column.argument}."
     )
-    found_in = ((level, _ROW_SIZE.search(level[:300])) for level in column.levels if records.rows is None)
+    found_in = ((level, re.search(_ROW_SIZE, level[:300])) for level in column.levels if records.rows is None)
     for level, found in islice((each for each in found_in if each[1]), _MOST_REMARKS):
         if found and _number(found) > 1:
             survivors = np.array([cell == level for cell in column.cells]) & ~records.failed

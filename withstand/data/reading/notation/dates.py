@@ -24,8 +24,9 @@ _TIME = (
     r"(?:(?:[ t:]|, )(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<seconds>\d\d(?:\.\d+)?))? ?(?P<half>[ap]m)?"
     r"(?: ?(?:z|utc|(?P<zone>[+-]\d\d):?(?P<zone_minutes>\d\d)))?)?"
 )
-_DATE = re.compile(rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(?:{_DAY}){_TIME}")
-ANYWHERE = re.compile(rf"(?<![\w.])(?:{_DAY}){_TIME}(?![\w.])", re.IGNORECASE)
+# Long patterns are compiled at their first use, since most files need none of them.
+_DATE = rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(?:{_DAY}){_TIME}"
+ANYWHERE = rf"(?i)(?<![\w.])(?:{_DAY}){_TIME}(?![\w.])"
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 
 
@@ -45,7 +46,7 @@ def moment(cell: Cell, order: str) -> datetime | None:
     """The date in a cell. ``order`` matters only where the cell leaves it open."""
     if isinstance(cell, datetime):
         return cell.astimezone(UTC).replace(tzinfo=None) if cell.tzinfo else cell
-    found = _DATE.fullmatch(unaccented(cell)) if isinstance(cell, str) else None
+    found = re.fullmatch(_DATE, unaccented(cell)) if isinstance(cell, str) else None
     if found is None:
         return None
     try:

@@ -22,14 +22,12 @@ _NAMES = {
     "other": "n|count|range|var(iance)?|cv|cov",
 }
 _LABELS = {
-    name: re.compile(
-        rf"({words})( .*)?|.* ({words})"
-        if name in CENTRAL
-        else rf"({words})( (value|life|time|hours|h|mpa))?"
-    )
+    name: rf"({words})( .*)?|.* ({words})"
+    if name in CENTRAL
+    else rf"({words})( (value|life|time|hours|h|mpa))?"
     for name, words in _NAMES.items()
 }
-_RESULT = re.compile(
+_RESULT = (
     r"(weibull |design |min(imum)? )?([bl](10|50)|b\d+ life|eta|beta|alpha|[ηβ]|shape|scale|slope|r2|"
     r"characteristic|reliability|confidence|requirement|required|req|spec|specification|target|goal|limit|"
     r"[lu]sl|(25|50|75)%|p(10|50|90) life)( (life|limit|value|parameter|hours))?( ?\(.*\))?[:.]?"
@@ -41,12 +39,12 @@ def named_by(text: str) -> str:
     """The statistic that a label such as "Grand Total" or "Mean life (h):" names, or ""."""
     if len(text) > 40 or not _ANY.search(plain := " ".join(re.findall(r"\w+", unaccented(text)))):
         return ""
-    return next((name for name, label in _LABELS.items() if label.fullmatch(plain)), "")
+    return next((name for name, label in _LABELS.items() if re.fullmatch(label, plain)), "")
 
 
 def names_a_result(name: str) -> bool:
     """Whether a folded label is that of a fitted value or a requirement, which no row can bear out."""
-    return bool(_RESULT.fullmatch(name))
+    return bool(re.fullmatch(_RESULT, name))
 
 
 def results(name: str, values: Array) -> list[float]:

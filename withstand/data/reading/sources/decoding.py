@@ -19,6 +19,14 @@ _CODE_PAGES = ["cp1252", "cp949", "cp1250", "cp1251", "cp932", "gb18030"]
 _BLOCK = 2**18
 
 
+def is_workbook(content: bytes, name: str) -> bool:
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise WithstandError(
+            f"{name}: an old or password-protected Excel file. Save it as plain xlsx or CSV."
+        )
+    return content.startswith(b"PK\x03\x04")
+
+
 def lines(content: bytes, name: str, encoding: str | None) -> Iterator[str]:
     blocks = _blocks(content, name, encoding or _guess_encoding(content))
     return itertools.chain.from_iterable(_lines_of(block, name) for block in blocks)

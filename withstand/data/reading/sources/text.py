@@ -61,7 +61,7 @@ def _top(lines: Iterator[str]) -> list[str]:
 def _outline(line: str) -> str:
     """A line without the spaces and commas that lie within its cells."""
     line = re.sub(r'"[^"]*"', _hide_quoted, line[:5_000]).strip(" \n")
-    line = re.sub(r"(?<=[<>≤≥=]) +(?=\d)", "", dates.ANYWHERE.sub(_VALUE, line))
+    line = re.sub(r"(?<=[<>≤≥=]) +(?=\d)", "", re.sub(dates.ANYWHERE, _VALUE, line))
     line = re.sub(r"(?<=\d) \([^\W\d][\w .-]+\)$", "", line)
     line = re.sub(r"(?:\b\d+ days?,? )?\b\d+(:\d\d){1,2}\b", _VALUE, line)
     return re.sub(r"(?<=\d)\+? ?([^\W\d_]+)\b(?: \d+ ?(?:h|m|min|s)\b)*", _hide_unit, line)

@@ -21,14 +21,6 @@ from withstand.data.words.spelling import fold
 from withstand.errors import WithstandError, listing, unknown_name
 
 
-def is_workbook(content: bytes, name: str) -> bool:
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise WithstandError(
-            f"{name}: an old or password-protected Excel file. Save it as plain xlsx or CSV."
-        )
-    return content.startswith(b"PK\x03\x04")
-
-
 def grid(content: bytes, name: str, sheet: str | int | None) -> Grid:
     with _as_workbook(name), zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > limits.UNPACKED_BYTES:

@@ -1,11 +1,10 @@
 """Put every valid estimate side by side, and say why the others are missing."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, ParamSpec, TypeVar
+from typing import ParamSpec, TypeVar
 
-from withstand import validate
 from withstand.errors import Unavailable
 from withstand.estimators import assumptions, experts, registry
 from withstand.estimators.answer.cases import weakest
@@ -20,10 +19,8 @@ from withstand.estimators.posterior import SAMPLED, Posterior, credible
 from withstand.estimators.request import Request
 from withstand.estimators.results import Estimate, Omission, ParameterEstimate
 from withstand.estimators.uncertain import Probability
-from withstand.models.diagram.diagram import Diagram
-from withstand.models.model import Model
 from withstand.models.parameters import Role
-from withstand.models.problem import Beliefs, Problem
+from withstand.models.problem import Problem
 from withstand.numerics.domains import UNIT
 from withstand.numerics.ops import quiet
 from withstand.progress import shown
@@ -34,72 +31,6 @@ from withstand.systems.mission import Mission
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
-
-
-@shown("Comparing")
-@quiet
-def compare(
-    model: Model | Diagram,
-    data: object = None,
-    stress: object = None,
-    *,
-    time: float | Sequence[float] | None = None,
-    system: str | None = None,
-    level: float = 0.95,
-    bound: str = "two-sided",
-    interval: str | None = None,
-    target: float | None = None,
-    b_life: float | Sequence[float] | None = None,
-    positive_stress_only: bool = False,
-    prior: Beliefs | None = None,
-    seed: int | None = None,
-    age: float | None = None,
-    at: Mapping[str, float | str] | None = None,
-    lot: str | float | None = None,
-    without: str | Sequence[str] | None = None,
-) -> Any:
-    """Every estimate that needs no MCMC, with the reason for each that is not valid.
-
-    It returns a ``Comparison``, or for a ``Diagram`` a ``SystemComparison``.
-
-    Parameters
-    ----------
-    model, data, stress, prior
-        As for ``fit``.
-    time, system, positive_stress_only
-        The question, as for ``Fit.reliability``; ``time`` may be a list. Without a time or a stress, only
-        parameters and lives are estimated.
-    age, at, lot, without
-        Which units are meant, as for ``Fit.reliability``. A group that ``at`` leaves out is answered for each
-        level, in ``cases``, and the answer is that of the weakest.
-    level, bound
-        The level of the intervals, and ``"two-sided"`` or ``"lower"`` for those of the reliability.
-    interval
-        ``"exact"``, ``"umau"``, ``"likelihood"`` or ``"wald"`` for the MLE. By default it is exact where an
-        exact one exists, else likelihood-ratio.
-    target
-        A required reliability, for the posterior probability that it is met.
-    b_life
-        The percentages for B-lives; 10 by default.
-    seed
-        For the Bayes answers that come from independent draws. They are reproducible without it too.
-
-    Examples
-    --------
-    >>> table = compare(Exponential(), [8.2, 3.6, 20.4, 0.9], time=2, system="2-of-4")
-    >>> round(table["umvue"].reliability, 6)
-    0.994706
-    """
-    request = Request(
-        time, system, level, bound, interval, target, b_life, positive_stress_only, age, at, lot, without
-    )
-    if isinstance(model, Diagram):
-        from withstand.estimators.diagram.comparer import SystemComparer, system_for
-        from withstand.estimators.diagram.comparison import SystemComparison
-
-        model.require_nothing_else(data, stress, prior)
-        return SystemComparison(SystemComparer(system_for(model, request), request, validate.seed(seed) or 0))
-    return comparison(Problem.of(model, data, stress, prior), request, validate.seed(seed) or 0)
 
 
 @quiet
