@@ -43,6 +43,14 @@ def heated(life, slope=None):
     return ws.Accelerated(life, heat=ws.Arrhenius("C", slope=slope, reference=100))
 
 
+def loaded(life, slope=None):
+    return ws.Accelerated(life, volts=ws.Power(slope=slope, reference=10))
+
+
+def grouped(life, slope=None):
+    return ws.Accelerated(life, design=ws.Group(levels=("A", "B"), slope=slope))
+
+
 def pairs(family, *truths, sampled=True):
     return Kind(
         family(), [family(*each) for each in truths], question={"system": "parallel"}, sampled=sampled
@@ -59,27 +67,50 @@ KINDS = {
     "Gumbel maximum": Kind(ws.GumbelMax(), [ws.GumbelMax(10, 3)]),
     "late entry": Kind(ws.Weibull(), [ws.Weibull(1, 1), ws.Weibull(3, 1)], {"entry": 0.3}, {"age": 0.3}),
     "failure modes": Kind(
-        ws.CompetingModes(ws.Weibull()), [ws.CompetingModes(a=ws.Weibull(1, 2), b=ws.Weibull(3, 0.8))]
+        ws.CompetingModes(ws.Weibull()),
+        [ws.CompetingModes(a=ws.Weibull(shape, 2), b=ws.Weibull(3, 0.8)) for shape in (1, 3)],
     ),
     "stress-strength": Kind(
         ws.StressStrength(ws.Weibull(), ws.Weibull(), True),
         [ws.StressStrength(ws.Weibull(5, 1), ws.Weibull(5, s), True) for s in (0.5, 0.8)],
     ),
     "Marshall-Olkin": pairs(ws.MarshallOlkin, (1, 0.8, 0.1, 1), (1, 0.8, 1, 2), sampled=False),
-    "Arrhenius": Kind(heated(ws.Weibull()), [heated(ws.Weibull(2, 1), 0.3)], OVENS, COOLEST),
-    "gamma": Kind(ws.Gamma(), [ws.Gamma(3, 1)]),
-    "threshold Weibull": Kind(ws.ThresholdWeibull(), [ws.ThresholdWeibull(2, 1, 0.1)], stops=(5, 10)),
-    "lots": Kind(ws.Lots(ws.Weibull()), [ws.Lots(ws.Weibull(2, 1), lot_sd=0.4)], {"lots": 5}, sampled=True),
-    "Freund": pairs(ws.Freund, (1, 0.8, 2, 2.5, 2)),
-    "Block-Basu": pairs(ws.BlockBasu, (1, 0.8, 1, 2)),
-    "Proschan-Sullo": pairs(ws.ProschanSullo, (1, 0.8, 0.5, 2, 2.5, 2)),
+    "Arrhenius": Kind(
+        heated(ws.Weibull()), [heated(ws.Weibull(2, 1), 0.3), heated(ws.Weibull(0.8, 1), 0.7)], OVENS, COOLEST
+    ),
+    "power law": Kind(
+        loaded(ws.Lognormal()),
+        [loaded(ws.Lognormal(0, 0.5), -1), loaded(ws.Lognormal(0, 1.5), -3)],
+        {"conditions": {"volts": [10, 14, 20]}},
+        {"at": {"volts": 10}},
+    ),
+    "groups": Kind(
+        grouped(ws.Weibull()),
+        [grouped(ws.Weibull(2, 1), {"B": slope}) for slope in (0.0, -0.4)],
+        {"conditions": {"design": ["A", "B"]}},
+        {"at": {"design": "A"}},
+    ),
+    "gamma": Kind(ws.Gamma(), [ws.Gamma(0.7, 1), ws.Gamma(3, 1)]),
+    "threshold Weibull": Kind(
+        ws.ThresholdWeibull(), [ws.ThresholdWeibull(2, 1, each) for each in (0.0, 0.1)], stops=(5, 10)
+    ),
+    "lots": Kind(
+        ws.Lots(ws.Weibull()),
+        [ws.Lots(ws.Weibull(2, 1), lot_sd=sd) for sd in (0.4, 1.0)],
+        {"lots": 5},
+        sampled=True,
+    ),
+    "Freund": pairs(ws.Freund, (1, 0.8, 2, 2.5, 2), (1, 0.8, 1, 0.8, 1)),
+    "Block-Basu": pairs(ws.BlockBasu, (1, 0.8, 1, 2), (1, 0.8, 0.1, 1)),
+    "Proschan-Sullo": pairs(ws.ProschanSullo, (1, 0.8, 0.5, 2, 2.5, 2), (1, 0.8, 0.1, 1, 0.8, 1)),
 }
 
 
 def length_for(kind, truth, failures):
     """Of the test in which so many failures are expected."""
     life = truth.main
-    cells = [{"at": {"heat": heat}} for heat in kind.layout.get("conditions", {}).get("heat", ())]
+    conditions = kind.layout.get("conditions", {})
+    cells = [{"at": {name: value}} for name, values in conditions.items() for value in values]
     cells = cells or [{"system": f"component-{i}"} for i in (1, 2) if life.paired] or [kind.question]
     each = UNITS if life.paired else UNITS / len(cells)
 
@@ -142,7 +173,7 @@ def main():
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()
     print(
-        "| Model | Least coverage | Where | With the cautioned runs | Runs with a bound "
+        "| Model | Least coverage | Where | Held, or was cautioned | Runs with a bound "
         "|\n|---|---|---|---|---|"
     )
     right = True
@@ -160,10 +191,8 @@ def main():
         answered = [np.mean(~np.isnan(each)) for each in found]
         right &= warned >= 0.93
         least, where = min(held)
-        print(
-            f"| {name} | {least:.1%} | {where} | {warned:.1%} | {min(answered):.0%} to {max(answered):.0%} |",
-            flush=True,
-        )
+        shares = " to ".join(dict.fromkeys(f"{share:.0%}" for share in (min(answered), max(answered))))
+        print(f"| {name} | {least:.1%} | {where} | {warned:.1%} | {shares} |", flush=True)
     return 0 if right else 1
 
 

@@ -195,7 +195,7 @@ def test_mistakes_are_named(ask, message):
 
 def test_cautions_say_what_the_answer_takes_on_trust():
     assert (
-        "1.9 times that range"
+        "1.9 times its tested length"
         in cautions(ws.compare(HOT, DATA, time=1000, at={"heat": 40}))["use conditions"]
     )
     assert "use conditions" not in cautions(ws.compare(HOT, DATA, time=100, at={"heat": 130}))

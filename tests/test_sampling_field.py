@@ -11,9 +11,9 @@ from test_late_entry import assert_channing_posterior
 import withstand as ws
 
 
-def sampled(model, data):
+def sampled(model, data, draws=3000, numba=False):
     """The reference allows 5% of an interval's width, which the default number of draws is too few for."""
-    fit = ws.fit(model, data, seed=1, draws=3000)
+    fit = ws.fit(model, data, seed=1, draws=draws, numba=numba)
     assert [check for check in fit.checks if not check.passed] == []
     assert not fit.draws["sample_stats"]["diverging"].values.any()
     return fit
@@ -47,8 +47,9 @@ def test_lots():
 
 
 def test_late_entry():
+    """The shape's lower tail is so thin that its quantile needs many draws to come within that 5%."""
     case = FIELD["truncation"]["channing_men"]
-    assert_channing_posterior(sampled(ws.Weibull(), field.read(case)), case)
+    assert_channing_posterior(sampled(ws.Weibull(), field.read(case), 100_000, numba=True), case)
 
 
 @pytest.mark.parametrize(

@@ -69,10 +69,6 @@ class Table:
         position[order] = np.interp(places[order], stacked, np.arange(stacked.size))
         return self._start[rows] + self._step[rows] * (position - NODES * rows)
 
-    def position(self, t: Value, rows: Value) -> Value:
-        """Where ``t`` lies among the nodes, which are numbered from 0."""
-        return np.clip(np.nan_to_num((t - self._start[rows]) / self._step[rows]), 0, NODES - 1)
-
     @cached_property
     def _log_slopes(self) -> Array:
         slopes = np.gradient(self.log_weights, axis=1)
@@ -88,7 +84,7 @@ class Table:
         return below, above, weights
 
     def _hermite(self, values: Array, slopes: Array, t: Value, rows: Value) -> Value:
-        position = self.position(t, rows)
+        position = np.clip(np.nan_to_num((t - self._start[rows]) / self._step[rows]), 0, NODES - 1)
         node = np.minimum(position.astype(int), NODES - 2)
         u = position - node
         left, rise = values[rows, node], values[rows, node + 1] - values[rows, node]

@@ -15,7 +15,7 @@ from withstand.models.parameters import Parameter, Params, Role, local, qualifie
 from withstand.models.problem import Problem
 from withstand.numerics.laws import LogGamma, Mapped, log_gamma_draws
 from withstand.numerics.ops import Array, Value
-from withstand.numerics.tabulate import Table, tabulate
+from withstand.numerics.tabulate import NODES, Table, tabulate
 
 _MOST_DISTINCT_ROWS = 2_000
 _UNRESOLVED = "its posterior is improper or too irregular for quadrature; state a firmer prior, or use fit"
@@ -242,7 +242,8 @@ class Slices:
         log_slopes = np.full(size, self.log_slopes[0])
         if self.table is not None:
             t = self.table.rough_cut(rng.uniform(size=size), 0)
-            log_slopes, position = self._log_slope(self.table.variable.value(t, 0)), self.table.position(t, 0)
+            log_slopes, order = self._log_slope(self.table.variable.value(t, 0)), np.argsort(self.log_slopes)
+            position = np.interp(log_slopes, self.log_slopes[order], np.arange(NODES)[order])
         params: Params = {}
         for part, conditional in self.conditionals.items():
             params |= {

@@ -223,5 +223,6 @@ def _finished(fitted: Fitted, ax: Axes, mission: Mission | None, title: str) -> 
         life = quantities.life(fitted.problem.model, 10, fitted.setting).title
         x_label = f"{life}{from_age(fitted.setting, '')}{unit}"
     figure = style.finished(ax, title, x_label, beside=True)
-    ax.xaxis.label.set_text(textwrap.fill(ax.get_xlabel(), _LABEL))  # the names leave the axis narrow
+    # The names leave the axis narrow.
+    ax.xaxis.label.set_text(textwrap.fill(ax.get_xlabel(), _LABEL, break_on_hyphens=False))
     return figure
