@@ -17,6 +17,7 @@ from withstand.estimators.comparer import Comparer
 from withstand.estimators.request import Request
 from withstand.inference.fit import Fit
 from withstand.models.problem import Problem
+from withstand.numerics.ops import quiet
 from withstand.questions.reliability import Reliability
 from withstand.studies.parallel import run_all
 from withstand.studies.simulation import short_run
@@ -130,7 +131,7 @@ def cells_of(kind):
             yield f"stopped at {last}", truth, ws.Design(UNITS, failures=last), length_for(kind, truth, last)
 
 
-@np.errstate(all="ignore")
+@quiet
 def outcomes(name, truth, design, length, runs, seed):
     """For each run and mission: 1 if the bound holds, 0 if it misses with a caution, -1 without; or NaN."""
     kind, rng = KINDS[name], np.random.default_rng(seed)

@@ -14,6 +14,7 @@ import withstand as ws
 from withstand.estimators.diagram.comparer import SystemComparer
 from withstand.estimators.request import Request
 from withstand.models.diagram.problem import SystemProblem
+from withstand.numerics.ops import quiet
 from withstand.studies.parallel import run_all
 
 DRAWS = 4_000
@@ -74,7 +75,7 @@ def true_chances(arrange, count, failure, dominance):
     return chances(optimize.brentq(excess, -15, 0.5))
 
 
-@np.errstate(all="ignore")
+@quiet
 def upper_bounds(name, failure, dominance, data_sets):
     """On the chance of failure, for each data set that gives one."""
     arrange, kinds, whole = DIAGRAMS[name]

@@ -1,10 +1,12 @@
 """Each caution fires where it should, and they are rare where nothing is wrong."""
 
 import math
+import re
 
 import numpy as np
 import pytest
 from scipy import stats
+from support import EXAMPLES
 
 import withstand as ws
 
@@ -110,7 +112,39 @@ def test_a_rival_family_that_would_not_pass(cli, write):
     alone = cli("compare", data, "--model weibull --time 40 --json").json["answer"]["lower"]
     assert f"weibull {math.floor(1000 * alone) / 1000:.3f}" in rival
     assert "Do not sign that yet" in content["answer"]["text"]
-    assert "Do not sign" not in cli("compare", data, question.replace("0.98", "0.8")).json["answer"]["text"]
+    assert content["answer"]["do_not_sign"]
+    modest = cli("compare", data, question.replace("0.98", "0.8")).json
+    assert not modest["answer"]["do_not_sign"]
+    assert [each["name"] for each in modest["cautions"] if "weibull" in each["detail"]] == ["lower rival"]
+
+
+def test_a_rival_with_a_shorter_life(cli):
+    bearings = EXAMPLES / "data/ball_bearings.csv"
+    [caution] = cli("compare", bearings, "--model lognormal --model normal --json").json["cautions"]
+    alone = cli("compare", bearings, "--model normal --json").json["answer"]["b10_lower"]
+    assert float(re.search(r"normal (\S+)\. ", caution["detail"])[1]) == pytest.approx(alone, rel=0.01)
+
+
+def test_a_rival_with_groups_speaks_for_its_weakest():
+    seals = ws.Sample([3, 5, 4, 7, 9, 8, 4, 6, 5, 7, 8, 8], conditions={"design": list("AB" * 6)})
+    models = (
+        (ws.Weibull(), ws.Sample(seals.times)),
+        (ws.Accelerated(ws.Weibull(), design=ws.Group()), seals),
+    )
+    pooled, apart = (ws.fit(*each, engine="exact", seed=1) for each in models)
+    [caution] = ws.rank([pooled, apart], time=3).cautions(pooled.compare(3))
+    assert f" {math.floor(1000 * apart.compare(3).answer.lower) / 1000:.3f}. " in caution.detail
+
+
+def test_a_saved_fit_and_its_report_keep_the_doubt(cli, tmp_path):
+    bearings, question = EXAMPLES / "data/ball_bearings.csv", "--time 15 --target 0.93 --json"
+    cli("fit", bearings, "--model lognormal --model weibull --engine exact --seed 1 --save both.nc")
+    shown = cli("show both.nc --report both.html", question).json
+    assert shown["answer"]["do_not_sign"] and "weibull" in shown["cautions"][-1]["detail"]
+    assert 'class="answer doubted"' in (tmp_path / "both.html").read_text()
+    cli("fit", bearings, "--model lognormal --engine exact --seed 1 --save one.nc")
+    answer = cli("show one.nc", question).json["answer"]
+    assert (answer["verdict"], answer["do_not_sign"]) == ("demonstrated", False)
 
 
 def test_false_alarms_are_rare():

@@ -62,6 +62,7 @@ def run(options: Namespace) -> int:
     ]
     if best.run["engine"] != options.engine:
         best = fitted(best.problem)
+    best.rivals = tuple(ranking.rivals) if ranking else ()
     table = best.comparison(request)
     return output.deliver(
         options, found.noted(replace(table, checks=(*table.checks, *others))), best, ranking

@@ -115,13 +115,12 @@ class Forecast(Displayed):
     @property
     def sentences(self) -> list[str]:
         fleet, row = self.fleet, self[SAMPLED]
-        covered = (
-            ""
-            if fleet.warranty == float("inf")
-            else f" and within the warranty of {as_given(fleet.warranty, self.unit)}"
-        )
+        running, covered = "still running", ""
+        if fleet.warranty < float("inf"):
+            running += " under warranty"
+            covered = f" and before it ends, at {as_given(fleet.warranty, self.unit)}"
         return [
-            f"Of {counted(fleet.running, 'unit')} still running, about {_expected(row.mean)} will fail in "
+            f"Of {counted(fleet.running, 'unit')} {running}, about {_expected(row.mean)} will fail in "
             f"the next {as_given(row.next, self.unit or 'units of time')}{covered}.",
             f"With {percent(self.level)} probability it will be {row.lower:,} to {row.upper:,}.",
         ]

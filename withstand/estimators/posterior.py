@@ -77,6 +77,9 @@ class Posterior(Displayed):
     ) -> Probability | Probabilities:
         """The probability that a system survives a mission or, without a time, the stress.
 
+        Its ``lower_bound`` is the posterior's own, as are those of the lives. The bound to sign is
+        ``compare(...).answer.lower``, which is lower after a test that stopped at a time.
+
         Parameters
         ----------
         time
@@ -126,7 +129,9 @@ class Posterior(Displayed):
 
     @quiet
     def mean_life(self, **which: Unpack[Which]) -> Uncertain:
-        """The mean life, or mean strength, of one component. The options are those of ``reliability``.
+        """The mean life, or mean strength, of one component.
+
+        ``age``, ``at``, ``lot`` and ``without`` are as for ``reliability``.
 
         Examples
         --------

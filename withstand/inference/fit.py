@@ -12,6 +12,7 @@ from withstand import limits, validate
 from withstand.checks import Check
 from withstand.data.observations import Observations
 from withstand.errors import Unavailable, WithstandError
+from withstand.estimators.answer.rivals import unasked_rivals
 from withstand.estimators.bayes.exact import exact_posterior
 from withstand.estimators.comparer import Comparer
 from withstand.estimators.comparison import Comparison
@@ -47,8 +48,16 @@ class Fit(Posterior):
     (0.8, 1)
     """
 
-    def __init__(self, problem: Problem, sampled: Sampled, checks: Sequence[Check] | None = None) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        sampled: Sampled,
+        checks: Sequence[Check] | None = None,
+        rivals: Sequence[str] = (),
+    ) -> None:
         super().__init__(problem)
+        self.rivals = tuple(rivals)
+        """The models that fitted about as well, if a ranking picked this one."""
         self._sampled, self.run = sampled, sampled.run
         self._params = broadcast(sampled.params, (self.run["chains"], self.run["draws"]))
         self._simulated_checks: dict[str, list[Check]] = {}
@@ -191,6 +200,7 @@ class Fit(Posterior):
             model_checks=(*table.model_checks, *predicted),
             sensitivity=tuple(power_scaling(problem, self.params, comparer.missions)) if stated else (),
             run=self.run,
+            other_cautions=tuple(unasked_rivals(self.rivals)),
         )
 
     @quiet
@@ -291,7 +301,7 @@ class Fit(Posterior):
         >>> result = fit(Exponential(), [8.2, 3.6, 20.4, 0.9], engine="exact", seed=1)
         >>> result.save("result.nc")
         """
-        storage.write(path, self.draws, self.problem, self.params, self.run, self.checks)
+        storage.write(path, self.draws, self.problem, self.params, self.run, self.checks, self.rivals)
 
     @property
     def params(self) -> dict[str, Array]:

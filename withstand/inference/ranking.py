@@ -16,15 +16,14 @@ from withstand.data.observations import Observations
 from withstand.errors import WithstandError, counted, listing
 from withstand.estimators.answer.cases import weakest
 from withstand.estimators.answer.quote import Quoter
-from withstand.estimators.answer.verdict import DEMONSTRATED, RIVAL_FAMILY
-from withstand.estimators.comparer import Comparer
+from withstand.estimators.answer.rivals import weaker_rivals
 from withstand.estimators.comparison import Comparison
 from withstand.estimators.estimator import Analysis
 from withstand.estimators.intervals import Confidence
 from withstand.estimators.posterior import credible
 from withstand.estimators.request import Request
 from withstand.estimators.results import Estimate, ParameterEstimate
-from withstand.figures import amount, chance, number, percent, probability
+from withstand.figures import amount, chance, number, percent
 from withstand.inference.fit import Fit
 from withstand.numerics.ops import Array, quiet
 from withstand.progress import shown
@@ -71,9 +70,14 @@ class Ranking(Displayed):
     """In the order of the candidates."""
 
     @property
+    def rivals(self) -> dict[str, Fit]:
+        """Those that fit about as well as the best."""
+        others = zip(self.candidates[1:], self.fits[1:], strict=True)
+        return {each.model: fit for each, fit in others if not each.distinguishable}
+
+    @property
     def verdict(self) -> str:
-        first = self.candidates[0].model
-        close = [each.model for each in self.candidates[1:] if not each.distinguishable]
+        first, close = self.candidates[0].model, list(self.rivals)
         if not close:
             return f"The data favour {first}."
         return (
@@ -93,25 +97,7 @@ class Ranking(Displayed):
 
     def cautions(self, table: Comparison) -> tuple[Caution, ...]:
         """The answer is the best family's, so a reviewer must hear of a rival that would say less."""
-        if table.answer.verdict != DEMONSTRATED:
-            return ()
-        answers = {
-            each.model: Comparer(fit.problem, table.request.as_far_as_it_suits(fit.model), 0, fit)
-            .result()
-            .answer
-            for each, fit in zip(self.candidates[1:], self.fits[1:], strict=True)
-            if not each.distinguishable
-        }
-        short = [
-            f"{name} {probability(other.lower, other.failure_upper, 'down') or 'no bound'}"
-            for name, other in sorted(answers.items(), key=lambda item: item[1].lower or 0)
-            if other.verdict != DEMONSTRATED
-        ]
-        detail = (
-            f"Other models fit about as well, and show less than the target: {', '.join(short)}. Choose on "
-            "engineering grounds, or quote the least."
-        )
-        return (Caution(RIVAL_FAMILY, detail),) if short else ()
+        return tuple(weaker_rivals(table, self.rivals))
 
     def to_dict(self) -> Record:
         content = {
@@ -154,7 +140,9 @@ class Ranking(Displayed):
             header.append(
                 f"{'R' if e.time is None else f'R({number(e.time)})'} ({percent(self.level)} interval)"
             )
-        title = "Families, ranked by leave-one-out prediction (a higher elpd is better)"
+        title = (
+            "Families, ranked by leave-one-out prediction (a higher elpd is better; figures are from draws)"
+        )
         return [
             Table(title, rows, header),
             Table("Which family", [[line] for line in (self.verdict, *self.warnings)]),

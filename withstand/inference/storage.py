@@ -61,7 +61,7 @@ _TYPES: dict[str, Any] = {
 }
 _STORED_AS = {"pool": "_pool", "sources": "_sources"}
 
-Contents = tuple[Problem, Sampled, list[Check]]
+Contents = tuple[Problem, Sampled, list[Check], list[str]]
 
 
 def write(
@@ -71,9 +71,10 @@ def write(
     params: dict[str, Array],
     run: Record,
     checks: Sequence[Check],
+    rivals: Sequence[str],
 ) -> None:
     variables, description = stored(problem, params)
-    write_tree(path, draws, variables, description | {"run": run}, checks)
+    write_tree(path, draws, variables, description | {"run": run, "rivals": list(rivals)}, checks)
 
 
 def stored(problem: Problem, params: dict[str, Array], prefix: str = "") -> tuple[Record, Record]:
@@ -163,7 +164,8 @@ def read_with(path: FilePath, build: Callable[["xr.DataTree", Record], _T]) -> _
 
 def contents(tree: "xr.DataTree", description: Record) -> Contents:
     problem, params = restored(tree, description)
-    return problem, Sampled(params, arrays(tree, "sample_stats"), description["run"]), checks_in(description)
+    sampled = Sampled(params, arrays(tree, "sample_stats"), description["run"])
+    return problem, sampled, checks_in(description), description.get("rivals", [])
 
 
 def restored(tree: "xr.DataTree", description: Record, prefix: str = "") -> tuple[Problem, dict[str, Array]]:

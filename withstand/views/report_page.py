@@ -26,4 +26,6 @@ def page(template: str, **values: object) -> str:
 
 def outcome_of(answer: Answer) -> str:
     """The class that colours the verdict."""
+    if answer.do_not_sign:
+        return "doubted"
     return "" if answer.verdict is None else "met" if answer.verdict == DEMONSTRATED else "unmet"

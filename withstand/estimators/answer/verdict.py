@@ -22,7 +22,7 @@ from withstand.systems.setting import ANY_NEW_UNIT, Setting
 
 DEMONSTRATED, NOT_DEMONSTRATED = "demonstrated", "not demonstrated"
 RIVAL_FAMILY = "family"
-"""The caution that a model which fits as well would give another verdict."""
+"""The caution that a model which fits as well may give another verdict."""
 _BEST_FIRST = (KNOWN, "bayes", SAMPLED, "mle")
 
 
@@ -48,6 +48,8 @@ class Answer:
     lower_without_prior: float | None = None
     verdict: str | None = None
     setting: Setting = field(default=ANY_NEW_UNIT, metadata=NOT_IN_JSON)
+    do_not_sign: bool = False
+    """The bound meets the target, but the model that it rests on is in doubt."""
 
     @property
     def method(self) -> str | None:
@@ -149,10 +151,10 @@ def answer(
 
 
 def with_reservations(found: Answer, cautions: Sequence[Caution]) -> Answer:
-    if all(each.name != RIVAL_FAMILY for each in cautions):
+    if found.verdict != DEMONSTRATED or all(each.name != RIVAL_FAMILY for each in cautions):
         return found
     doubt = "Do not sign that yet: it rests on a choice of model that the data do not settle."
-    return replace(found, sentences=(*found.sentences, doubt))
+    return replace(found, sentences=(*found.sentences, doubt), do_not_sign=True)
 
 
 def sampler_objects(checks: Sequence[Check]) -> str:
@@ -185,7 +187,8 @@ def judged(
         sentences = [opening, " ".join(figures(""))]
     if unsound:
         sentences.append(f"{objection}, so that bound cannot be quoted.")
-    if verdict == DEMONSTRATED and failed - {"sampler"} and quote and quote.needs_the_model:
+    doubted = bool(verdict == DEMONSTRATED and failed - {"sampler"} and quote and quote.needs_the_model)
+    if doubted:
         sentences.append("Do not sign that yet: a check failed, and the bound rests on the model.")
     if with_prior and quote:
         sentences.append(without_prior(alone, target))
@@ -202,6 +205,7 @@ def judged(
         float(special.expit(-quote.bound)) if quote else None,
         float(special.expit(alone.bound)) if alone else None,
         verdict,
+        do_not_sign=doubted,
     )
 
 
