@@ -54,7 +54,8 @@ def cautions(name, seed):
     if data[0].failures < 10:
         return None
     fit = ws.fit(blank(truth), *data, engine="exact", seed=seed)
-    return [caution.name for caution in fit.compare(**question).cautions]
+    # That one follows from the design, so it is no false alarm.
+    return [each.name for each in fit.compare(**question).cautions if each.name != "stopped at a time"]
 
 
 def false_alarms(runs):

@@ -22,11 +22,11 @@ from withstand.questions.reliability import Reliability
 from withstand.studies.parallel import run_all
 from withstand.studies.simulation import short_run
 
-UNITS, EXPECTED_FAILURES = 30, (1, 3, 10)
+UNITS, EXPECTED_FAILURES = 30, (1, 3, 10, 20)
 MORE_RUNS = 4
 MISSIONS = (0.7, 0.99)
 """As shares of the test's length."""
-ABOUT_THE_BOUND = {"few failures", "few lots", "rests on the prior"}
+ABOUT_THE_BOUND = {"few failures", "stopped at a time", "few lots", "rests on the prior"}
 OVENS, COOLEST = {"conditions": {"heat": [100, 120, 140]}}, {"at": {"heat": 100}}
 
 

@@ -100,7 +100,31 @@ def test_a_verdict_within_monte_carlo_error(cho):
     question = {"time": 0.3, "system": "series"}
     bound = ws.compare(ws.MarshallOlkin(shape=2), cho, **question).answer.lower
     assert "close call" in names(ws.compare(ws.MarshallOlkin(shape=2), cho, target=bound - 1e-4, **question))
-    assert names(ws.compare(ws.MarshallOlkin(shape=2), cho, target=bound - 0.02, **question)) == []
+    clear = ws.compare(ws.MarshallOlkin(shape=2), cho, target=bound - 0.02, **question)
+    assert names(clear) == ["stopped at a time"]
+
+
+@pytest.mark.parametrize(
+    ("design", "cautioned"),
+    [
+        ({"units": 40, "end_time": 1}, True),
+        ({"units": 40}, False),
+        ({"units": 600, "end_time": 1}, False),
+    ],
+    ids=["stopped", "complete", "large"],
+)
+def test_a_test_of_unlike_units_that_stopped_at_a_time(design, cautioned):
+    truth = ws.Accelerated(ws.Weibull(2, 1), design=ws.Group(levels=["A", "B"], slope={"B": 0.2}))
+    data = truth.simulate(ws.Design(**design, conditions={"design": ["A", "B"]}), 1)
+    table = ws.compare(ws.Accelerated(ws.Weibull(), design=ws.Group()), data, time=0.5)
+    assert ("stopped at a time" in names(table)) == cautioned
+
+
+@pytest.mark.parametrize(("pairs", "end", "cautioned"), [(15, 1, True), (15, None, False), (200, 1, False)])
+def test_pairs_that_stopped_at_a_time(pairs, end, cautioned):
+    data = ws.MarshallOlkin(1, 0.8, 0.5, 2).simulate(ws.Design(pairs, end_time=end), 1)
+    table = ws.compare(ws.MarshallOlkin(shape=2), data, time=0.5, system="parallel")
+    assert ("stopped at a time" in names(table)) == cautioned
 
 
 def test_a_rival_family_that_would_not_pass(cli, write):
