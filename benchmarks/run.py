@@ -79,7 +79,7 @@ def cases(folder):
 
     yield Case(
         "Censored Weibull, 70 rows: exact posterior and interval", 51, 0.01,
-        ours("posterior", 101, small), {"SurPyval": peer("posterior", 5, small)},
+        ours("posterior", 101, small), {"SurPyval": peer("posterior", 5, small)}, rounds=9,
     )  # fmt: skip
     yield Case(
         "Censored Weibull, 100,000 rows: the same", 856, 1e-4,
@@ -105,7 +105,7 @@ def cases(folder):
     ):
         yield Case(
             f"Two failure modes, 200 rows: {asked}", target, 0.01,
-            ours("modes", 41, modes, question), {"SurPyval": peer("modes", 3, modes, question)}, rounds=3,
+            ours("modes", 41, modes, question), {"SurPyval": peer("modes", 3, modes, question)},
         )  # fmt: skip
     yield Case(
         "30 Weibull components, 4,000 draws through the diagram", 50, 0.01,

@@ -3,6 +3,7 @@
 ``rows`` picks, for each point, one member of a batch. Closed-form laws are the same for all members.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
@@ -166,7 +167,7 @@ class Mixture:
 
     def tail(self, x: float, upper: bool) -> float:
         return float(
-            sum(np.sum(np.exp(w) * part.tail(x, upper, np.arange(len(w)))) for w, part in self.parts)
+            sum((np.exp(w) * part.tail(x, upper, np.arange(len(w)))).sum() for w, part in self.parts)
         )
 
     def cut(self, p: float, upper: bool) -> float:
@@ -177,9 +178,13 @@ class Mixture:
 
         def placed(t: float) -> float:
             """Searching in asinh copes with members that lie many orders of magnitude away."""
-            return float(centre + abs(high - low) * np.sinh(np.clip(t, -600, 600)))
+            return float(centre + abs(high - low) * math.sinh(min(max(t, -600), 600)))
 
-        return placed(root(lambda t: self.tail(placed(t), upper) - p, -1, 1))
+        def excess(t: float) -> float:
+            """As normal scores, the tails are almost a straight line, whose root is quickly found."""
+            return float(special.ndtri(min(self.tail(placed(t), upper), 1.0)) - special.ndtri(p))
+
+        return placed(root(excess, -1, 1))
 
     def log_mean(self, log_function: Callable[[Value], Value]) -> float:
         return float(log_sum(np.hstack([w + part.log_means(log_function, len(w)) for w, part in self.parts])))

@@ -243,7 +243,9 @@ class Slices:
         if self.table is not None:
             t = self.table.rough_cut(rng.uniform(size=size), 0)
             log_slopes, order = self._log_slope(self.table.variable.value(t, 0)), np.argsort(self.log_slopes)
-            position = np.interp(log_slopes, self.log_slopes[order], np.arange(NODES)[order])
+            # A gamma law is exact at any slope, so it needs no place among the nodes.
+            if not all(isinstance(each, GammaConditional) for each in self.conditionals.values()):
+                position = np.interp(log_slopes, self.log_slopes[order], np.arange(NODES)[order])
         params: Params = {}
         for part, conditional in self.conditionals.items():
             params |= {
