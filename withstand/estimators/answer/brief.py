@@ -168,7 +168,7 @@ def _remark(table: "Comparison", row: Estimate | ParameterEstimate) -> str:
         about = getattr(table.quoter.posterior[1], "about", "")
         return f"{'median' if isinstance(row, ParameterEstimate) else 'mean'} {about}"
     if row.method == "conservative" and table.problem.has_stated_priors:
-        return "without your prior, and allowing for one more failure"
+        return "; ".join(filter(None, ["without your prior", row.note]))
     if row.method == "default-prior" or not row.note:
         return _ABOUT.get(row.method, "")
     return row.note
