@@ -167,6 +167,26 @@ def simulated(name, cells, runs, workers):
     return found
 
 
+def summary(name, runs, workers):
+    """A row of the table, and the least share of a cell's bounds that held or were cautioned."""
+    cells = list(cells_of(KINDS[name]))
+    found = simulated(name, cells, runs, workers)
+    bounded = [
+        (column[~np.isnan(column)], cell[0])
+        for each, cell in zip(found, cells, strict=True)
+        for column in each.T
+    ]
+    bounded = [(column, where) for column, where in bounded if len(column) >= runs / 4]
+    held = [(np.mean(column > 0), where) for column, where in bounded]
+    longest = f"{EXPECTED_FAILURES[-1]} expected"
+    least, where = min(each for each in held if each[1] != longest)
+    at_length = min(share for share, label in held if label == longest)
+    warned = min(np.mean(column >= 0) for column, _ in bounded)
+    answered = [np.mean(~np.isnan(each)) for each in found]
+    shares = " to ".join(dict.fromkeys(f"{share:.0%}" for share in (min(answered), max(answered))))
+    return f"| {name} | {least:.1%} | {where} | {at_length:.1%} | {warned:.1%} | {shares} |", warned
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", default="", help="run only the kinds whose name contains this")
@@ -174,26 +194,14 @@ def main():
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()
     print(
-        "| Model | Least coverage | Where | Held, or was cautioned | Runs with a bound "
-        "|\n|---|---|---|---|---|"
+        "| Model | Least coverage, up to 10 failures | Where | With 20 expected | Held, or was cautioned "
+        "| Runs with a bound |\n|---|---|---|---|---|---|"
     )
     right = True
     for name in (name for name in KINDS if options.only in name):
-        cells = list(cells_of(KINDS[name]))
-        found = simulated(name, cells, options.runs, options.workers)
-        bounded = [
-            (column[~np.isnan(column)], cell[0])
-            for each, cell in zip(found, cells, strict=True)
-            for column in each.T
-        ]
-        bounded = [(column, where) for column, where in bounded if len(column) >= options.runs / 4]
-        held = [(np.mean(column > 0), where) for column, where in bounded]
-        warned = min(np.mean(column >= 0) for column, _ in bounded)
-        answered = [np.mean(~np.isnan(each)) for each in found]
+        row, warned = summary(name, options.runs, options.workers)
         right &= warned >= 0.93
-        least, where = min(held)
-        shares = " to ".join(dict.fromkeys(f"{share:.0%}" for share in (min(answered), max(answered))))
-        print(f"| {name} | {least:.1%} | {where} | {warned:.1%} | {shares} |", flush=True)
+        print(row, flush=True)
     return 0 if right else 1
 
 
