@@ -7,7 +7,7 @@ from importlib import import_module
 import pytest
 from support import EXAMPLES
 
-from withstand.imports import putting_off
+from withstand.imports import putting_off, putting_off_until_called, without_its_packages
 
 PUMPS = EXAMPLES / "data/simulated_pumps.csv"
 
@@ -18,9 +18,11 @@ def package(tmp_path, monkeypatch):
     (tmp_path / "slow").mkdir()
     mark = tmp_path / "imported"
     (tmp_path / "slow/__init__.py").write_text(f"open({str(mark)!r}, 'w').close()\nanswer = 42\n")
+    (tmp_path / "slow/quick.py").write_text("def twice(x):\n    return 2 * x\n")
     monkeypatch.syspath_prepend(tmp_path)
     yield mark
-    sys.modules.pop("slow", None)
+    for name in ("slow", "slow.quick"):
+        sys.modules.pop(name, None)
 
 
 def test_a_package_is_imported_at_its_first_use(package):
@@ -36,6 +38,21 @@ def test_a_package_that_is_used_meanwhile_stays_imported(package):
         real = sys.modules["slow"]
     with putting_off("slow"):
         assert import_module("slow") is real
+
+
+def test_a_function_imports_its_module_when_called(package):
+    with putting_off_until_called("slow.quick", "twice"):
+        from slow.quick import twice
+    assert not package.exists() and "slow.quick" not in sys.modules
+    assert twice(x=21) == 42 and package.exists()
+
+
+def test_a_module_imported_alone_leaves_its_package_whole(package):
+    assert without_its_packages("slow.quick").twice(21) == 42 and not package.exists()
+    import slow.quick
+
+    assert slow.answer == slow.quick.twice(21)
+    assert without_its_packages("slow.quick") is slow.quick
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
 from types import ModuleType
@@ -19,7 +20,7 @@ def _places(module: ModuleType) -> Iterator[tuple[dict[str, Any], str]]:
     """Where an import looks for a module: in the table of all, and in its package."""
     yield sys.modules, module.__name__
     package, _, name = module.__name__.rpartition(".")
-    if package:
+    if package in sys.modules:
         yield vars(sys.modules[package]), name
 
 
@@ -46,3 +47,33 @@ def putting_off(*packages: str) -> Iterator[None]:
                 for table, key in _places(stand_in):
                     table[key] = stand_in
         yield
+
+
+def _call(module: str, function: str, /, *arguments: object, **options: object) -> object:
+    return getattr(import_module(module), function)(*arguments, **options)
+
+
+@contextmanager
+def putting_off_until_called(module: str, *functions: str) -> Iterator[None]:
+    """Within this, ``from module import function`` gives a stand-in, which imports the module when called."""
+    stand_in = _StandIn(module)
+    vars(stand_in).update({name: partial(_call, module, name) for name in functions}, __path__=[])
+    sys.modules.setdefault(module, stand_in)
+    try:
+        yield
+    finally:
+        _withdraw(stand_in)
+
+
+def without_its_packages(module: str) -> ModuleType:
+    """A module, without all else that its packages import. A later import of the package starts afresh."""
+    parts = module.split(".")
+    if parts[0] in sys.modules:
+        return import_module(module)
+    try:
+        with putting_off(*(".".join(parts[:depth]) for depth in range(1, len(parts)))):
+            return import_module(module)
+    finally:
+        if parts[0] not in sys.modules:
+            for name in [name for name in sys.modules if name.startswith(f"{parts[0]}.")]:
+                del sys.modules[name]

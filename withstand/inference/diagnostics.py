@@ -1,14 +1,16 @@
 """Checks on a sampler's draws."""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
 from withstand.checks import Check
 from withstand.estimators.posterior import ExactPosterior
+from withstand.imports import putting_off_until_called, without_its_packages
 from withstand.models.laws.shifted import effect_of
 from withstand.models.problem import Problem
-from withstand.numerics.ops import Array
+from withstand.numerics.ops import Array, Value
 
 _MORE = "Raise --draws, use --engine exact where it is offered, or state firmer priors."
 _LARGEST_R_HAT = 1.01
@@ -19,14 +21,24 @@ _LOTS_WATCHED = 20
 _EXACT_DRAWS = 10_000
 
 
-def effective_size(values: Array, method: str = "mean") -> float:
-    from arviz_stats.base import array_stats
+@cache
+def _array_stats() -> Value:
+    """ArviZ's statistics of plain arrays. The rest of it, and its density estimates, are slow to import."""
+    with (
+        putting_off_until_called("scipy.signal", "convolve", "convolve2d"),
+        putting_off_until_called("scipy.signal.windows", "gaussian"),
+    ):
+        return without_its_packages("arviz_stats.base.array").array_stats
 
+
+def effective_size(values: Array, method: str = "mean") -> float:
     if values.shape[-1] < 4:
         return 1.0
     options = {"prob": (0.05, 0.95)} if method == "tail" else {}
     return float(
-        np.nan_to_num(array_stats.ess(values, chain_axis=0, draw_axis=1, method=method, **options), nan=1.0)
+        np.nan_to_num(
+            _array_stats().ess(values, chain_axis=0, draw_axis=1, method=method, **options), nan=1.0
+        )
     )
 
 
@@ -43,12 +55,10 @@ def convergence(problem: Problem, params: dict[str, Array], statistics: dict[str
 
 
 def convergence_of(draws: dict[str, Array], statistics: dict[str, Array]) -> list[Check]:
-    from arviz_stats.base import array_stats
-
     # R-hat needs two chains, so a lone one is compared with itself, half against half.
     halves = {n: v if len(v) > 1 else v[0, : v.shape[1] // 2 * 2].reshape(2, -1) for n, v in draws.items()}
     r_hats = {
-        n: float(np.nan_to_num(array_stats.rhat(v, chain_axis=0, draw_axis=1), nan=np.inf))
+        n: float(np.nan_to_num(_array_stats().rhat(v, chain_axis=0, draw_axis=1), nan=np.inf))
         for n, v in halves.items()
     }
     sizes = {name: min(effective_size(v, "bulk"), effective_size(v, "tail")) for name, v in draws.items()}

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from withstand.errors import WithstandError
-from withstand.imports import putting_off
+from withstand.imports import putting_off, putting_off_until_called
 from withstand.numerics.ops import Ops, Value
 
 try:
@@ -15,9 +15,8 @@ try:
         # ArviZ 0.23, which PyMC 5 imports, announces its successor on every import.
         warnings.simplefilter("ignore", FutureWarning)
         logging.getLogger("arviz").setLevel(logging.WARNING)
-        import arviz_base  # noqa: F401 - it inspects every module, which is quickest while they are few
-
-        with putting_off("arviz"):  # it loads Matplotlib, and nutpie's raw trace needs neither
+        # nutpie's raw trace needs no ArviZ, which loads Matplotlib, and a C gradient needs no Numba.
+        with putting_off("arviz"), putting_off_until_called("nutpie.compile_pymc", "compile_pymc_model"):
             import nutpie
         import pymc as pm
         import pytensor
