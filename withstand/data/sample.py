@@ -251,7 +251,7 @@ class Sample(Observations):
             return self.design == "failure-terminated"
         if self.replacement is not None:
             return True
-        if self.entered_late:
+        if self.entered_late or not self.censored:
             return not (self.censored or self.found_at_inspection.any())
         suspensions = self.times[~self.failed]
         return not self.found_at_inspection.any() and bool(

@@ -104,6 +104,8 @@ class PartModel(Model):
 
     def without_priors(self) -> Self:
         cleared = {name: None for name, value in self.stated().items() if isinstance(value, Prior | Anchored)}
+        if not (cleared or self.pool or self.sources):
+            return self
         return replace(self.with_values(cleared), pool=(), sources=())
 
     @property

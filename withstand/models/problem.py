@@ -1,5 +1,6 @@
 """A model bound to its data: the likelihoods and the prior that every method works from."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -232,7 +233,7 @@ class Problem:
         shape = shape_of(params)
         wanted = [each for each in self.likelihoods if parts is None or each.part in parts]
         step = max(_CELLS_AT_ONCE // max((each.condensed.rows_visited for each in wanted), default=1), 1)
-        size = int(np.prod(shape))
+        size = math.prod(shape)
         if size > step:
             cases = Cases(params)
             pieces = (cases.at(slice(i, i + step)) for i in range(0, size, step))

@@ -21,7 +21,7 @@ _NODES = np.concatenate([[-1.0], legendre.Legendre.basis(_ORDER).deriv().roots()
 _TO_COEFFICIENTS = np.linalg.inv(legendre.legvander(_NODES, _ORDER))
 _MEAN_AND_TAIL = _TO_COEFFICIENTS[[0, -2, -1]].T
 _CHUNK = 1_500
-_MOST_PANELS = 2_000
+_FEW_KNOTS, _MOST_PANELS = 400, 2_000
 MANY_CASES = 1_000
 
 
@@ -46,7 +46,15 @@ def log_integral(log_integrand: Integrand, knots: Array, tolerance: float = 1e-8
     ``tolerance`` bounds each panel's last Legendre coefficients relative to the total. The rule is
     exact to twice that degree, so the error itself is far smaller.
     """
+    if knots.size < _FEW_KNOTS:  # a round of refining then costs more than the points that it saves
+        knots = _halved(_halved(knots))
     return _adapt(lambda x, rows: (log_integrand(x, rows), None), knots, tolerance)[0]
+
+
+def _halved(knots: Array) -> Array:
+    finer = np.repeat(knots, 2, axis=1)[:, :-1].astype(float)
+    finer[:, 1::2] = (knots[:, :-1] + knots[:, 1:]) / 2
+    return finer
 
 
 def adapted_rule(log_integrand: Integrand, knots: Array, tolerance: float) -> tuple[Array, Array, Array]:

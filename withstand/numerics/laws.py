@@ -16,6 +16,8 @@ from withstand.numerics.ops import Array, Value, log_sum
 from withstand.numerics.roots import root
 
 _KNOT_TAILS = np.array([1e-300, 1e-40, 1e-12, 1e-4, 0.05])
+_NEAR_ENOUGH = 1e-12
+"""In normal scores. A search for a quantile that went on would be chasing rounding errors."""
 
 
 class Law(Protocol):
@@ -182,7 +184,8 @@ class Mixture:
 
         def excess(t: float) -> float:
             """As normal scores, the tails are almost a straight line, whose root is quickly found."""
-            return float(special.ndtri(min(self.tail(placed(t), upper), 1.0)) - special.ndtri(p))
+            gap = float(special.ndtri(min(self.tail(placed(t), upper), 1.0)) - special.ndtri(p))
+            return 0.0 if abs(gap) < _NEAR_ENOUGH else gap
 
         return placed(root(excess, -1, 1))
 

@@ -84,7 +84,7 @@ class Table:
         return below, above, weights
 
     def _hermite(self, values: Array, slopes: Array, t: Value, rows: Value) -> Value:
-        position = np.clip(np.nan_to_num((t - self._start[rows]) / self._step[rows]), 0, NODES - 1)
+        position = np.minimum(np.fmax((t - self._start[rows]) / self._step[rows], 0), NODES - 1)
         node = np.minimum(position.astype(int), NODES - 2)
         u = position - node
         left, rise = values[rows, node], values[rows, node + 1] - values[rows, node]

@@ -6,6 +6,7 @@ does not depend on the true rates.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -72,9 +73,13 @@ class ExactRisk:
 
         return np.exp(log_integral(log_integrand, knots(seen.law, len(seen.shift)), _TOLERANCE))
 
-    def _means(self, function: Callable[[Array, Array], Value], size: int, kinked: bool = False) -> Array:
+    @cached_property
+    def _knots(self) -> Array:
         law = self.pivot.law
-        points = np.concatenate([law.cut(_TAILS, False), law.cut(_TAILS[-2::-1], True)])
+        return np.concatenate([law.cut(_TAILS, False), law.cut(_TAILS[-2::-1], True)])
+
+    def _means(self, function: Callable[[Array, Array], Value], size: int, kinked: bool = False) -> Array:
+        law, points = self.pivot.law, self._knots
         if kinked:  # the UMVUE changes formula wherever j times the load reaches 1
             kinks = self.pivot.shift + np.log(np.arange(self.system.s, self.system.k + 1))
             points = np.unique(np.append(points, kinks.clip(points[0], points[-1])))
@@ -103,9 +108,9 @@ class ExactRisk:
         covered = covers(grid)
         changes = np.flatnonzero(covered[1:] != covered[:-1])
         low, high = grid[changes], grid[changes + 1]
-        for _ in range(3):  # each pass narrows every change between covered and missed 300-fold
-            step = (high - low) / 300
-            unchanged = covers(low[:, None] + step[:, None] * np.arange(1, 300)) == covered[changes, None]
+        for _ in range(4):  # each pass narrows every change between covered and missed 75-fold
+            step = (high - low) / 75
+            unchanged = covers(low[:, None] + step[:, None] * np.arange(1, 75)) == covered[changes, None]
             low = low + step * unchanged.sum(axis=1)
             high = low + step
         turns = (low + high) / 2

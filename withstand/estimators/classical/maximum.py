@@ -197,7 +197,8 @@ class MaximumLikelihood:
         return self.peak.covariance()
 
     def params_at(self, points: Array) -> Params:
-        columns = zip(self.problem.free, self._bounded, np.moveaxis(points, -1, 0), strict=True)
+        """At one point, or at one in each row."""
+        columns = zip(self.problem.free, self._bounded, points.T, strict=True)
         return self.problem.params(
             [parameter.link.to_unbounded(x) if bounded else x for parameter, bounded, x in columns]
         )

@@ -127,7 +127,8 @@ class Condenser:
             if chosen.any()
         }
         failures = float(sample.count @ exact)
-        mean = float(sample.count[exact] @ rows.y[exact] / failures) if failures else 0.0
+        at_exact = np.flatnonzero(exact)
+        mean = float(sample.count[at_exact] @ rows.y[at_exact] / failures) if failures else 0.0
         standard = family.standard if isinstance(family, LocationScale) and not self.covariates else None
         late = np.isfinite(rows.entry) & rows.watched
         few_cells = len(self.cells) <= _MOST_CELLS and LOT not in self.covariates

@@ -21,18 +21,17 @@ def pilot_of(
 ) -> Pilot:
     """``slope`` is given if it is known, and ``unbounded`` if conditions have a say in it."""
     data, y, survived = rows.sample, rows.y, rows.survived
+    failed = np.flatnonzero(data.failed)  # on long columns, several times quicker than a mask
     if unbounded is None:
-        unbounded = bool(survived.max() <= y[data.failed].min(initial=np.inf))
+        unbounded = bool(survived.max() <= y[failed].min(initial=np.inf))
     if slope is None and not unbounded and data.failures:
-        slope = ages.weibull_shape(np.average(rows.middle[data.failed], weights=data.count[data.failed]))
+        slope = ages.weibull_shape(np.average(rows.middle[failed], weights=data.count[failed]))
     if slope is None and support == POSITIVE:
         slope = 1.0
     elif slope is None:
         slope = 1 / (float(np.ptp(y)) or 0.1 * abs(float(y[0])) or 1.0)
     unit = 1 / slope
-    if support != POSITIVE and (
-        unbounded or not data.failures or np.ptp(y[data.failed]) <= 1e-12 * np.ptp(y)
-    ):
+    if support != POSITIVE and (unbounded or not data.failures or np.ptp(y[failed]) <= 1e-12 * np.ptp(y)):
         # Without a spread among the failures, the gaps to the suspensions say nothing of the scatter.
         unit = max(unit, float(np.abs(y).max()))
     all_late = data.entered_late and bool(rows.watched.any() and np.isfinite(rows.entry[rows.watched]).all())
