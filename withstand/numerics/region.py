@@ -39,12 +39,16 @@ class Region:
         if self._near_a_bound or len(peak.point) > newton.MOST_DIMENSIONS:
             return None
         gradient = peak.slope(function, peak.point)[1]
-        direction = self.covariance @ gradient
-        if not direction @ gradient > 0:
+        if (step := self._wald_step(self.covariance @ gradient, gradient)) is None:
             return None
-        starts = np.outer(signs, np.sqrt(2 * self.drop / (direction @ gradient)) * direction)
+        starts = np.outer(signs, step)
         slack = peak.scaled(lambda points: peak.surface(points) - peak.height + self.drop)
         return newton.extremes(peak.scaled(function), signs, slack, starts, 4 * peak.noise**0.25)
+
+    def _wald_step(self, direction: Array, gradient: Array) -> Array | None:
+        """The move, in scales, to the edge of the region if the peak is quadratic. None unless it climbs."""
+        rise = direction @ gradient
+        return np.sqrt(2 * self.drop / rise) * direction if rise > 0 else None
 
     def _greatest(self, function: Surface) -> float:
         peak = self.peak
@@ -53,11 +57,9 @@ class Region:
         gradient = peak.slope(function, base)[1]
         direction = self.covariance @ gradient + gradient * (inward != 0)
         found = None
-        if direction @ gradient > 0:
-            move = np.sqrt(2 * self.drop / (direction @ gradient)) * peak.scale * direction
-            found = self._climb(
-                function, self._pulled_inside(np.clip(base + move, peak.lower, peak.upper), base)
-            )
+        if (step := self._wald_step(direction, gradient)) is not None:
+            start = np.clip(base + peak.scale * step, peak.lower, peak.upper)
+            found = self._climb(function, self._pulled_inside(start, base))
         if found is None or self._near_a_bound:
             values = np.fmax(function(self._scouts), -np.inf)
             if values.max() == values.min() or values.max() == np.inf:
