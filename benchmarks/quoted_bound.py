@@ -132,7 +132,7 @@ def cells_of(kind):
 
 
 @quiet
-def outcomes(name, truth, design, length, runs, seed):
+def outcomes(name, truth, design, length, level, runs, seed):
     """For each run and mission: 1 if the bound holds, 0 if it misses with a caution, -1 without; or NaN."""
     kind, rng = KINDS[name], np.random.default_rng(seed)
     times = [None] if truth.under_stress else [share * length for share in MISSIONS]
@@ -146,7 +146,7 @@ def outcomes(name, truth, design, length, runs, seed):
         except ws.WithstandError:
             continue
         for index, time in enumerate(times):
-            comparer = Comparer(problem, Request(time, **kind.question), sampled=fit)
+            comparer = Comparer(problem, Request(time, level=level, **kind.question), sampled=fit)
             if quote := comparer.quoter.quote(Reliability(problem.model, comparer.missions[0])):
                 found[run, index] = 1 if quote.bound <= true[index] else 0 if _cautioned(comparer) else -1
     return found
@@ -156,21 +156,21 @@ def _cautioned(comparer):
     return any(caution.name in ABOUT_THE_BOUND for caution in comparer.checked().cautions)
 
 
-def simulated(name, cells, runs, workers):
+def simulated(name, cells, level, runs, workers):
     """The least of many noisy figures is too low, so a cell that looks short gets more runs."""
-    found = run_all(outcomes, [(name, *cell[1:], runs, 1) for cell in cells], workers=workers)
+    found = run_all(outcomes, [(name, *cell[1:], level, runs, 1) for cell in cells], workers=workers)
     short = [i for i, each in enumerate(found) if np.any(np.sum(each < 0, 0) > 0.06 * np.sum(each >= -1, 0))]
     again = [(i, seed) for i in short for seed in range(2, 2 + MORE_RUNS)]
-    more = run_all(outcomes, [(name, *cells[i][1:], runs, seed) for i, seed in again], workers=workers)
+    more = run_all(outcomes, [(name, *cells[i][1:], level, runs, seed) for i, seed in again], workers=workers)
     for (i, _), each in zip(again, more, strict=True):
         found[i] = np.vstack([found[i], each])
     return found
 
 
-def summary(name, runs, workers):
+def summary(name, level, runs, workers):
     """A row of the table, and the least share of a cell's bounds that held or were cautioned."""
     cells = list(cells_of(KINDS[name]))
-    found = simulated(name, cells, runs, workers)
+    found = simulated(name, cells, level, runs, workers)
     bounded = [
         (column[~np.isnan(column)], cell[0])
         for each, cell in zip(found, cells, strict=True)
@@ -190,6 +190,7 @@ def summary(name, runs, workers):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", default="", help="run only the kinds whose name contains this")
+    parser.add_argument("--level", type=float, default=0.95, help="the level that is asked for")
     parser.add_argument("--runs", type=int, default=400)
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()
@@ -199,7 +200,7 @@ def main():
     )
     right = True
     for name in (name for name in KINDS if options.only in name):
-        row, warned = summary(name, options.runs, options.workers)
+        row, warned = summary(name, options.level, options.runs, options.workers)
         right &= warned >= 0.93
         print(row, flush=True)
     return 0 if right else 1

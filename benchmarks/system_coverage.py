@@ -76,7 +76,7 @@ def true_chances(arrange, count, failure, dominance):
 
 
 @quiet
-def upper_bounds(name, failure, dominance, data_sets):
+def upper_bounds(name, failure, dominance, level, data_sets):
     """On the chance of failure, for each data set that gives one."""
     arrange, kinds, whole = DIAGRAMS[name]
     chances, rng, found = true_chances(arrange, len(kinds), failure, dominance), np.random.default_rng(1), []
@@ -87,7 +87,7 @@ def upper_bounds(name, failure, dominance, data_sets):
         tests = {top: ws.Trials(whole, rng.binomial(whole, failure))} if whole else None
         system = SystemProblem.of(ws.Diagram(top, 1, tests=tests))
         vars(system)["draws_afforded"] = DRAWS
-        if quote := SystemComparer(system, Request(), int(seeds[0])).quote(system.time):
+        if quote := SystemComparer(system, Request(level=level), int(seeds[0])).quote(system.time):
             found.append(1 / (1 + np.exp(quote.bound)))
     return np.array(found)
 
@@ -95,14 +95,14 @@ def upper_bounds(name, failure, dominance, data_sets):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", default="", help="run only the diagrams whose name contains this")
+    parser.add_argument("--level", type=float, default=0.95, help="the level that is asked for")
     parser.add_argument("--data-sets", type=int, default=400)
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()
     print("| Diagram | Least coverage | Bound over truth | No answer |\n|---|---|---|---|")
     for name in (name for name in DIAGRAMS if options.only in name):
-        runs = run_all(
-            upper_bounds, [(name, *truth, options.data_sets) for truth in TRUTHS], workers=options.workers
-        )
+        tasks = [(name, *truth, options.level, options.data_sets) for truth in TRUTHS]
+        runs = run_all(upper_bounds, tasks, workers=options.workers)
         ratios = [bounds / failure for bounds, (failure, _) in zip(runs, TRUTHS, strict=True)]
         least, answered = min(np.mean(each >= 1) for each in ratios), np.concatenate(ratios)
         missing = 1 - len(answered) / (len(TRUTHS) * options.data_sets)

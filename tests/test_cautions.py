@@ -99,9 +99,20 @@ def test_a_mean_that_rests_on_a_thin_tail():
 def test_a_verdict_within_monte_carlo_error(cho):
     question = {"time": 0.3, "system": "series"}
     bound = ws.compare(ws.MarshallOlkin(shape=2), cho, **question).answer.lower
-    assert "close call" in names(ws.compare(ws.MarshallOlkin(shape=2), cho, target=bound - 1e-4, **question))
+    close = ws.compare(ws.MarshallOlkin(shape=2), cho, target=bound - 1e-4, **question)
+    assert "close call" in names(close)
+    assert close.answer.verdict == "demonstrated" and close.answer.do_not_sign
     clear = ws.compare(ws.MarshallOlkin(shape=2), cho, target=bound - 0.02, **question)
-    assert names(clear) == ["stopped at a time"]
+    assert names(clear) == ["stopped at a time"] and not clear.answer.do_not_sign
+
+
+def test_a_system_within_monte_carlo_error():
+    parts = [ws.Component(name, ws.PassFail(), ws.Trials(40, 1)) for name in "abc"]
+    diagram = ws.Diagram(ws.series(*parts))
+    bound = ws.compare(diagram).answer.lower
+    close, clear = (ws.compare(diagram, target=bound - gap) for gap in (1e-5, 0.03))
+    assert "close call" in names(close) and close.answer.do_not_sign
+    assert clear.answer.verdict == "demonstrated" and not clear.answer.do_not_sign
 
 
 @pytest.mark.parametrize(

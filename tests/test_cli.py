@@ -92,6 +92,11 @@ def test_a_known_model_needs_no_data(cli):
     assert "1 - 2.1e-23" in outcome.out
 
 
+def test_a_fixed_load_is_not_a_file(cli):
+    outcome = cli("compare", PUMPS, "--stress 3.5e2")
+    assert outcome.status == 2 and "give --time 3.5e2" in outcome.err
+
+
 def test_a_normal_stress_may_be_negative(cli, write):
     loads = write("load\n-200\n900\n400")
     assert cli("compare", PUMPS, "--stress", loads, "--stress-model normal").status == 0

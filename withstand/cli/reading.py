@@ -2,6 +2,7 @@
 
 import re
 from argparse import Namespace
+from pathlib import Path
 
 from withstand.cli.data_options import LAWS, READING
 from withstand.data.observations import Observations
@@ -13,6 +14,7 @@ from withstand.models import recipe
 from withstand.progress import stage
 
 _READING_FLAG = re.compile(rf"--(?=({'|'.join(name.replace('_', '-') for name in READING)})\b)")
+_A_NUMBER = re.compile(r"-?[\d.]+(e[-+]?\d+)?", re.IGNORECASE)
 
 
 def is_system_file(path: str | None) -> bool:
@@ -27,6 +29,10 @@ def data_and_stress(options: Namespace) -> tuple[Observations | None, Observatio
         )
     if options.data == options.stress == "-":
         raise WithstandError("Standard input can be read only once. Put the data or the stresses in a file.")
+    if options.stress and _A_NUMBER.fullmatch(options.stress) and not Path(options.stress).exists():
+        raise WithstandError(
+            f"--stress takes a file of measured loads. For one fixed load, give --time {options.stress}."
+        )
     data, stress = _read(options.data, options, ""), _read(options.stress, options, "stress_")
     if options.tests is None and options.failures is None:
         return data, stress

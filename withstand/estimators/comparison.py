@@ -67,19 +67,23 @@ class Comparison(Displayed):
     @quiet
     def answer(self) -> Answer:
         """The estimate, the one bound to quote, and the verdict."""
-        found = verdict.answer(
+        return verdict.with_reservations(self._judged, () if self.target is None else self.cautions)
+
+    @cached_property
+    def _judged(self) -> Answer:
+        """Before any caution has had its say."""
+        return verdict.answer(
             self.quoter, self.request, self.estimates, self.derived, self.all_checks, len(self.levels) > 1
         )
-        return verdict.with_reservations(found, self.other_cautions)
 
     @cached_property
     @quiet
     def cautions(self) -> tuple[Caution, ...]:
         """All that a reviewer should be told, failed checks included."""
         return (
-            *cautions(self.quoter, self.request, self.answer, self.estimates, self.all_checks),
+            *cautions(self.quoter, self.request, self._judged, self.estimates, self.all_checks),
             *field_cautions(
-                self.quoter, self.request, self.answer, self.parameters, self.cases, self.law_unchecked
+                self.quoter, self.request, self._judged, self.parameters, self.cases, self.law_unchecked
             ),
             *self.other_cautions,
         )

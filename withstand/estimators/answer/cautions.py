@@ -11,7 +11,7 @@ from withstand.checks import Caution, Check
 from withstand.errors import Unavailable, counted
 from withstand.estimators.answer.quote import Quoter
 from withstand.estimators.answer.sentences import unit_of
-from withstand.estimators.answer.verdict import Answer, best_of
+from withstand.estimators.answer.verdict import CLOSE_CALL, Answer, best_of
 from withstand.estimators.assumptions import FAR, FEW_FAILURES, end_of_data, reach, rests_on_few_failures
 from withstand.estimators.classical.mle import Mle
 from withstand.estimators.classical.nonparametric import KaplanMeierEstimator
@@ -155,7 +155,7 @@ def doubts_on_draws(survival: Probability, answer: Answer, is_quoted: bool = Tru
         )
         if abs(above.mean() - answer.level) < 3 * error:
             yield Caution(
-                "close call",
+                CLOSE_CALL,
                 "The bound comes from draws and is within their error of the target, so the verdict could go "
                 "either way. Treat the target as not clearly met, or test more units.",
             )

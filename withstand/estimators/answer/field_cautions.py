@@ -76,8 +76,8 @@ def _stopped_at_a_time(problem: Problem, answer: Answer) -> Iterator[Caution]:
     if hopeful and FEW_FAILURES <= data.failures < _AMPLE_FAILURES:
         yield Caution(
             "stopped at a time",
-            "The test did not stop at a failure, and for this kind of model the bound can then be too "
-            "hopeful. If the margin is thin, ask for a higher --level, such as 0.975 in place of 0.95.",
+            "The test did not stop at a failure, so for this kind of model the bound can be wrong about "
+            "twice as often as it says. For 95% confidence, quote the bound that --level 0.975 gives.",
         )
 
 

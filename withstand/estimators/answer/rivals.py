@@ -19,7 +19,7 @@ from withstand.figures import amount
 if TYPE_CHECKING:
     from withstand.estimators.comparison import Comparison
 
-_REMEDY = "Choose on engineering grounds and run again with that --model, or quote the least."
+_REMEDY = "Choose one on engineering grounds and give it alone as --model, or quote the least."
 
 
 class _Shown(NamedTuple):
@@ -63,5 +63,6 @@ def unasked_rivals(names: Sequence[str]) -> Iterator[Caution]:
         yield Caution(
             RIVAL_FAMILY,
             f"This model was picked by a ranking in which {listing(names)} fitted about as well, and they "
-            "may show less. Rank them again for this question, or choose one --model on engineering grounds.",
+            "may show less. They are not saved with it. Run that ranking again with this question, or choose "
+            "one on engineering grounds and give it alone as --model.",
         )

@@ -23,6 +23,12 @@ from withstand.systems.setting import ANY_NEW_UNIT, Setting
 DEMONSTRATED, NOT_DEMONSTRATED = "demonstrated", "not demonstrated"
 RIVAL_FAMILY = "family"
 """The caution that a model which fits as well may give another verdict."""
+CLOSE_CALL = "close call"
+"""The caution that other draws may give another verdict."""
+_RESERVATIONS = {
+    RIVAL_FAMILY: "it rests on a choice of model that the data do not settle",
+    CLOSE_CALL: "the bound is too near the target to be sure of",
+}
 _BEST_FIRST = (KNOWN, "bayes", SAMPLED, "mle")
 
 
@@ -49,7 +55,7 @@ class Answer:
     verdict: str | None = None
     setting: Setting = field(default=ANY_NEW_UNIT, metadata=NOT_IN_JSON)
     do_not_sign: bool = False
-    """The bound meets the target, but the model that it rests on is in doubt."""
+    """The bound meets the target, but rests on a model that is in doubt, or is a close call."""
 
     @property
     def method(self) -> str | None:
@@ -151,9 +157,11 @@ def answer(
 
 
 def with_reservations(found: Answer, cautions: Sequence[Caution]) -> Answer:
-    if found.verdict != DEMONSTRATED or all(each.name != RIVAL_FAMILY for each in cautions):
+    names = {each.name for each in cautions}
+    reasons = [reason for name, reason in _RESERVATIONS.items() if name in names]
+    if found.verdict != DEMONSTRATED or not reasons:
         return found
-    doubt = "Do not sign that yet: it rests on a choice of model that the data do not settle."
+    doubt = f"Do not sign that yet: {', and '.join(reasons)}."
     return replace(found, sentences=(*found.sentences, doubt), do_not_sign=True)
 
 

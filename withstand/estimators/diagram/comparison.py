@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from withstand.checks import Caution, Check
 from withstand.errors import Unavailable
 from withstand.estimators.answer.cautions import doubts_on_draws
-from withstand.estimators.answer.verdict import Answer
+from withstand.estimators.answer.verdict import Answer, with_reservations
 from withstand.estimators.comparison import as_frame, look_up
 from withstand.estimators.diagram import members, review, wording
 from withstand.estimators.diagram.comparer import SystemComparer, checked_times
@@ -53,7 +53,18 @@ class SystemComparison(Displayed):
     @quiet
     def answer(self) -> Answer:
         """The estimate, the one bound to quote, and the verdict."""
+        return with_reservations(self._judged, self._doubts_on_draws)
+
+    @cached_property
+    def _judged(self) -> Answer:
+        """Before any caution has had its say."""
         return wording.answer(self)
+
+    @cached_property
+    def _doubts_on_draws(self) -> list[Caution]:
+        if not ((posterior := self.comparer.posterior) and self.system.unknown):
+            return []
+        return list(doubts_on_draws(posterior.survival(self.time), self._judged))
 
     @cached_property
     @quiet
@@ -64,9 +75,8 @@ class SystemComparison(Displayed):
         found += [
             *review.cautions(self.system, self.time),
             *(c for each in self._reviews for c in each.cautions),
+            *self._doubts_on_draws,
         ]
-        if (posterior := self.comparer.posterior) and self.system.unknown:
-            found += doubts_on_draws(posterior.survival(self.time), self.answer)
         return tuple(dict.fromkeys(found))
 
     @property

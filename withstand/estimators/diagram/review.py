@@ -138,8 +138,8 @@ def cautions(system: SystemProblem, time: float | None) -> Iterator[Caution]:
         if isinstance(block, Parallel) and len(failed) >= _MANY_SPARES:
             yield Caution(
                 "unlike spares",
-                f"With {listing(failed)} in parallel, a 95% bound may hold only about 90% of the time. If "
-                "the margin is thin, ask for a higher --level, or test the block as a whole.",
+                f"With {listing(failed)} in parallel, a 95% bound may hold only about 90% of the time. For "
+                "95% confidence, quote the bound that --level 0.975 gives, or test the block as a whole.",
             )
     if believed := [
         n for n in system.unknown if not system.stated[n].data and system.stated[n].has_stated_priors
