@@ -235,9 +235,7 @@ class Posterior(Displayed):
         if question not in self._drawn:
             if len(self._drawn) >= _ANSWERS_KEPT:
                 self._drawn.clear()
-            params = self.params
-            if question.costly and (step := int(np.prod(self.shape)) // _DRAWS_FOR_QUADRATURE) > 1:
-                params = {key: values[..., ::step] for key, values in params.items()}
+            params = {key: afforded(question, values) for key, values in self.params.items()}
             values = np.broadcast_to(question.unbounded(params), shape_of(params))
             self._drawn[question] = Drawn(values, self.effective_size)
         return self._drawn[question]
@@ -314,6 +312,12 @@ class ExactPosterior(Posterior):
             Table(self.model.title, [[line] for line in self.problem.describe()]),
             Table("Posterior", rows),
         ]
+
+
+def afforded(question: Question, draws: Array) -> Array:
+    """As many of the draws as the question can be worked out for."""
+    step = np.size(draws) // _DRAWS_FOR_QUADRATURE
+    return draws[..., ::step] if question.costly and step > 1 else draws
 
 
 def credible_row(

@@ -2,7 +2,7 @@
 
 | Prior   | Test                                               | Bound           |
 | default | pass/fail, or all survivors stopped at the mission | Clopper-Pearson |
-| default | failure-terminated                                 | Bayes           |
+| default | failure-terminated, without failure modes          | Bayes           |
 | default | any other, on one population                       | conservative    |
 | stated  | any                                                | Bayes           |
 | default | conditions, lots, pairs, or stress and strength    | Bayes           |
@@ -136,7 +136,10 @@ class Quoter:
         if limit is None:
             return None
         counted = limit.kind in (conservative.CLOPPER_PEARSON, conservative.BINOMIAL)
-        return Quote(Conservative.name, limit.value, *_CONSERVATIVE[limit.kind], not counted)
+        name, why = _CONSERVATIVE[limit.kind]
+        if limit.kind == Conservative.name and conservative.has_several_modes(self.problem.model):
+            why = "each mode's number of failures was left to chance"
+        return Quote(Conservative.name, limit.value, name, why, not counted)
 
     def _bayes(
         self, method: str, posterior: Posterior, question: Reliability | Life, name: str, why: str

@@ -2,7 +2,8 @@
 
 With few failures, the default posterior is too hopeful after such a test. So it is weighted by the failures
 that the test should have shown, which allows for one more. For a known Weibull shape that gives the usual
-chi-squared bound on 2r + 2 degrees of freedom.
+chi-squared bound on 2r + 2 degrees of freedom. With failure modes, that failure goes to the mode in which it
+hurts most. No test fixes each mode's number of failures, so they always get this bound.
 
 Where counting alone settles the question, the bound is that of Clopper and Pearson, "The Use of Confidence or
 Fiducial Limits Illustrated in the Case of the Binomial". It needs no family, and agrees with a test plan.
@@ -15,12 +16,12 @@ import numpy as np
 
 from withstand.data.sample import Sample
 from withstand.errors import Unavailable
-from withstand.estimators.bayes.exact import default_posterior, exact_posterior, resampled
+from withstand.estimators.bayes.exact import default_posterior, exact_posterior
 from withstand.estimators.estimator import Analysis, Estimator
-from withstand.estimators.posterior import Posterior
+from withstand.estimators.posterior import Posterior, afforded
 from withstand.estimators.results import Estimate, ParameterEstimate
 from withstand.models.likelihoods.censored import CensoredLikelihood, SampleLikelihood
-from withstand.models.likelihoods.one_more import log_expected_in_pieces, with_one_more_failure
+from withstand.models.likelihoods.one_more import least_quantile, weights_for_one_more, with_one_more_failure
 from withstand.models.model import Model
 from withstand.models.parameters import MAIN, Params, Role
 from withstand.models.problem import Problem
@@ -29,6 +30,7 @@ from withstand.numerics.ops import Array
 from withstand.numerics.roots import root
 from withstand.questions.quantities import Life
 from withstand.questions.question import Question
+from withstand.questions.reliability import Reliability
 from withstand.systems.mission import Mission
 from withstand.systems.setting import Setting
 
@@ -51,7 +53,7 @@ class Conservative(Estimator):
         return model.one_population
 
     def studied(self, model: Model, failure_terminated: bool) -> bool:
-        return not failure_terminated
+        return not failure_terminated or has_several_modes(model)
 
     def why_not(self, problem: Problem, mission: Mission | None) -> str | None:
         if MAIN not in problem.data:
@@ -59,7 +61,7 @@ class Conservative(Estimator):
         sample = problem.data[MAIN].as_sample()
         if not sample.failures or (mission and _stopped_at(sample, mission)):
             return None
-        if sample.failure_terminated:
+        if not is_owed_a_failure(problem):
             return "the test was failure-terminated, so the Bayes bound needs no allowance"
         if not problem.free_levels(MAIN):
             return "it allows for one more failure in the scale, which is known"
@@ -97,13 +99,22 @@ class Conservative(Estimator):
         return ParameterEstimate.of(self.name, question, value, limits, kind, bound.value if bound else None)
 
 
+def has_several_modes(model: Model) -> bool:
+    return len(model.main.by_mode) > 1
+
+
+def is_owed_a_failure(problem: Problem) -> bool:
+    """Whether the number of failures, or of those by some mode, was left to chance."""
+    return has_several_modes(problem.model) or not problem.data[MAIN].as_sample().failure_terminated
+
+
 def reliability_limit(analysis: Analysis, mission: Mission, tail: float) -> Limit:
     problem = analysis.problem.under_default_priors
     sample = problem.data[MAIN].as_sample()
     if _stopped_at(sample, mission):
         return Limit(_binomial(mission, sample.units, sample.failures, tail), CLOPPER_PEARSON)
     if sample.failures:
-        return Limit(_weighted(analysis).survival(mission).spread.cut(tail, False), Conservative.name)
+        return _with_one_more(analysis, Reliability(problem.model, mission), tail)
     if _only_the_level_is_unknown(problem, mission.setting):
         return Limit(float(problem.model.log_odds(_least_lucky(problem, tail), mission)), ZERO_FAILURES)
     if not (reached := int(sample.count @ (_watched_for(sample, mission.setting) >= mission.time))):
@@ -119,7 +130,7 @@ def life_limit(analysis: Analysis, life: Life, tail: float) -> Limit | None:
     problem = analysis.problem.under_default_priors
     sample = problem.data[MAIN].as_sample()
     if sample.failures:
-        return Limit(_weighted(analysis).spread(life).cut(tail, False), Conservative.name)
+        return _with_one_more(analysis, life, tail)
     if _only_the_level_is_unknown(problem, life.setting):
         return Limit(float(life.unbounded(_least_lucky(problem, tail))), ZERO_FAILURES)
     needed = np.inf if life.percent is None else np.log(tail) / np.log1p(-life.percent / 100)
@@ -179,20 +190,23 @@ def _least_lucky(problem: Problem, tail: float) -> Params:
     return problem.params([root(excess, -3, 1)])
 
 
-def _weighted(analysis: Analysis) -> Posterior:
+def _with_one_more(analysis: Analysis, question: Reliability | Life, tail: float) -> Limit:
     if exact := analysis.if_available(_exactly_weighted, analysis.seed):
-        return exact
-    return analysis.once(_reweighted, default_posterior(analysis), analysis.seed)
+        spread = exact.survival(question.mission).spread if question.mission else exact.spread(question)
+        return Limit(spread.cut(tail, False), Conservative.name)
+    usual = default_posterior(analysis)
+    by_mode = analysis.once(_weights, usual).items()
+    weights = (afforded(question, each) for mode, each in by_mode if mode not in question.setting.without)
+    return Limit(least_quantile(usual.drawn(question).values, tail, weights), Conservative.name)
 
 
 def _exactly_weighted(problem: Problem, seed: int) -> Posterior:
     default = problem.under_default_priors
     default.require_proper_posterior()
     if not isinstance(likelihood := default.likelihood_of[MAIN], CensoredLikelihood):
-        raise Unavailable("the weight ties the failure modes together")
+        raise Unavailable("each failure mode has a weight of its own")
     return exact_posterior(replace(default, likelihoods=(with_one_more_failure(likelihood),)), seed)
 
 
-def _reweighted(problem: Problem, usual: Posterior, seed: int) -> Posterior:
-    as_survivors = cast(SampleLikelihood, problem.likelihood_of[MAIN]).as_survivors()
-    return resampled(usual, log_expected_in_pieces(as_survivors, usual.params), seed)
+def _weights(problem: Problem, usual: Posterior) -> dict[str | None, Array]:
+    return weights_for_one_more(cast(SampleLikelihood, problem.likelihood_of[MAIN]), usual.params)

@@ -15,7 +15,7 @@ from withstand.errors import Unavailable
 from withstand.estimators.bayes.beta import BetaPosterior, beta_counts
 from withstand.estimators.bayes.linear import index_law, index_of, linear_law
 from withstand.estimators.bayes.mixing import Mixed
-from withstand.estimators.bayes.reweighted import Resampled, reweighted
+from withstand.estimators.bayes.reweighted import reweighted
 from withstand.estimators.bayes.sliced import Sliced
 from withstand.estimators.bayes.slices import (
     Conditional,
@@ -79,10 +79,6 @@ def default_posterior(analysis: Analysis) -> Posterior:
 
 def _without_priors(problem: Problem, seed: int) -> ExactPosterior:
     return exact_posterior(problem.under_default_priors, seed)
-
-
-def resampled(posterior: Posterior, log_weights: Array, seed: int) -> ExactPosterior:
-    return Resampled(posterior.problem, seed, posterior.params, log_weights)
 
 
 def _conditional(problem: Problem, part: str, log_slopes: Array) -> Conditional:

@@ -6,12 +6,16 @@ whichever of them it would hurt most.
 """
 
 from collections.abc import Iterable
+from typing import cast
 
 import numpy as np
 
+from withstand.estimators.bayes.conservative import is_owed_a_failure
 from withstand.estimators.diagram.drawing import exact_of
 from withstand.models.diagram.evaluation import Evaluation
-from withstand.models.diagram.problem import SystemProblem, log_hazard_borne, with_share
+from withstand.models.diagram.problem import SystemProblem, with_share
+from withstand.models.likelihoods.censored import SampleLikelihood
+from withstand.models.likelihoods.one_more import least_quantile, weights_for_one_more
 from withstand.models.parameters import MAIN
 from withstand.numerics.ops import Array
 
@@ -23,7 +27,7 @@ def owed_a_failure(system: SystemProblem, among: Iterable[str] | None = None) ->
             return False
         if not (problem.model.one_population and MAIN in problem.data and problem.free_levels(MAIN)):
             return False
-        return not problem.data[MAIN].as_sample().failure_terminated
+        return is_owed_a_failure(problem)
 
     return list(filter(is_owed, system.diagram.types if among is None else among))
 
@@ -36,11 +40,12 @@ def conservative_limit(
     types: Iterable[str] | None = None,
 ) -> float:
     """``types`` are those of the block that is meant, if it is not the whole system."""
-    limits = [np.quantile(np.clip(log_odds, -1e300, 1e300), tail)]
+    limits = [float(np.quantile(np.clip(log_odds, -1e300, 1e300), tail))]
     for name in owed_a_failure(system, types):
-        logs = log_hazard_borne(system.stated[name], evaluation.draws[name])
-        limits.append(np.quantile(log_odds, tail, weights=np.exp(logs - logs.max()), method="inverted_cdf"))
-    return float(min(limits))
+        likelihood = cast(SampleLikelihood, system.stated[name].likelihood_of[MAIN])
+        weights = weights_for_one_more(likelihood, evaluation.draws[name])
+        limits.append(least_quantile(log_odds, tail, weights.values()))
+    return min(limits)
 
 
 def own_limit(

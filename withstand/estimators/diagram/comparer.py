@@ -91,9 +91,8 @@ class SystemComparer:
         yours = ", with your prior" * system.has_stated_priors
         if bounds.owed_a_failure(system):
             limit = bounds.conservative_limit(system, posterior.evaluation, posterior.log_odds(time), tail)
-            return Quote(
-                CONSERVATIVE, limit, f"conservative bound{yours}", "a life test did not stop at a failure"
-            )
+            why = "a number of failures was left to chance"
+            return Quote(CONSERVATIVE, limit, f"conservative bound{yours}", why)
         limit = posterior.survival(time).spread.cut(tail, False)
         return Quote("bayes" if self.exact else SAMPLED, limit, f"Bayes bound{yours}", "")
 

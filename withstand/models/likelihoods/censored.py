@@ -53,6 +53,10 @@ class SampleLikelihood:
     def as_survivors(self) -> Condensed:
         """The same units as suspensions, whose log-likelihood is minus the hazard that they bore."""
 
+    def as_survivors_of_each_mode(self) -> dict[str | None, Condensed]:
+        """One population has a single mode, with no name."""
+        return {None: self.as_survivors()}
+
     @abstractmethod
     def why_improper(self, parameter: Parameter) -> str | None: ...
 

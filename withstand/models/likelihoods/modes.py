@@ -205,6 +205,12 @@ class ModesLikelihood(SampleLikelihood):
             self._families, {name: each.as_survivors() for name, each in self.by_mode.items()}
         )
 
+    def as_survivors_of_each_mode(self) -> dict[str | None, Condensed]:
+        return {
+            name: CondensedModes(self._families, {name: each.as_survivors()})
+            for name, each in self.by_mode.items()
+        }
+
     def repeat(self, params: Params, rng: np.random.Generator) -> Sample:
         return self.repeated(params, rng, self._names)
 
