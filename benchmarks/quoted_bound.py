@@ -132,9 +132,9 @@ def cells_of(kind):
 
 
 @quiet
-def outcomes(name, truth, design, length, level, runs, seed):
+def outcomes(kind, truth, design, length, level, runs, seed):
     """For each run and mission: 1 if the bound holds, 0 if it misses with a caution, -1 without; or NaN."""
-    kind, rng = KINDS[name], np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
     times = [None] if truth.under_stress else [share * length for share in MISSIONS]
     true = [special.logit(truth.reliability(time, **kind.question)) for time in times]
     found = np.full((runs, len(times)), np.nan)
@@ -156,51 +156,57 @@ def _cautioned(comparer):
     return any(caution.name in ABOUT_THE_BOUND for caution in comparer.checked().cautions)
 
 
-def simulated(name, cells, level, runs, workers):
-    """The least of many noisy figures is too low, so a cell that looks short gets more runs."""
-    found = run_all(outcomes, [(name, *cell[1:], level, runs, 1) for cell in cells], workers=workers)
+def simulated(kind, cells, options):
+    """The outcomes of each mission with enough bounds, labelled by cell; and each cell's share with a bound.
+
+    The least of many noisy figures is too low, so a cell that looks short gets more runs.
+    """
+
+    def run(places_and_seeds):
+        tasks = [(kind, *cells[i][1:], options.level, options.runs, seed) for i, seed in places_and_seeds]
+        return run_all(outcomes, tasks, workers=options.workers)
+
+    found = run((i, 1) for i in range(len(cells)))
     short = [i for i, each in enumerate(found) if np.any(np.sum(each < 0, 0) > 0.06 * np.sum(each >= -1, 0))]
     again = [(i, seed) for i in short for seed in range(2, 2 + MORE_RUNS)]
-    more = run_all(outcomes, [(name, *cells[i][1:], level, runs, seed) for i, seed in again], workers=workers)
-    for (i, _), each in zip(again, more, strict=True):
+    for (i, _), each in zip(again, run(again), strict=True):
         found[i] = np.vstack([found[i], each])
-    return found
+    labelled = zip(found, cells, strict=True)
+    bounded = [(column[~np.isnan(column)], cell[0]) for each, cell in labelled for column in each.T]
+    enough = [(column, where) for column, where in bounded if len(column) >= options.runs / 4]
+    return enough, [np.mean(~np.isnan(each)) for each in found]
 
 
-def summary(name, level, runs, workers):
+def summary(name, options):
     """A row of the table, and the least share of a cell's bounds that held or were cautioned."""
-    cells = list(cells_of(KINDS[name]))
-    found = simulated(name, cells, level, runs, workers)
-    bounded = [
-        (column[~np.isnan(column)], cell[0])
-        for each, cell in zip(found, cells, strict=True)
-        for column in each.T
-    ]
-    bounded = [(column, where) for column, where in bounded if len(column) >= runs / 4]
+    bounded, answered = simulated(KINDS[name], list(cells_of(KINDS[name])), options)
     held = [(np.mean(column > 0), where) for column, where in bounded]
     longest = f"{EXPECTED_FAILURES[-1]} expected"
     least, where = min(each for each in held if each[1] != longest)
     at_length = min(share for share, label in held if label == longest)
     warned = min(np.mean(column >= 0) for column, _ in bounded)
-    answered = [np.mean(~np.isnan(each)) for each in found]
     shares = " to ".join(dict.fromkeys(f"{share:.0%}" for share in (min(answered), max(answered))))
     return f"| {name} | {least:.1%} | {where} | {at_length:.1%} | {warned:.1%} | {shares} |", warned
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
+def arguments(description):
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--only", default="", help="run only the kinds whose name contains this")
     parser.add_argument("--level", type=float, default=0.95, help="the level that is asked for")
     parser.add_argument("--runs", type=int, default=400)
     parser.add_argument("--workers", type=int)
-    options = parser.parse_args()
+    return parser.parse_args()
+
+
+def main():
+    options = arguments(__doc__)
     print(
         "| Model | Least coverage, up to 10 failures | Where | With 20 expected | Held, or was cautioned "
         "| Runs with a bound |\n|---|---|---|---|---|---|"
     )
     right = True
     for name in (name for name in KINDS if options.only in name):
-        row, warned = summary(name, options.level, options.runs, options.workers)
+        row, warned = summary(name, options)
         right &= warned >= 0.93
         print(row, flush=True)
     return 0 if right else 1

@@ -118,7 +118,7 @@ def test_a_system_within_monte_carlo_error():
 @pytest.mark.parametrize(
     ("design", "cautioned"),
     [
-        ({"units": 40, "end_time": 1}, True),
+        ({"units": 80, "end_time": 1}, True),
         ({"units": 40}, False),
         ({"units": 600, "end_time": 1}, False),
     ],
@@ -131,7 +131,7 @@ def test_a_test_of_unlike_units_that_stopped_at_a_time(design, cautioned):
     assert ("stopped at a time" in names(table)) == cautioned
 
 
-@pytest.mark.parametrize(("pairs", "end", "cautioned"), [(15, 1, True), (15, None, False), (200, 1, False)])
+@pytest.mark.parametrize(("pairs", "end", "cautioned"), [(40, 1, True), (15, None, False), (200, 1, False)])
 def test_pairs_that_stopped_at_a_time(pairs, end, cautioned):
     data = ws.MarshallOlkin(1, 0.8, 0.5, 2).simulate(ws.Design(pairs, end_time=end), 1)
     table = ws.compare(ws.MarshallOlkin(shape=2), data, time=0.5, system="parallel")

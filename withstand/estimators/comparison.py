@@ -12,6 +12,7 @@ from withstand.estimators.answer import brief, cases, full, verdict
 from withstand.estimators.answer.cases import Case
 from withstand.estimators.answer.cautions import cautions
 from withstand.estimators.answer.field_cautions import field_cautions
+from withstand.estimators.answer.hopeful_bounds import hopeful_bounds
 from withstand.estimators.answer.quote import Quoter
 from withstand.estimators.answer.verdict import Answer
 from withstand.estimators.experts import Weight
@@ -82,6 +83,7 @@ class Comparison(Displayed):
         """All that a reviewer should be told, failed checks included."""
         return (
             *cautions(self.quoter, self.request, self._judged, self.estimates, self.all_checks),
+            *hopeful_bounds(self.quoter, self.levels or [self.request], self._judged),
             *field_cautions(
                 self.quoter, self.request, self._judged, self.parameters, self.cases, self.law_unchecked
             ),

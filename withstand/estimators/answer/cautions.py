@@ -12,7 +12,7 @@ from withstand.errors import Unavailable, counted
 from withstand.estimators.answer.quote import Quoter
 from withstand.estimators.answer.sentences import unit_of
 from withstand.estimators.answer.verdict import CLOSE_CALL, Answer, best_of
-from withstand.estimators.assumptions import FAR, FEW_FAILURES, end_of_data, reach, rests_on_few_failures
+from withstand.estimators.assumptions import FAR, end_of_data, reach, rests_on_few_failures
 from withstand.estimators.classical.mle import Mle
 from withstand.estimators.classical.nonparametric import KaplanMeierEstimator
 from withstand.estimators.goodness import POOR_FAMILY
@@ -60,18 +60,6 @@ def _few_failures(quoter: Quoter, estimates: Sequence[Estimate]) -> Iterator[Cau
     if not problem.data:
         yield Caution(
             "no data", "There are no test results, so the answer is your prior's alone. Say so with it."
-        )
-    holds_with_few = problem.model.one_population and all(p.role is not Role.THRESHOLD for p in problem.free)
-    if (
-        quoter.posterior
-        and problem.model.main.has_clock
-        and not (holds_with_few or problem.has_stated_priors)
-        and fewest < FEW_FAILURES
-    ):
-        yield Caution(
-            "few failures",
-            f"With {failures}{' on one side' if problem.model.under_stress else ''}, the bound for this kind "
-            "of model may be too hopeful. Test more units, or check your design with a study.",
         )
     if fewest < _VERY_FEW_FAILURES and any(row.method == "mle" and row.approximate for row in estimates):
         yield Caution(
@@ -131,8 +119,7 @@ def _far_from_kaplan_meier(quoter: Quoter, mission: Mission, rows: Sequence[Esti
 def _doubts_on_the_posterior(quoter: Quoter, mission: Mission, answer: Answer) -> Iterator[Caution]:
     if not (quoter.posterior and answer.quote):
         return
-    method, posterior = quoter.posterior
-    yield from doubts_on_draws(posterior.survival(mission), answer, answer.quote.method == method)
+    yield from doubts_on_draws(quoter.posterior[1].survival(mission), answer, answer.quote.needs_the_model)
 
 
 def doubts_on_draws(survival: Probability, answer: Answer, is_quoted: bool = True) -> Iterator[Caution]:

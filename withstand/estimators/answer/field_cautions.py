@@ -13,7 +13,6 @@ from withstand.estimators.answer.cases import NO_THRESHOLD, Case
 from withstand.estimators.answer.quote import Quoter
 from withstand.estimators.answer.sentences import unit_of
 from withstand.estimators.answer.verdict import DEMONSTRATED, Answer, best_of
-from withstand.estimators.assumptions import FEW_FAILURES
 from withstand.estimators.law_checks import LAW
 from withstand.estimators.request import Request
 from withstand.estimators.results import ParameterEstimate
@@ -25,8 +24,6 @@ from withstand.models.problem import Problem
 from withstand.systems.setting import Setting
 
 _FEW_LOTS = 5
-_AMPLE_FAILURES = 200
-"""From here on, the Bayes bound holds its level in simulated tests that stop at a time."""
 _GREATEST_ENERGY, _COLDEST_USUAL = 5.0, 200.0
 
 
@@ -41,7 +38,6 @@ def field_cautions(
     problem, setting = quoter.problem, request.setting
     model, data = problem.model.main, problem.data.get(MAIN)
     yield from _threshold(answer, cases)
-    yield from _stopped_at_a_time(problem, answer)
     if not (isinstance(data, Sample) and problem.free):
         return
     yield from _left_out(model, data)
@@ -61,23 +57,6 @@ def field_cautions(
             "independent modes",
             f"This assumes that removing {listing(setting.without)} changes no other mode, which these data "
             "cannot show. Test the changed design.",
-        )
-
-
-def _stopped_at_a_time(problem: Problem, answer: Answer) -> Iterator[Caution]:
-    """One population has the conservative bound for this, and fewer failures have a caution of their own."""
-    data = problem.data.get(MAIN)
-    if data is None or not problem.free or problem.has_stated_priors or answer.quote is None:
-        return
-    if isinstance(data, Sample):
-        hopeful = not (problem.model.main.homogeneous or data.failure_terminated)
-    else:
-        hopeful = problem.model.main.paired and data.censored > 0
-    if hopeful and FEW_FAILURES <= data.failures < _AMPLE_FAILURES:
-        yield Caution(
-            "stopped at a time",
-            "The test did not stop at a failure, so for this kind of model the bound can be wrong about "
-            "twice as often as it says. For 95% confidence, quote the bound that --level 0.975 gives.",
         )
 
 
