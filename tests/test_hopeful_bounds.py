@@ -48,7 +48,7 @@ def test_a_group_counts_its_own_failures(rare, expected):
 
 def test_the_caution_names_the_group_and_its_failures():
     table = ws.compare(TWO_DESIGNS, two_designs(3), time=50)
-    assert "3 failures at design = A" in cautions(table)["few failures"]
+    assert "3 failures for design = A" in cautions(table)["few failures"]
 
 
 def test_a_group_that_was_stopped_by_the_failure_of_another():
@@ -77,8 +77,8 @@ def test_a_law_lends_failures_from_the_other_conditions():
         model = ws.Accelerated(ws.Weibull(), load=ws.Linear(slope=slope))
         return cautions(ws.compare(model, sample, time=50, at={"load": load})).get("few failures")
 
-    assert f"at most {worth} failures" in told(0)
-    assert f"at most {worth} failures" in told(-3)
+    assert f"214 failures, worth about {worth} at" in told(0)
+    assert f"214 failures, worth about {worth} at" in told(-3)
     assert told(2) is None
     assert told(0, slope=-2.5) is None
 
@@ -130,3 +130,37 @@ def test_a_conservative_bound_from_draws_can_be_a_close_call():
     bound = ws.compare(TWO_RATES, two_modes(40), time=10).answer.lower
     close, clear = (ws.compare(TWO_RATES, two_modes(40), time=10, target=bound - gap) for gap in (1e-6, 0.02))
     assert close.answer.do_not_sign and not clear.answer.do_not_sign
+
+
+def test_under_conditions_each_mode_that_is_kept_counts_its_own_failures():
+    common = spread_out(150) * 2
+    sample = ws.Sample(
+        [20, 50, 70, *common],
+        mode=["rare"] * 3 + ["common"] * 300,
+        conditions={"design": list("AAB") + ["A"] * 150 + ["B"] * 150},
+    )
+    model, question = ws.CompetingModes(TWO_DESIGNS), {"time": 5, "at": {"design": "A"}}
+    found = cautions(ws.compare(model, sample, **question))
+    assert "2 failures by rare for design = A" in found["few failures"]
+    cured = cautions(ws.compare(model, sample, without="rare", **question))
+    assert not cured.keys() & {"few failures", "stopped at a time"}
+
+
+@pytest.mark.parametrize(("join", "cautioned"), [(ws.parallel, True), (ws.series, False)])
+def test_a_pair_in_a_diagram_is_judged_as_it_is_joined(join, cautioned):
+    pair = ws.Component(
+        "bearing", ws.MarshallOlkin(shape=1), ws.MarshallOlkin(1, 0.8, 0.1, 1).simulate(60, 1)
+    )
+    table = ws.compare(ws.Diagram(join(*pair.units(2)), time=0.005))
+    assert ("few failures" in cautions(table)) == cautioned
+
+
+def test_a_stricter_level_is_not_advised_again():
+    table = ws.compare(TWO_DESIGNS, two_designs(20), time=50, level=0.99)
+    assert "nearer to 98% confidence" in cautions(table)["stopped at a time"]
+
+
+def test_a_life_with_a_mode_removed_is_marked_if_it_is_past_the_data():
+    lines = str(ws.compare(TWO_RATES, two_modes(40), time=10)).splitlines()
+    [marked] = [line for line in lines if "B10 past the data" in line]
+    assert "without common" in marked

@@ -24,6 +24,7 @@ _SPECIAL = {
     "--common-shape": "common_shape=True",
     "`withstand elicit`": "withstand.elicit",
     "`withstand fit`": "withstand.fit",
+    "`withstand study`": "withstand.study",
 }
 _ARGUMENTS = frozenset((
     "time", "system", "level", "bound", "interval", "target", "b-life", "prior", "stress", "seed", "engine",

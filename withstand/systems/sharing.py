@@ -5,7 +5,7 @@ get a bound of 0.46, where 50 passes of the whole give 0.94.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from withstand.systems import survey
 from withstand.systems.blocks import Block, type_of
@@ -40,6 +40,10 @@ def holding_their_own(top: Block) -> set[Block]:
     blocks = survey.walk(top)
     lending = {m for block in blocks if block.needs_all and len(block.members) > 1 for m in block.members}
     return {block for block in blocks if block not in lending or (block.members and not block.needs_all)}
+
+
+def in_one_series(top: Block, part_names: Collection[str]) -> bool:
+    return any(group.issuperset(part_names) for group in _series_groups(top))
 
 
 def _series_groups(top: Block) -> set[frozenset[str]]:

@@ -9,6 +9,7 @@ from withstand.errors import Unavailable
 from withstand.estimators.answer.quote import Quote, Quoter, meets
 from withstand.estimators.answer.sentences import unit_of, written_bound
 from withstand.estimators.answer.verdict import DEMONSTRATED, NOT_DEMONSTRATED
+from withstand.estimators.assumptions import reach
 from withstand.estimators.classical.maximum import MaximumLikelihood
 from withstand.estimators.estimator import Analysis
 from withstand.estimators.request import Request
@@ -49,6 +50,7 @@ class Case:
     b10: float | None = None
     b10_lower: float | None = None
     verdict: str | None = None
+    b10_past_the_data: bool = field(default=False, metadata=NOT_IN_JSON)
 
 
 def cases(quoter: Quoter, request: Request, each_level: tuple[Request, ...]) -> Iterator[Case]:
@@ -149,7 +151,10 @@ def _case(quoter: Quoter, request: Request, kind: str, name: str) -> Case:
         return case
     life = quantities.life(problem.model, 10, request.setting)
     bound = of_life.bound if (of_life := quoter.quote(life)) else np.nan
-    return replace(case, b10=_plain(life, _best(quoter, life)), b10_lower=_plain(life, bound))
+    b10 = _plain(life, _best(quoter, life))
+    if b10 is not None and kind != LOT and MAIN in problem.data:  # lots may number thousands
+        case = replace(case, b10_past_the_data=b10 > reach(quoter.analysis, request.setting))
+    return replace(case, b10=b10, b10_lower=_plain(life, bound))
 
 
 def _plain(question: Reliability | Life, value: float) -> float | None:
@@ -185,4 +190,4 @@ def _row(problem: Problem, request: Request, case: Case, has_mission: bool) -> l
     if problem.model.has_lives:
         digits, unit = digits_for(case.b10, case.b10_lower), unit_of(problem) * (case.b10 is not None)
         row += [f"{amount(case.b10, digits=digits)} {unit}".strip(), amount(case.b10_lower, "down", digits)]
-    return [*row, case.verdict or ""]
+    return [*row, "; ".join(filter(None, (case.verdict, "B10 past the data" * case.b10_past_the_data)))]

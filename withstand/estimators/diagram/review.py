@@ -16,7 +16,7 @@ from withstand.models.diagram.diagram import BlockTest
 from withstand.models.diagram.evaluation import Evaluation
 from withstand.models.diagram.problem import SystemProblem
 from withstand.models.parameters import Role
-from withstand.systems import survey
+from withstand.systems import sharing, survey
 from withstand.systems.blocks import Parallel, Part
 
 _Found = TypeVar("_Found", Check, Caution)
@@ -40,14 +40,20 @@ def of_component(system: SystemProblem, name: str, time: float | None, seed: int
         return Review((), tuple(named(name, each) for each in read))
     timed = component.ages and name in system.diagram.types
     asked = timed or not problem.model.needs_a_time
-    request = Request(
-        time if timed else None, "series" if component.paired and asked else None, **component.which
-    )
+    joined = _how_joined(system, name) if component.paired and asked else None
+    request = Request(time if timed else None, joined, **component.which)
     table = Comparer(problem, request, seed).checked()
     checks = table.all_checks
     told = {*(check.name for check in checks), *_ABOUT_ITS_OWN_ANSWER}
     cautions = (each for each in table.cautions if each.name not in told)
     return Review(tuple(named(name, each) for each in checks), tuple(named(name, each) for each in cautions))
+
+
+def _how_joined(system: SystemProblem, pair: str) -> str:
+    """Unless the two are in one series, it matters whether both fail, as in parallel."""
+    top = system.diagram.top
+    units = [unit.name for unit in survey.parts_by_type(top).get(pair, [])]
+    return "series" if sharing.in_one_series(top, units) else "parallel"
 
 
 def named(name: str, found: _Found) -> _Found:
