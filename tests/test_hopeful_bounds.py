@@ -144,6 +144,8 @@ def test_under_conditions_each_mode_that_is_kept_counts_its_own_failures():
     assert "2 failures by rare for design = A" in found["few failures"]
     cured = cautions(ws.compare(model, sample, without="rare", **question))
     assert not cured.keys() & {"few failures", "stopped at a time"}
+    known = ws.CompetingModes(rare=ws.Weibull(1, 5000), common=TWO_DESIGNS)
+    assert "few failures" not in cautions(ws.compare(known, sample, **question))
 
 
 @pytest.mark.parametrize(("join", "cautioned"), [(ws.parallel, True), (ws.series, False)])

@@ -72,7 +72,7 @@ def _of_conditions(model: PartModel, sample: Sample, settings: Sequence[Setting]
     if len(model.by_mode) > 1:
         modes = np.asarray(sample.mode)
         for mode, own in model.by_mode.items():
-            if None in own.stated().values():  # a mode that is fully known needs no failures
+            if any(each.free for each in own.parameters()):  # a mode that is fully known needs no failures
                 kept = [each for each in settings if mode not in each.without]
                 yield from _at_conditions(own, sample, modes == mode, kept, f" by {mode}")
     elif sample.censored:  # otherwise the design fixed every count, and the bound is exact
