@@ -18,6 +18,8 @@ WEIBULL, RANDOM = ws.Weibull(2, 100), ws.Exponential(0.008)
 LOADED = ws.StressStrength(ws.Weibull(5, 2), ws.Weibull(5, 1), common_shape=True)
 AT_40, PARALLEL = {"time": 40}, {"time": 0.4, "system": "parallel"}
 # The truth, the test, the question, and the times of any inspections.
+NO_ALARMS = {"stopped at a time", "few failures"}
+"""These state facts about the design and its counts, so they cannot be false."""
 CASES = {
     "Weibull, 10 of 10 fail": (WEIBULL, ws.Design(10), AT_40, None),
     "Weibull, stopped at a time": (WEIBULL, ws.Design(40, end_time=80), AT_40, None),
@@ -54,8 +56,7 @@ def cautions(name, seed):
     if data[0].failures < 10:
         return None
     fit = ws.fit(blank(truth), *data, engine="exact", seed=seed)
-    # That one follows from the design, so it is no false alarm.
-    return [each.name for each in fit.compare(**question).cautions if each.name != "stopped at a time"]
+    return [each.name for each in fit.compare(**question).cautions if each.name not in NO_ALARMS]
 
 
 def false_alarms(runs):
