@@ -166,3 +166,10 @@ def test_a_life_with_a_mode_removed_is_marked_if_it_is_past_the_data():
     lines = str(ws.compare(TWO_RATES, two_modes(40), time=10)).splitlines()
     [marked] = [line for line in lines if "B10 past the data" in line]
     assert "without common" in marked
+
+
+def test_a_known_mode_that_the_test_never_reached_changes_nothing():
+    sample = ws.Sample([25, 75, 100], [1, 1, 0], [1, 1, 40], mode=["rare", "rare", ""])
+    model = ws.CompetingModes(rare=ws.Exponential(), wear=ws.Normal(5000, 50))
+    rate = stats.gamma(2 + 1).ppf(0.95) / (sample.count @ sample.times)
+    assert -np.log(ws.compare(model, sample, time=10).answer.lower) / 10 == pytest.approx(rate, rel=0.04)

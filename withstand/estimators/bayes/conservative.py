@@ -3,7 +3,7 @@
 With few failures, the default posterior is too hopeful after such a test. So it is weighted by the failures
 that the test should have shown, which allows for one more. For a known Weibull shape that gives the usual
 chi-squared bound on 2r + 2 degrees of freedom. With failure modes, that failure goes to the mode in which it
-hurts most. No test fixes each mode's number of failures, so they always get this bound.
+hurts most. No test fixes each mode's number of failures, so they get this bound after any test.
 
 Where counting alone settles the question, the bound is that of Clopper and Pearson, "The Use of Confidence or
 Fiducial Limits Illustrated in the Case of the Binomial". It needs no family, and agrees with a test plan.

@@ -31,7 +31,11 @@ def weights_for_one_more(likelihood: SampleLikelihood, params: Params) -> dict[s
     """
     each = likelihood.as_survivors_of_each_mode().items()
     logs = {mode: log_expected_in_pieces(as_survivors, params) for mode, as_survivors in each}
-    return {mode: np.exp(log - log.max()) for mode, log in logs.items()}
+    # A known mode may lie so far past the test that no failure was to be expected of it.
+    return {
+        mode: np.exp(log - log.max()) if log.max() > -np.inf else np.ones(log.shape)
+        for mode, log in logs.items()
+    }
 
 
 def least_quantile(values: Array, tail: float, weights: Iterable[Array]) -> float:
