@@ -11,6 +11,7 @@ from withstand.data.pairs import Pairs
 from withstand.data.sample import Sample
 from withstand.errors import counted
 from withstand.estimators.answer.quote import Quoter
+from withstand.estimators.bayes.conservative import has_several_modes
 from withstand.estimators.request import Request
 from withstand.models.conditions import Group
 from withstand.models.likelihoods.rows import Cells
@@ -69,7 +70,7 @@ def _rests_on_the_common_shock(quoter: Quoter, mission: Mission) -> bool:
 
 
 def _of_conditions(model: PartModel, sample: Sample, settings: Sequence[Setting]) -> Iterator[Evidence]:
-    if len(model.by_mode) > 1:
+    if has_several_modes(model):
         modes = np.asarray(sample.mode)
         for mode, own in model.by_mode.items():
             if any(each.free for each in own.parameters()):  # a mode that is fully known needs no failures
